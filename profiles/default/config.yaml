@@ -1,0 +1,10 @@
+# Jobs share one process, so TensorFlow is imported and compiled once.
+force-use-threads: true
+scheduler: greedy
+max-jobs-per-timespan: 1000/1s
+# A dataset that cannot be read does not stop the others.
+keep-going: true
+rerun-incomplete: true
+# Judge an input by its content, not its date, whatever its size.
+max-checksum-file-size: 4000000000
+quiet: [rules, host, reason]

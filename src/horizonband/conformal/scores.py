@@ -1,0 +1,75 @@
+"""From a raw interval and an outcome to a score, and from a correction back to an interval.
+
+Scores and corrections are cells of (series, levels, tails, steps). A joint band has one cell
+where it spans many. An outcome lies in the interval exactly if its scores are at most the
+corrections.
+"""
+
+import numpy as np
+
+from horizonband.conformal.settings import CalibratorSettings
+from horizonband.data.forecasts import split_bands
+from horizonband.stored import Stored
+
+WIDTH_FLOOR = 0.1  # of the usual raw width, so that crossing quantiles cannot blow a score up
+
+
+class Score(Stored):
+    """max(lower − y, y − upper), which is the absolute error where the raw interval is a point."""
+
+    STORED = ("least_width",)
+
+    def __init__(self, settings: CalibratorSettings, series: int) -> None:
+        self.settings = settings
+        self.least_width = np.full((series, len(settings.levels), 1), np.finfo(float).tiny)
+        self.over_targets = settings.band == "targets" and settings.joint == "max"
+        tails = 2 if settings.asymmetric else 1
+        self.shape = (
+            1 if self.over_targets else series,
+            len(settings.levels),
+            tails,
+            1 if settings.scores_paths else settings.horizon,
+        )
+        shares = {"path": settings.horizon, "targets": series}.get(settings.band, 1)
+        shares = shares if settings.joint == "bonferroni" else 1
+        self.alpha = (settings.alphas / tails / shares)[None, :, None, None]
+
+    def learn_widths(self, raw: np.ndarray) -> None:
+        """``raw`` is (series, origins, steps, columns)."""
+        _, lower, upper = self._bands(raw.swapaxes(0, 1))
+        usual = np.abs(upper - lower).mean(axis=(0, 3))[..., None]
+        self.least_width = np.where(usual > 0, WIDTH_FLOOR * usual, 1.0)
+
+    def of(self, raw: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Score (..., series, steps, columns) against (..., series, steps)."""
+        _, lower, upper = self._bands(raw)
+        y = (y.sum(axis=-1, keepdims=True) if self.settings.band == "total" else y)[..., None, :]
+        scores = np.stack([lower - y, y - upper], axis=-2) / self._unit(lower, upper)[..., None, :]
+        if not self.settings.asymmetric:
+            scores = scores.max(axis=-2, keepdims=True)
+        if self.settings.scores_paths:
+            scores = np.fmax.reduce(scores, axis=-1, keepdims=True)
+        return np.fmax.reduce(scores, axis=-4, keepdims=True) if self.over_targets else scores
+
+    def interval(self, raw: np.ndarray, correction: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The point (series, 1, steps) and the bounds (series, levels, steps), ordered and nested."""
+        point, lower, upper = self._bands(raw)
+        unit = self._unit(lower, upper)
+        lower, upper = lower - correction[:, :, 0] * unit, upper + correction[:, :, -1] * unit
+        lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+        return point, np.minimum.accumulate(lower, axis=1), np.maximum.accumulate(upper, axis=1)
+
+    def _bands(self, raw: np.ndarray) -> tuple[np.ndarray, ...]:
+        point, lower, upper = (part.swapaxes(-1, -2) for part in split_bands(raw))
+        if self.settings.band != "total":
+            return point, lower, upper
+        # A first guess, as if the steps were independent. Its own scores correct it.
+        below, above = (np.linalg.norm(b - point, axis=-1, keepdims=True) for b in (lower, upper))
+        total = point.sum(axis=-1, keepdims=True)
+        return total, total - below, total + above
+
+    def _unit(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        # One score for many cells only makes sense on a scale that they share.
+        if self.settings.score == "scaled" or self.settings.scores_paths or self.over_targets:
+            return np.maximum(np.abs(upper - lower), self.least_width)
+        return np.ones_like(lower)

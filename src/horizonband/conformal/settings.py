@@ -1,0 +1,74 @@
+"""Everything that calibration depends on."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, PositiveInt, model_validator
+
+from horizonband.data.forecasts import Task
+
+
+class CalibratorSettings(Task):
+    conformal: bool = Field(True, description="Off: report the raw interval as it is.")
+    score: Literal["cqr", "scaled"] = Field(
+        "cqr", description="Distance outside the raw interval, or that divided by its width."
+    )
+    asymmetric: bool = Field(False, description="Correct each bound on its own, at α/2.")
+    pooled: bool = Field(False, description="One set of scores for all steps.")
+    memory: Literal["frozen", "slide", "recency", "reset"] = Field(
+        "slide", description="What to forget: nothing, the oldest, gradually, or all on drift."
+    )
+    window: PositiveInt | None = Field(
+        100, description="Scores kept per step (T). `null` keeps as many as training gave."
+    )
+    controller: Literal["none", "aci", "dtaci", "pid"] = Field(
+        "aci", description="How misses steer the next interval."
+    )
+    rate: float | None = Field(
+        None, gt=0, le=1, description="ACI's γ. By default 1 / max(T, number of first scores)."
+    )
+    quantile: Literal["exact", "plain"] = Field(
+        "exact", description="Rank ⌈(n + 1)(1 − α)⌉, or the interpolated 1 − α quantile."
+    )
+    feedback: Literal["raw", "corrected"] = Field(
+        "raw", description="The interval that new observations are scored against."
+    )
+    origins: Literal["block", "every"] = Field(
+        "block", description="Score the forecast from every H-th origin, or from each."
+    )
+    shared: bool = Field(False, description="Let the series of a panel borrow from each other.")
+    band: Literal["step", "path", "targets", "total"] = Field(
+        "step",
+        description="What the level promises: each value, the whole path, all targets of a step "
+        "at once, or the sum over the horizon.",
+    )
+    joint: Literal["max", "bonferroni"] = Field(
+        "max", description="How a `path` or `targets` band is made."
+    )
+    floor_at_zero: bool = Field(True, description="No bound below 0 until a value has been.")
+    minimum: float | None = Field(None, description="The least that the target can be.")
+    maximum: float | None = Field(None, description="The most that the target can be.")
+
+    @model_validator(mode="after")
+    def _bounds_in_order(self) -> Self:
+        if self.minimum is not None and self.maximum is not None and self.minimum >= self.maximum:
+            raise ValueError("minimum must be below maximum")
+        return self
+
+    @property
+    def stride(self) -> int:
+        """Observations between two origins whose forecasts are scored."""
+        return self.horizon if self.origins == "block" else 1
+
+    @property
+    def scores_paths(self) -> bool:
+        """Whether a score needs the whole horizon to have passed."""
+        return self.band == "total" or (self.band == "path" and self.joint == "max")
+
+    def for_calibration(self) -> dict[str, Any]:
+        names = set(CalibratorSettings.model_fields)
+        if not self.conformal:
+            names = {*Task.model_fields, "conformal", "band", "joint"}
+            names |= {"floor_at_zero", "minimum", "maximum"}
+        elif self.controller != "aci":
+            names.remove("rate")
+        return self.model_dump(mode="json", include=names)

@@ -1,0 +1,67 @@
+"""What a forecaster hands to a calibrator, and the settings that both need."""
+
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+MAX_HORIZON = 2_000
+
+
+class Forecasts(NamedTuple):
+    """Raw forecasts and their outcomes. An origin is the number of observations seen.
+
+    The last axis of ``raw`` holds the point, a lower bound for each level, then an upper bound
+    for each level. A forecaster with several experts repeats that group for each.
+    """
+
+    origins: np.ndarray  # (series, origins)
+    raw: np.ndarray  # (series, origins, steps, columns)
+    y: np.ndarray  # (series, origins, steps), NaN where unknown
+
+    def rows(self, origins: np.ndarray) -> np.ndarray:
+        """Where each of (series, origins) stands on the second axis, which is evenly spaced."""
+        count = self.origins.shape[1]
+        spacing = self.origins[0, 1] - self.origins[0, 0] if count > 1 else 1
+        return np.clip((origins - self.origins[:, :1]) // spacing, 0, count - 1)
+
+
+def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The point (..., 1), the lower bounds (..., levels) and the upper bounds (..., levels)."""
+    levels = raw.shape[-1] // 2
+    return raw[..., :1], raw[..., 1 : 1 + levels], raw[..., 1 + levels :]
+
+
+class Task(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    horizon: int = Field(1, ge=1, le=MAX_HORIZON, description="Steps ahead (H).")
+    levels: tuple[float, ...] = Field((90.0,), description="Coverage in percent, 100(1 − α).")
+    seed: int = Field(0, ge=0, description="Seed of every random choice.")
+
+    @field_validator("levels")
+    @classmethod
+    def _in_percent(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
+        if not levels:
+            raise ValueError("give at least one level")
+        for level in levels:
+            if 0 < level < 1:
+                raise ValueError(f"levels are in percent: write {level * 100:g}, not {level:g}")
+            if not 1 <= level <= 99.99:
+                raise ValueError(f"a level lies between 1 and 99.99, and {level:g} does not")
+        return tuple(sorted(set(levels)))
+
+    @property
+    def alphas(self) -> np.ndarray:
+        return (100 - np.array(self.levels)) / 100
+
+    @property
+    def quantiles(self) -> np.ndarray:
+        """The quantile behind each column of a raw forecast."""
+        return np.concatenate([[0.5], self.alphas / 2, 1 - self.alphas / 2])
+
+    def generator(self, *names: str) -> np.random.Generator:
+        """Random numbers that depend on the seed and these names, and on nothing else."""
+        digest = hashlib.sha256(repr(names).encode()).digest()
+        return np.random.default_rng([self.seed, int.from_bytes(digest[:16])])

@@ -1,0 +1,86 @@
+"""The in-memory form of a dataset: named series, each on its own regular calendar."""
+
+import hashlib
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from horizonband.data.calendar import Calendar
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """``y`` is (n,), with NaN for a missing value.
+
+    ``exog`` is (m, covariates), known in advance, so m may exceed n. ``oracle`` is (n, 2): the
+    true one-step mean and standard deviation of a simulated series. Series of one ``group`` can
+    be modelled together, and one that is no ``target`` only serves the others as an input.
+    """
+
+    name: str
+    y: np.ndarray
+    calendar: Calendar = field(default_factory=Calendar)
+    exog: np.ndarray | None = None
+    oracle: np.ndarray | None = None
+    group: str = ""
+    target: bool = True
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def head(self, length: int) -> Self:
+        """The series as it stood after ``length`` observations."""
+        length = max(length, 0)
+        exog = None if self.exog is None else self.exog[:length]
+        return replace(self, y=self.y[:length], exog=exog, oracle=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """``source`` says how a file was understood, and ``notes`` what was done to it."""
+
+    series: list[Series]
+    exog_names: list[str] = field(default_factory=list)
+    source: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def targets(self) -> list[Series]:
+        return [series for series in self.series if series.target]
+
+    def state(self) -> dict[str, Any]:
+        series = [{**vars(s), "calendar": asdict(s.calendar)} for s in self.series]
+        return {"series": series, "exog_names": self.exog_names, "source": self.source}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> Self:
+        series = [Series(**{**s, "calendar": Calendar(**s["calendar"])}) for s in state["series"]]
+        return cls(series, state["exog_names"], state["source"])
+
+    def checksum(self) -> str:
+        digest = hashlib.sha256()
+        for series in self.series:
+            digest.update(repr((series.name, series.calendar)).encode())
+            for values in (series.y, series.exog):
+                digest.update(b"" if values is None else values.tobytes())
+        return digest.hexdigest()
+
+
+def resized(values: np.ndarray, length: int) -> np.ndarray:
+    """Cut the first axis to ``length``, or extend it with NaN."""
+    out = np.full((length, *values.shape[1:]), np.nan)
+    out[: len(values)] = values[:length]
+    return out
+
+
+def filled_forward(values: np.ndarray) -> np.ndarray:
+    """Replace NaN along the first axis by the last value before it. Leading NaN stays."""
+    rows = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    last = np.maximum.accumulate(np.where(np.isnan(values), 0, rows), axis=0)
+    return np.take_along_axis(values, last, axis=0)
+
+
+def paths(y: np.ndarray, origins: np.ndarray, horizon: int) -> np.ndarray:
+    """What followed each origin: (origins, horizon), NaN outside the series."""
+    at = origins[:, None] + np.arange(horizon)
+    return np.where((at >= 0) & (at < len(y)), y[np.clip(at, 0, len(y) - 1)], np.nan)

@@ -1,0 +1,59 @@
+"""Result tables as CSV, written so that a spreadsheet shows names as text."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from horizonband.data.archive import replacing
+
+# A spreadsheet would run such a cell. An apostrophe stops that, and is removed on reading.
+_FORMULA = r"'*[=+\-@\t\r]"
+
+
+def escape(text: pd.Series) -> pd.Series:
+    return text.where(~text.str.match(_FORMULA).fillna(False), "'" + text)
+
+
+def unescape(text: pd.Series) -> pd.Series:
+    return text.where(~text.str.match("'" + _FORMULA).fillna(False), text.str[1:])
+
+
+def iso_times(times: pd.Series, with_clock: bool) -> pd.Series:
+    codes, unique = pd.factorize(times)
+    texts = [time.isoformat() if with_clock else time.date().isoformat() for time in unique]
+    return pd.Series(pd.Index(texts, dtype=str).take(codes), index=times.index)
+
+
+def write_csv(table: pd.DataFrame, path: str | Path) -> None:
+    table = table.copy()
+    dates = [name for name in table if pd.api.types.is_datetime64_any_dtype(table[name])]
+    with_clock = any(
+        table[name].dt.tz is not None or (table[name] != table[name].dt.normalize()).any()
+        for name in dates
+    )
+    for name in table:
+        if name in dates:
+            table[name] = iso_times(table[name], with_clock)
+        elif pd.api.types.is_string_dtype(table[name]):
+            table[name] = escape(table[name].astype(str))
+        elif name == "level" and (table[name] % 1 == 0).all():
+            table[name] = table[name].astype(int)
+    table.columns = escape(pd.Series(table.columns, dtype=str))
+    with replacing(path) as scratch:
+        table.to_csv(scratch, index=False, lineterminator="\n")
+
+
+def read_csv(path: str | Path) -> pd.DataFrame:
+    """Read a table that ``write_csv`` wrote. Times stay as they were written."""
+    text = ["unique_id", "method", "other", "cause", "note"]
+    columns = pd.read_csv(path, nrows=0).columns
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text, str),
+        keep_default_na=False,
+        na_values={name: [""] for name in columns if name not in text},
+        float_precision="round_trip",
+    )
+    for name in columns.intersection(text):
+        table[name] = unescape(table[name])
+    return table

@@ -1,0 +1,42 @@
+"""What the package raises and warns with."""
+
+import warnings
+from collections.abc import Iterable
+
+from pydantic import ValidationError
+
+
+class InputError(ValueError):
+    """Data, settings or stored state that cannot be used. The message names the cause."""
+
+
+class HorizonbandWarning(UserWarning):
+    """Something that the user should know about a result."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, HorizonbandWarning, stacklevel=3)
+
+
+def listing(names: Iterable[object], most: int = 5) -> str:
+    """Quote the first few names and count the rest."""
+    quoted = [f"'{name}'" for name in names]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def describe(error: Exception) -> str:
+    """One line for a failure, with the key of each invalid setting."""
+    if isinstance(error, ValidationError):
+        problems = []
+        for item in error.errors():
+            key = ".".join(str(part) for part in item["loc"])
+            text = item["msg"].removeprefix("Value error, ")
+            if item["type"] == "extra_forbidden":
+                text = "no such setting"
+            elif item["type"] not in ("value_error", "missing"):
+                text += f", not {item['input']!r}"
+            problems.append(f"{key}: {text}" if key else text)
+        return "; ".join(problems)
+    text = " ".join(str(error).split())
+    return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"

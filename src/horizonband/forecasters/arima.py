@@ -1,0 +1,72 @@
+"""Non-seasonal ARIMA with Gaussian intervals: parameters stay fixed, the state follows the data."""
+
+import warnings
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from horizonband.data.forecasts import Forecasts
+from horizonband.data.panel import Series
+from horizonband.errors import InputError
+from horizonband.forecasters.base import Forecaster, centre_and_spread
+from horizonband.parallel import outside_the_lock
+
+FEWEST_VALUES = 10
+
+
+class Arima(Forecaster):
+    STORED = ("scaling", "order", "trend", "parameters")
+
+    def fit(self, unit: list[Series]) -> Forecasts:
+        y = unit[0].y
+        if (count := np.isfinite(y).sum()) < FEWEST_VALUES:
+            raise InputError(f"too short: ARIMA needs {FEWEST_VALUES} values, and it has {count}")
+        self.scaling = centre_and_spread(y[:, None])[:, 0] if self.settings.scale else np.r_[0, 1.0]
+        self.order, self.trend, self.parameters = outside_the_lock(search, self._scaled(y))
+        shape = (1, 0, self.settings.horizon)
+        columns = len(self.settings.quantiles)
+        return Forecasts(np.empty(shape[:2], int), np.empty((*shape, columns)), np.empty(shape))
+
+    def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
+        model = state_space(self._scaled(unit[0].y), self.order, self.trend)
+        run = model.filter(self.parameters, return_ssm=True)
+        design, transition = run.design[0, :, 0], run.transition[..., 0]
+        noise = run.selection[..., 0] @ run.state_cov[..., 0] @ run.selection[..., 0].T
+        state = run.predicted_state[:, origins[0]].T
+        covariance = np.moveaxis(run.predicted_state_cov[..., origins[0]], -1, 0)
+        z = np.array([NormalDist().inv_cdf(q) for q in self.settings.quantiles])
+        steps = []
+        for _ in range(self.settings.horizon):
+            deviation = np.sqrt(np.maximum(covariance @ design @ design, 0))
+            steps.append((state @ design)[:, None] + deviation[:, None] * z)
+            state = state @ transition.T + run.state_intercept[:, 0]
+            covariance = transition @ covariance @ transition.T + noise
+        return np.stack(steps, axis=1)[None] * self.scaling[1] + self.scaling[0]
+
+    def _scaled(self, y: np.ndarray) -> np.ndarray:
+        # Single precision hides the rounding of the division, so the unit cannot sway the search.
+        return ((y - self.scaling[0]) / self.scaling[1]).astype(np.float32).astype(float)
+
+
+def state_space(y: np.ndarray, order: list[int], trend: str | None) -> Any:
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    return SARIMAX(y, order=tuple(order), trend=trend)
+
+
+def search(y: np.ndarray) -> tuple[list[int], str | None, np.ndarray]:
+    """The order, the trend and the parameters that ``auto_arima`` chooses."""
+    from pmdarima import auto_arima
+
+    observed = y[np.isfinite(y)]
+    if np.ptp(observed) == 0:
+        return [0, 0, 0], "c", np.array([observed[0], 1e-18])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the search tries many orders that do not converge
+        best = auto_arima(observed, seasonal=False, error_action="ignore")
+        order, trend = list(best.order), best.arima_res_.model.trend
+        if len(observed) == len(y):
+            return order, trend, np.asarray(best.params())
+        # The search cannot take gaps, but the Kalman filter can.
+        return order, trend, state_space(y, order, trend).fit(disp=False).params

@@ -1,0 +1,22 @@
+"""Strategies that forecast every step from observed values only."""
+
+import numpy as np
+
+from horizonband.data.panel import Series
+from horizonband.forecasters.resampling import aggregate
+from horizonband.forecasters.windows import WindowForecaster
+
+
+class Mimo(WindowForecaster):
+    """One model gives all steps at once."""
+
+    def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
+        members = self.members(self.inputs(unit, origins[0]))
+        return self.to_raw(unit, aggregate(members, self.settings.aggregation))
+
+
+class Direct(Mimo):
+    """A model of its own for each step."""
+
+    def output_groups(self, outputs: int) -> list[slice]:
+        return [slice(output, output + 1) for output in range(outputs)]

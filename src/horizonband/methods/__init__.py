@@ -1,0 +1,1 @@
+"""Forecaster plus calibrator: the named methods, their life cycle and their stored state."""

@@ -1,0 +1,45 @@
+"""The named methods. Each is a choice of parts; whatever it leaves open is a setting."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from horizonband.errors import InputError, describe
+from horizonband.learners.registry import ensemble_class
+from horizonband.methods.settings import Settings
+
+_SLIDING_POOL = {"pooled": True, "window": None, "controller": "none", "feedback": "raw"}
+
+METHODS: dict[str, dict[str, Any]] = {
+    "auto": {
+        "strategy": "auto",
+        "score": "scaled",
+        "pooled": True,
+        "origins": "every",
+        "shared": True,
+        "rate": 0.002,
+    },
+    # Algorithm 1: bagged MIMO quantiles; per step, a window of T scores and an α under ACI.
+    "aenbmimocqr": {"strategy": "mimo", "memory": "slide", "controller": "aci"},
+    # Algorithm 4: MIMO quantiles, corrected once on a calibration part.
+    "mimocqr": {"strategy": "mimo", "holdout": "split", "memory": "frozen", "controller": "none"},
+    # Algorithm 2: a bagged recursive mean; one sliding set of absolute errors.
+    "enbpi": {"strategy": "recursive", "loss": "squared", **_SLIDING_POOL},
+    # Algorithm 3: bagged quantiles, recursive on the median; one sliding set of CQR scores.
+    "enbcqr": {"strategy": "recursive", **_SLIDING_POOL},
+    "arima": {"strategy": "arima", "conformal": False},
+}
+
+
+def method_settings(
+    method: str, own: dict[str, Any] | None = None, common: dict[str, Any] | None = None
+) -> Settings:
+    """``common`` settings fill what the method leaves open; ``own`` ones override its parts."""
+    if method not in METHODS:
+        raise InputError(f"there is no method '{method}'. Choose from {', '.join(METHODS)}")
+    try:
+        settings = Settings(**{**(common or {}), **METHODS[method], **(own or {})})
+    except ValidationError as error:
+        raise InputError(describe(error)) from None
+    ensemble_class(settings.learner)
+    return settings

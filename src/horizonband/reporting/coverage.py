@@ -1,0 +1,90 @@
+"""Figures that compare methods. Each takes the rows of one level."""
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time
+from horizonband.reporting.style import INK, palette, themed
+
+
+def main_level(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the level that is nearest to 90."""
+    levels = table["level"].unique()
+    return table[table["level"] == levels[np.abs(levels - 90).argmin()]]
+
+
+def _canvas(rows: pd.DataFrame, title: str, x: str) -> tuple[Figure, Axes, dict[str, str]]:
+    figure, level = Figure((8.5, 4.2)), rows["level"].iloc[0]
+    axes = figure.subplots()
+    axes.axhline(level / 100, color=INK, linestyle="--", linewidth=1, zorder=1)
+    axes.set(title=f"{title} (dashed: the promised {level:g}%)", xlabel=x, ylabel="coverage (PICP)")
+    return figure, axes, palette(rows["method"].unique())
+
+
+def _legend(axes: Axes) -> None:
+    if axes.get_legend():
+        sns.move_legend(axes, "center left", bbox_to_anchor=(1, 0.5), frameon=False, title=None)
+
+
+@themed()
+def picp_boxplot(metrics: pd.DataFrame) -> Figure:
+    figure, axes, colours = _canvas(metrics, "Coverage of each series", "")
+    sns.boxplot(
+        metrics,
+        x="method",
+        y="picp",
+        hue="method",
+        palette=colours,
+        saturation=1,
+        width=0.6,
+        fliersize=3,
+        ax=axes,
+    )
+    axes.set_xlabel("")
+    return figure
+
+
+@themed()
+def coverage_against_width(metrics: pd.DataFrame) -> Figure:
+    figure, axes, colours = _canvas(metrics, "Series and their means", "width (PINAW)")
+    finite = metrics[np.isfinite(metrics["pinaw"])]
+    means = finite.groupby("method", sort=False)[["pinaw", "picp"]].mean().reset_index()
+    common = {"x": "pinaw", "y": "picp", "hue": "method", "palette": colours, "ax": axes}
+    if len(finite):
+        sns.scatterplot(finite, s=14, alpha=0.35, linewidth=0, legend=False, **common)
+        sns.scatterplot(means, s=110, marker="D", edgecolor=INK, **common)
+    _legend(axes)
+    return figure
+
+
+def _lines(table: pd.DataFrame, rows: pd.DataFrame, x: str, title: str, label: str) -> Figure:
+    figure, axes, colours = _canvas(rows, title, label)
+    marker = "o" if table[x].nunique() <= 31 else None
+    sns.lineplot(
+        table,
+        x=x,
+        y="picp",
+        hue="method",
+        palette=colours,
+        marker=marker,
+        markersize=4,
+        errorbar=None,
+        ax=axes,
+    )
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    _legend(axes)
+    return figure
+
+
+@themed()
+def by_step(intervals: pd.DataFrame) -> Figure:
+    return _lines(coverage_by_step(intervals), intervals, "step", "Coverage by step", "steps ahead")
+
+
+@themed()
+def over_time(intervals: pd.DataFrame) -> Figure:
+    table = coverage_over_time(intervals)
+    return _lines(table, intervals, "place", "Rolling coverage", "steps into the test part")

@@ -1,0 +1,134 @@
+"""The workflow's configuration, validated before any job starts."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+
+from horizonband.data.options import ReadOptions
+from horizonband.errors import InputError, describe
+from horizonband.methods.catalog import method_settings
+from horizonband.methods.checks import check_test_size
+from horizonband.methods.settings import Settings
+
+Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
+Source = Literal[
+    "nn5",
+    "synthetic",
+    "synthetic_steep",
+    "level_jump",
+    "noise_rise",
+    "noise_fall",
+    "slow_drift",
+    "led_pair",
+    "bundled",
+]
+RESERVED = {"ablation", "extensions", "logs", "reference", "teaching"}  # folders and targets
+RESERVED |= {"study", "all", "ingest", "stationarity", "train", "calibrate", "aggregate", "plot"}
+
+
+class Dataset(ReadOptions):
+    path: str | None = Field(None, description="A file of your own.")
+    source: Source | None = Field(None, description="Built-in data, instead of a path.")
+    horizon: PositiveInt = Field(description="Steps per forecast.")
+    test_size: PositiveInt = Field(description="Values at the end of each series to test on.")
+    series: tuple[str, ...] | None = Field(None, description="Keep only these series.")
+    seeds: tuple[NonNegativeInt, ...] = Field(
+        (0, 1, 2, 3, 4), min_length=1, description="One simulated series for each."
+    )
+    length: int = Field(1000, ge=20, description="Of a simulated series.")
+    methods: tuple[Name, ...] | None = Field(None, description="Instead of the study's methods.")
+    paper: bool = Field(False, description="Use the `paper` settings, not the package's defaults.")
+    settings: dict[str, Any] = Field({}, description="Method settings for this dataset.")
+    default: bool = Field(True, description="Whether the default target builds it.")
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.path is None) == (self.source is None):
+            raise ValueError("give either a path or a source")
+        if self.source and (unused := self.model_fields_set & set(ReadOptions.model_fields)):
+            raise ValueError(f"{', '.join(sorted(unused))}: only a path has reading options")
+        return self
+
+
+class Experiment(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    datasets: tuple[Name, ...] = Field(min_length=1)
+    methods: tuple[Name, ...] = Field(min_length=1, description="The first is the yardstick.")
+    recovery: bool = Field(False, description="Follow coverage from the start of the test part.")
+
+
+class Config(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    results: str = Field("results", description="Where everything is written.")
+    seed: NonNegativeInt = Field(0, description="Seed of training and sampling.")
+    levels: tuple[float, ...] = Field((90.0,), description="Coverage levels in percent.")
+    methods: tuple[Name, ...] = Field(("auto",), min_length=1, description="Methods or variants.")
+    datasets: dict[Name, Dataset] = Field(min_length=1, description="Datasets by name.")
+    paper: dict[str, Any] = Field({}, description="Method settings of the paper's protocol.")
+    variants: dict[Name, dict[str, Any]] = Field(
+        {}, description="A `method` with some settings changed, under a name of its own."
+    )
+    adf_max_lag: NonNegativeInt | None = Field(40, description="`null` lets statsmodels choose.")
+    series_per_job: PositiveInt = Field(1, description="About how many series share a job.")
+    ablation: dict[Name, Experiment] = Field({}, description="Comparisons of target `ablation`.")
+    extensions: dict[Name, Experiment] = Field({}, description="Those of target `extensions`.")
+
+    def methods_of(self, dataset: str) -> list[str]:
+        return list(dict.fromkeys(self.datasets[dataset].methods or self.methods))
+
+    def settings(self, dataset: str, method: str) -> Settings:
+        """The paper's protocol, then the method's parts, the dataset's settings, the variant's."""
+        data, variant = self.datasets[dataset], dict(self.variants.get(method, {}))
+        base = variant.pop("method", method)
+        common = {"seed": self.seed, "levels": self.levels, "horizon": data.horizon}
+        if data.paper and base != "auto":  # which is no part of the paper
+            common |= self.paper
+        return method_settings(base, data.settings | variant, common)
+
+    @model_validator(mode="after")
+    def _all_runs_are_possible(self) -> Self:
+        if taken := RESERVED & set(self.datasets):
+            raise ValueError(
+                f"datasets: the name '{taken.pop()}' is taken by a target of the workflow"
+            )
+        _check("levels", "auto", {"levels": self.levels})
+        _check("paper", "aenbmimocqr", self.paper)
+        for name, variant in self.variants.items():
+            own = {key: value for key, value in variant.items() if key != "method"}
+            _check(f"variants.{name}", variant.get("method", name), own)
+        runs = [(data, method) for data in self.datasets for method in self.methods_of(data)]
+        for experiment in (*self.ablation.values(), *self.extensions.values()):
+            # A dataset that is missing only matters to the experiment's own target.
+            present = [data for data in experiment.datasets if data in self.datasets]
+            runs += [(data, method) for data in present for method in experiment.methods]
+        for dataset, method in runs:
+            try:
+                check_test_size(self.datasets[dataset].test_size, self.settings(dataset, method))
+            except InputError as error:
+                raise ValueError(f"datasets.{dataset}, {method}: {error}") from None
+        return self
+
+
+def _check(key: str, method: str, own: dict[str, Any]) -> None:
+    try:
+        method_settings(method, own)
+    except InputError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def load(config: dict[str, Any]) -> Config:
+    try:
+        return Config(**config)
+    except ValidationError as error:
+        raise InputError(f"Invalid configuration. {describe(error)}") from None

@@ -1,0 +1,71 @@
+"""Read a dataset, and cut it into parts whose bytes change only when their own series do."""
+
+import hashlib
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from horizonband.data import nn5, synthetic
+from horizonband.data.archive import write_json, write_tree
+from horizonband.data.options import ReadOptions
+from horizonband.data.panel import Panel, Series
+from horizonband.errors import InputError, listing
+
+
+def ingest(
+    inputs: list[Path], outputs: list[Path], dataset: dict[str, Any], series_per_job: int
+) -> list[str]:
+    panel = _load(inputs, dataset)
+    series = panel.series
+    if dataset["series"] is not None:
+        if unknown := set(dataset["series"]) - {one.name for one in series}:
+            raise InputError(f"the dataset has no series {listing(sorted(unknown))}")
+        series = [one for one in series if one.name in dataset["series"]]
+    parts = defaultdict(list)
+    for one in series:
+        parts[part_of(one.name, len(series), series_per_job)].append(one)
+    for name, members in (parts | {"all": series}).items():
+        write_tree(Panel(members, panel.exog_names).state(), outputs[0] / f"{name}.npz")
+    write_json(sorted(parts), outputs[0] / "parts.json")
+    return [f"{len(series)} series in {len(parts)} parts", *panel.notes]
+
+
+def part_of(name: str, n_series: int, series_per_job: int) -> str:
+    """A file name that is safe everywhere, and that stays put when other series come and go."""
+    digest = hashlib.sha256(name.encode()).hexdigest()
+    if series_per_job == 1:
+        return f"{re.sub(r'[^A-Za-z0-9-]', '_', name)[:40]}_{digest[:10]}"
+    parts = 1 << ((n_series - 1) // series_per_job).bit_length()
+    return f"part-{int(digest, 16) % parts:04d}"
+
+
+def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
+    source, seeds, length = dataset["source"], dataset["seeds"], dataset["length"]
+    if source is None:
+        from horizonband.data.reading.read import read_panel
+
+        options = {name: dataset[name] for name in ReadOptions.model_fields}
+        return read_panel(inputs[0], ReadOptions(**options))
+    if source == "nn5":
+        return nn5.load(inputs[0])
+    if source == "bundled":
+        return Panel(_bundled())
+    if source == "led_pair":
+        return Panel([one for seed in seeds for one in synthetic.led_pair(seed, length, lead=7)])
+    if source in synthetic.SHIFTS:
+        shift_at = length - dataset["test_size"]
+        return Panel([synthetic.shifting(source, seed, length, shift_at) for seed in seeds])
+    steep = source == "synthetic_steep"
+    return Panel([synthetic.paper_process(seed, steep, length) for seed in seeds])
+
+
+def _bundled() -> list[Series]:
+    """Real series that come with pmdarima, for runs without a network."""
+    from pmdarima import datasets
+
+    names = ["airpassengers", "ausbeer", "heartrate", "lynx", "wineind", "woolyrnq"]
+    values = {name: np.array(getattr(datasets, f"load_{name}")(), dtype=float) for name in names}
+    return [Series(name, y[np.isfinite(y)]) for name, y in values.items()]

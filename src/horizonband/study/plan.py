@@ -1,0 +1,104 @@
+"""What each rule needs: its files, and as parameters only the settings and code that it uses."""
+
+import hashlib
+import json
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from horizonband.data.archive import read_json
+from horizonband.forecasters.base import STRATEGIES
+from horizonband.methods.settings import Settings
+from horizonband.study.config import Config
+from horizonband.study.digests import code_digest
+
+NN5 = "data/raw/NN5.csv"
+WHOLE = "all"  # the part that holds every series of a dataset
+
+
+def task(stage: str, *modules: str, **arguments: Any) -> str:
+    """A job as one string, which Snakemake compares with the last run's.
+
+    ``stage`` is a module of this package and a function in it.
+    """
+    digest = code_digest(f"horizonband.study.{stage.partition('.')[0]}", *modules)
+    return json.dumps({"stage": stage, "code": digest, "arguments": arguments}, sort_keys=True)
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.settings = cache(config.settings)
+        self.forecaster = cache(self._forecaster)
+        self.train = cache(self._train)
+        self.calibrate = cache(self._calibrate)
+
+    def default_datasets(self) -> list[str]:
+        return [name for name, dataset in self.config.datasets.items() if dataset.default]
+
+    def source_files(self, name: str) -> list[str]:
+        dataset = self.config.datasets[name]
+        if dataset.source != "nn5":
+            return [dataset.path] if dataset.path else []
+        copy = Path(os.environ.get("HORIZONBAND_DATA", "data/raw")) / "NN5.csv"
+        return [str(copy) if copy.exists() and not Path(NN5).exists() else NN5]
+
+    def experiment_of(self, name: str) -> str | None:
+        """The paper's experiment that a dataset repeats, if any."""
+        dataset = self.config.datasets[name]
+        return dataset.source if dataset.paper and dataset.source in ("nn5", "synthetic") else None
+
+    def parts(self, folder: str, name: str, method: str | None = None) -> list[str]:
+        """The pieces that a method is run on. One that pools series takes them all at once."""
+        settings = self.settings(name, method) if method else None
+        if settings and (settings.strategy == "auto" or settings.together):
+            return [WHOLE]
+        return read_json(Path(folder) / "parts.json")
+
+    def ingest(self, name: str) -> str:
+        unused = {"path", "horizon", "methods", "paper", "settings", "default"}
+        dataset = self.config.datasets[name].model_dump(mode="json", exclude=unused)
+        return task("ingest.ingest", dataset=dataset, series_per_job=self.config.series_per_job)
+
+    def score(self, name: str, method: str) -> str:
+        test_size, settings = self.config.datasets[name].test_size, self.settings(name, method)
+        return task("score.score_part", test_size=test_size, together=settings.together)
+
+    def aggregate(self, name: str) -> str:
+        used = [[m, self.settings(name, m).describe()] for m in self.config.methods_of(name)]
+        return task(
+            "aggregate.tables", methods=used, test_size=self.config.datasets[name].test_size
+        )
+
+    def _forecaster(self, name: str, method: str) -> str:
+        """The folder of a method's training. Methods that train alike have the same."""
+        settings = self.settings(name, method)
+        base = self.config.variants.get(method, {}).get("method", method)
+        ours, usual = settings.for_training(), self.settings(name, base).for_training()
+        changed = {key: ours[key] for key in sorted(ours) if ours[key] != usual.get(key)}
+        suffix = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
+        return f"{settings.forecaster}-{suffix}" if changed else settings.forecaster
+
+    def _train(self, name: str, forecaster: str) -> str:
+        experiments = (*self.config.ablation.values(), *self.config.extensions.values())
+        others = [method for one in experiments if name in one.datasets for method in one.methods]
+        methods = (*self.config.methods_of(name), *others)
+        method = next(one for one in methods if self.forecaster(name, one) == forecaster)
+        settings: Settings = self.settings(name, method)
+        return task(
+            "train.train",
+            STRATEGIES[settings.strategy].partition(":")[0],
+            settings=settings.for_training(),
+            test_size=self.config.datasets[name].test_size,
+        )
+
+    def _calibrate(self, name: str, method: str) -> str:
+        settings: Settings = self.settings(name, method)
+        structure = {"strategy": settings.strategy, "together": settings.together}
+        return task(
+            "calibrate.calibrate",
+            method=method,
+            settings=settings.for_calibration() | structure,
+            test_size=self.config.datasets[name].test_size,
+        )

@@ -1,0 +1,58 @@
+"""Runs one job of the workflow, and keeps its log and its time."""
+
+import csv
+import json
+import pkgutil
+import re
+import time
+import traceback
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from horizonband.data.archive import replacing
+
+
+def run(task: str, inputs: Sequence[str], outputs: Sequence[str], log: Sequence[str]) -> None:
+    """Call the task's stage with the input paths, the output paths and its arguments.
+
+    A stage may return lines for the log.
+    """
+    job, start = json.loads(task), time.perf_counter()
+    stage = pkgutil.resolve_name("horizonband.study." + job["stage"].replace(".", ":"))
+    with Path(log[0]).open("w", encoding="utf-8") as file:
+        print(task, file=file, flush=True)
+        try:
+            lines = stage([Path(p) for p in inputs], [Path(p) for p in outputs], **job["arguments"])
+        except Exception:
+            traceback.print_exc(file=file)
+            raise
+        print(
+            *lines or [],
+            f"{job['stage']} took {time.perf_counter() - start:.3f} s",
+            sep="\n",
+            file=file,
+        )
+
+
+def record_run_times(logs: Path) -> None:
+    """Add up the times in the logs, for each folder and stage, in ``run_times.csv``."""
+    times = defaultdict(list)
+    for path in sorted(logs.rglob("*.log")):
+        if found := re.search(r"^(\S+) took (\S+) s$", path.read_text("utf-8"), re.MULTILINE):
+            times[path.parent.relative_to(logs).as_posix(), found[1]].append(float(found[2]))
+    rows = [(*key, len(took), round(sum(took), 2), max(took)) for key, took in times.items()]
+    with replacing(logs / "run_times.csv") as scratch, scratch.open("w", newline="") as file:
+        csv.writer(file).writerows([("folder", "stage", "jobs", "seconds", "longest"), *rows])
+
+
+def failure_notices(results: Path, datasets: Sequence[str]) -> list[str]:
+    """A line for each of the first series that a method could not forecast."""
+    notices = []
+    for path in (results / name / "failures.csv" for name in datasets):
+        if path.exists():
+            with path.open(encoding="utf-8", newline="") as file:
+                rows = list(csv.reader(file))[1:]
+            notices += [f"{method} skipped '{name}': {why}" for name, method, why in rows[:10]]
+            notices += [f"All {len(rows)} failures are in {path}."] if rows else []
+    return notices

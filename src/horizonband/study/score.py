@@ -1,0 +1,18 @@
+"""Score one method's intervals on one part."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from horizonband.data.archive import read_tree, replacing
+from horizonband.data.panel import Panel
+from horizonband.evaluation.metrics import score
+
+
+def score_part(inputs: list[Path], outputs: list[Path], test_size: int, together: bool) -> None:
+    panel, intervals = Panel.restore(read_tree(inputs[0])), pd.read_parquet(inputs[1])
+    attrs, intervals.attrs = intervals.attrs, {}
+    metrics = score(intervals, panel.series, test_size, together) if len(intervals) else intervals
+    metrics.attrs = attrs
+    with replacing(outputs[0]) as scratch:
+        metrics.to_parquet(scratch)

@@ -1,0 +1,20 @@
+"""Train one forecaster on one part, and store its raw forecasts."""
+
+from pathlib import Path
+from typing import Any
+
+from horizonband.data.archive import read_tree, write_tree
+from horizonband.data.panel import Panel
+from horizonband.forecasters.rolling import roll_forward
+from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.parallel import one_blas_thread
+
+
+def train(
+    inputs: list[Path], outputs: list[Path], settings: dict[str, Any], test_size: int
+) -> list[str]:
+    one_blas_thread()
+    panel = Panel.restore(read_tree(inputs[0]))
+    rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size)
+    write_tree({"rolled": rolled, "failures": failures}, outputs[0])
+    return [f"'{name}' failed: {cause}" for name, cause in failures.items()]

@@ -1,0 +1,97 @@
+import sys
+from pathlib import Path
+
+from horizonband.errors import InputError
+from horizonband.study import runner
+from horizonband.study.config import load
+from horizonband.study.plan import NN5, WHOLE, Plan, task
+
+try:
+    STUDY = load(config)
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+PLAN = Plan(STUDY)
+RESULTS = STUDY.results
+OUT = RESULTS + "/{dataset}"
+WORK = OUT + "/work"
+LOGS = RESULTS + "/logs"
+FIGURES = ["picp_boxplot", "coverage_width", "coverage_by_step", "rolling_coverage", "examples"]
+PROBLEMS = []
+
+
+wildcard_constraints:
+    dataset="|".join(STUDY.datasets),
+    forecaster="[^/]+",
+    method="[^/]+",
+    part="[^/]+",
+
+
+def run_job(params, input, output, log):
+    try:
+        runner.run(params.task, input, output, log)
+    except InputError as error:
+        PROBLEMS.append(str(error))
+        raise WorkflowError("The cause is named at the end of this run.") from None
+
+
+def finish():
+    runner.record_run_times(Path(LOGS))
+    for line in runner.failure_notices(Path(RESULTS), STUDY.datasets) + PROBLEMS:
+        print(line, file=sys.stderr)
+
+
+def parts_of(dataset, method=None):
+    if dataset not in STUDY.datasets:
+        raise WorkflowError(f"There is no dataset '{dataset}' in the configuration.")
+    folder = checkpoints.ingest_dataset.get(dataset=dataset).output[0]
+    return PLAN.parts(folder, dataset, method)
+
+
+def per_part(pattern, dataset, methods):
+    return [
+        pattern.format(dataset=dataset, method=method, part=part)
+        for method in methods
+        for part in parts_of(dataset, method)
+    ]
+
+
+def study_parts(pattern):
+    return lambda w: per_part(pattern, w.dataset, STUDY.methods_of(w.dataset))
+
+
+def whole_panel(wildcards):
+    parts_of(wildcards.dataset)
+    return f"{WORK}/parts/{WHOLE}.npz".format(dataset=wildcards.dataset)
+
+
+def raw_forecasts(dataset, method, part):
+    return f"{RESULTS}/{dataset}/work/forecasts/{PLAN.forecaster(dataset, method)}/{part}.npz"
+
+
+def all_raw_forecasts(wildcards):
+    return [
+        raw_forecasts(dataset, method, part)
+        for dataset in PLAN.default_datasets()
+        for method in STUDY.methods_of(dataset)
+        for part in parts_of(dataset, method)
+    ]
+
+
+def tables_of(datasets):
+    names = ["summary.csv", "stationarity_counts.csv"]
+    published = [name for name in datasets if PLAN.experiment_of(name)]
+    return expand(OUT + "/{name}", dataset=datasets, name=names) + expand(
+        OUT + "/published.csv", dataset=published
+    )
+
+
+def figures_of(datasets):
+    simulated = [d for d in datasets if (STUDY.datasets[d].source or "").startswith("synthetic")]
+    return expand(OUT + "/figures/{name}.png", dataset=datasets, name=FIGURES) + expand(
+        OUT + "/figures/oracle.png", dataset=simulated
+    )
+
+
+def results_of(datasets):
+    return tables_of(datasets) + figures_of(datasets)

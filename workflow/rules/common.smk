@@ -17,6 +17,11 @@ OUT = RESULTS + "/{dataset}"
 WORK = OUT + "/work"
 LOGS = RESULTS + "/logs"
 FIGURES = ["picp_boxplot", "coverage_width", "coverage_by_step", "rolling_coverage", "examples"]
+SUITE = RESULTS + "/{suite}"
+TEACHING = expand(
+    RESULTS + "/teaching/{name}.png",
+    name="marginal_99 conditional_99 marginal_90 conditional_90 split_99 split_cqr_99".split(),
+)
 PROBLEMS = []
 
 
@@ -25,6 +30,8 @@ wildcard_constraints:
     forecaster="[^/]+",
     method="[^/]+",
     part="[^/]+",
+    suite="ablation|extensions",
+    experiment="[^/.]+",
 
 
 def run_job(params, input, output, log):
@@ -94,4 +101,25 @@ def figures_of(datasets):
 
 
 def results_of(datasets):
-    return tables_of(datasets) + figures_of(datasets)
+    return tables_of(datasets) + figures_of(datasets) + expand(OUT + "/report.html", dataset=datasets)
+
+
+def experiments_of(suite):
+    endings = {False: [".csv", ".png"], True: [".recovery.csv", ".blocks.png"]}
+    return [
+        f"{RESULTS}/{suite}/{name}{ending}"
+        for name, experiment in getattr(STUDY, suite).items()
+        for ending in endings[experiment.recovery]
+    ]
+
+
+def experiment_parts(pattern):
+    def parts(wildcards):
+        experiment = getattr(STUDY, wildcards.suite)[wildcards.experiment]
+        return [
+            path
+            for dataset in experiment.datasets
+            for path in per_part(pattern, dataset, experiment.methods)
+        ]
+
+    return parts

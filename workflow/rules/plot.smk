@@ -28,3 +28,29 @@ rule plot_oracle:
         task=lambda w: task("plot.oracle"),
     run:
         run_job(params, input, output, log)
+
+
+rule plot_teaching:
+    output:
+        report(TEACHING, caption="../report/teaching.rst", category="teaching"),
+    log:
+        LOGS + "/teaching.log",
+    params:
+        task=lambda w: task("teaching.draw", seed=STUDY.seed),
+    run:
+        run_job(params, input, output, log)
+
+
+rule write_report:
+    input:
+        lambda w: tables_of([w.dataset]),
+        rules.aggregate_tables.output,
+        rules.count_stationary.output,
+    output:
+        OUT + "/report.html",
+    log:
+        LOGS + "/{dataset}/report.log",
+    params:
+        task=lambda w: task("publish.report", published=bool(PLAN.experiment_of(w.dataset))),
+    run:
+        run_job(params, input, output, log)

@@ -2,6 +2,12 @@ rule all:
     default_target: True
     input:
         results_of(PLAN.default_datasets()),
+        TEACHING if STUDY.teaching else [],
+
+
+rule teaching:
+    input:
+        TEACHING,
 
 
 rule ingest:
@@ -45,3 +51,30 @@ for name in STUDY.datasets:
             name
         input:
             results_of([name]),
+
+
+rule ablation:
+    input:
+        experiments_of("ablation"),
+
+
+rule extensions:
+    input:
+        experiments_of("extensions"),
+        rules.plot_regression.output,
+        rules.measure_false_alarms.output,
+
+
+# The few results that are committed, so that readers need not run the study to see them.
+rule reference:
+    input:
+        expand(RESULTS + "/{path}", path=STUDY.reference),
+    output:
+        expand(RESULTS + "/reference/{path}", path=STUDY.reference),
+    log:
+        LOGS + "/reference.log",
+    localrule: True
+    params:
+        task=lambda w: task("publish.copy"),
+    run:
+        run_job(params, input, output, log)

@@ -9,6 +9,8 @@ from horizonband.conformal.scores import Score
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.stored import Stored
 
+MOST_SHARED_SCORES = 20_000_000
+
 
 class Calibrator(Stored):
     STORED = ("score", "memory", "controller", "first", "fresh")
@@ -36,6 +38,8 @@ class Calibrator(Stored):
         count = quantiles.count(scores)
         steps_per_set = self.score.shape[-1] // shape[-1]
         size = settings.window * steps_per_set if settings.window else int(count.max())
+        if settings.shared:  # a large panel makes up in series what it gives up in time
+            size = min(size, MOST_SHARED_SCORES // int(np.prod(shape)))
         if settings.quantile == "exact":
             size = max(size, int(self.needed.max()))
         self.memory.start(scores, max(size, 1), rng)
@@ -46,20 +50,22 @@ class Calibrator(Stored):
         )
         self.first = rule(scores, self.score.alpha)
 
-    def correction(self) -> np.ndarray:
-        """q̂ for each cell: infinite where there are too few scores for the level."""
-        correction = self.controller.correction(self.memory)
+    def correction(self, shift: np.ndarray | float = 0.0) -> np.ndarray:
+        """q̂ for each cell, at α plus ``shift``. Infinite if the level needs more scores."""
+        correction = self.controller.correction(self.memory, shift)
         if self.settings.quantile == "exact":
             correction = np.where(self.memory.count() < self.needed, np.inf, correction)
         return np.where(self.fresh, self.first, correction)
 
-    def learn(self, raw: np.ndarray, y: np.ndarray, issued: np.ndarray) -> None:
+    def learn(self, raw: np.ndarray, y: np.ndarray, issued: np.ndarray) -> Feedback:
         """Learn from (series, steps) outcomes, NaN where none is due, and their corrections."""
         scores = self.score.of(raw, y)
         known = ~np.isnan(scores)
         due = known & np.isfinite(issued)  # an infinite interval says nothing about the controller
-        self.controller.learn(Feedback(due, scores > issued, scores), self.memory)
+        feedback = Feedback(due, scores > issued, scores)
+        self.controller.learn(feedback, self.memory)
         if self.settings.feedback == "corrected":
             scores = scores - np.where(due, issued, 0)
         self.memory.learn(scores)
         self.fresh = self.fresh & ~known.reshape(*self.fresh.shape, -1).any(axis=-1)
+        return feedback

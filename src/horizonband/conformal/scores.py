@@ -52,7 +52,7 @@ class Score(Stored):
         return np.fmax.reduce(scores, axis=-4, keepdims=True) if self.over_targets else scores
 
     def interval(self, raw: np.ndarray, correction: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The point (series, 1, steps) and the bounds (series, levels, steps), ordered and nested."""
+        """The point (series, 1, steps), then ordered, nested bounds (series, levels, steps)."""
         point, lower, upper = self._bands(raw)
         unit = self._unit(lower, upper)
         lower, upper = lower - correction[:, :, 0] * unit, upper + correction[:, :, -1] * unit

@@ -10,7 +10,7 @@ import numpy as np
 
 from horizonband.conformal.blend import Blend
 from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.pooling import borrow
+from horizonband.conformal.pooling import PanelDrift, borrow
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.data.forecasts import Forecasts
 from horizonband.stored import Stored
@@ -25,12 +25,14 @@ class Intervals(NamedTuple):
 class Tracker(Stored):
     """``clocks`` places each series' first value on a common time scale."""
 
-    STORED = ("calibrator", "blend", "clocks", "first", "seen", "issued", "issued_weights")
+    STORED = ("calibrator", "blend", "drift", "clocks", "first", "seen", "issued", "issued_weights")
 
     def __init__(self, settings: CalibratorSettings, clocks: np.ndarray) -> None:
         self.settings, self.clocks = settings, clocks
         self.calibrator = Calibrator(settings, len(clocks))
         self.blend = Blend(settings)
+        score = self.calibrator.score
+        self.drift = PanelDrift(score.alpha, score.shape, settings.horizon)
 
     def start(self, held_out: Forecasts, length: np.ndarray, rng: np.random.Generator) -> None:
         """Take the first scores, and stand at the end of training parts of this ``length``."""
@@ -96,16 +98,18 @@ class Tracker(Stored):
         raw = forecasts.raw[series, row, steps]
         y = np.where(due, forecasts.y[series, row, steps], np.nan)
         weights = self.issued_weights[series, slot, steps]
-        self.blend.learn(raw, y, weights)
+        self.blend.learn(raw, y)
         if self.settings.conformal:
             issued = self.issued[series, slot[:, : shape[3]], :, :, steps[: shape[3]]]
             issued = np.moveaxis(issued, 1, -1)[: shape[0]]
-            self.calibrator.learn(self.blend.combine(raw, weights), y, issued)
+            feedback = self.calibrator.learn(self.blend.combine(raw, weights), y, issued)
+            if self.settings.shared:
+                self.drift.learn(feedback, self.clocks + stop)
 
     def _correction(self) -> np.ndarray:
         if not self.settings.conformal:
             return np.zeros(self.calibrator.score.shape)
-        correction = self.calibrator.correction()
+        correction = self.calibrator.correction(self.drift.shift())
         if self.settings.shared:
             return borrow(correction, self.calibrator.memory.count(), self.clocks + self.seen)
         return correction

@@ -79,7 +79,7 @@ class Calendar:
     def clock(self) -> float:
         """Position 0 on a scale that series of one frequency share; a step adds 1."""
         tick = ticks(self.unit, np.array(self.start))
-        within = 0.0
+        within: np.ndarray | float = 0.0
         if self.unit in MONTHLY:
             month = tick.astype("M8[M]").astype("M8[s]").astype(np.int64)
             within = (self.start - month) / (32 * DAY) if self.unit == "month" else 0.0

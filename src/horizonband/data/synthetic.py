@@ -37,7 +37,7 @@ def shifting(kind: str, seed: int, length: int, shift_at: int) -> Series:
     t = np.arange(length)
     mean = rng.uniform(40, 60) + rng.normal(0, 3, 7)[t % 7]
     after = t >= shift_at
-    mean += after * {"level_jump": 6.0, "slow_drift": 0.03 * (t - shift_at)}.get(kind, 0.0)
+    mean += after * (0.03 * (t - shift_at) if kind == "slow_drift" else 6 * (kind == "level_jump"))
     deviation = np.where(after, {"noise_rise": 4.0, "noise_fall": 0.25}.get(kind, 1.0), 1.0)
     y = rng.normal(mean, deviation)
     return Series(f"seed-{seed}", y, DAILY, oracle=np.column_stack([mean, deviation]))
@@ -57,3 +57,20 @@ def teaching_sample(x: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray
     """The regression of the paper's first figures: y, its mean and its standard deviation."""
     mean, deviation = 2 + np.sqrt(x), 2 + np.abs(0.6 * np.sqrt(x) * np.cos(0.02 * x))
     return rng.normal(mean, deviation), mean, deviation
+
+
+def drifting_regression(seed: int, steady: int, drifting: int) -> tuple[np.ndarray, np.ndarray]:
+    """Three inputs, and noise that depends on the first and triples over the drifting rows."""
+    rng = np.random.default_rng(seed)
+    x = rng.uniform(-2, 2, (steady + drifting, 3))
+    growth = np.concatenate([np.ones(steady), np.linspace(1, 3, drifting)])
+    mean = 2 * np.sin(x[:, 0]) + x[:, 1] * x[:, 2]
+    return x, rng.normal(mean, growth * (0.4 + 0.2 * np.abs(x[:, 0])))
+
+
+def ordinary(kind: str, seed: int, length: int) -> Series:
+    """A daily series without anomalies: 'seasonal', 'heavy_tails' or 'random_walk'."""
+    rng = np.random.default_rng(seed)
+    noise = rng.standard_t(3, length) if kind == "heavy_tails" else rng.normal(size=length)
+    week = 50 + rng.normal(0, 3, 7)[np.arange(length) % 7]
+    return Series(f"seed-{seed}", noise.cumsum() if kind == "random_walk" else week + noise, DAILY)

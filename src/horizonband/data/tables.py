@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from horizonband.data.archive import replacing
+from horizonband.data.panel import Series
 
 # A spreadsheet would run such a cell. An apostrophe stops that, and is removed on reading.
 _FORMULA = r"'*[=+\-@\t\r]"
@@ -57,3 +59,15 @@ def read_csv(path: str | Path) -> pd.DataFrame:
     for name in columns.intersection(text):
         table[name] = unescape(table[name])
     return table
+
+
+def tidy(series: list[Series]) -> pd.DataFrame:
+    """The long table ``unique_id, ds, y``."""
+    times = np.concatenate([one.calendar.times(np.arange(len(one))) for one in series])
+    return pd.DataFrame(
+        {
+            "unique_id": pd.Index([one.name for one in series]).repeat([*map(len, series)]),
+            "ds": series[0].calendar.present(times),
+            "y": np.concatenate([one.y for one in series]),
+        }
+    )

@@ -1,6 +1,7 @@
 """The tables of a backtest, as the library, the command and the workflow all write them."""
 
 import platform
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -14,6 +15,15 @@ from horizonband.data.tables import write_csv
 from horizonband.evaluation.comparisons import differences, mean_ranks
 from horizonband.evaluation.metrics import coverage_by_step, summarise
 
+FILES = (
+    "intervals.csv",
+    "steps.csv",
+    "metrics.csv",
+    "summary.csv",
+    "comparisons.csv",
+    "failures.csv",
+    "run.json",
+)
 LIBRARIES = {"horizonband", "numpy", "pandas", "pmdarima", "statsmodels"}
 LIBRARIES |= {"tensorflow", "tensorflow-cpu"}
 
@@ -29,14 +39,12 @@ class Backtest:
     record: dict[str, Any] = field(repr=False)
 
     def save(self, folder: str | Path) -> None:
-        folder = Path(folder)
-        write_csv(self.intervals, folder / "intervals.csv")
-        write_csv(coverage_by_step(self.intervals), folder / "steps.csv")
-        write_csv(self.metrics, folder / "metrics.csv")
-        write_csv(self.summary, folder / "summary.csv")
-        write_csv(differences(self.metrics), folder / "comparisons.csv")
-        write_csv(self.failures, folder / "failures.csv")
-        write_json(self.record, folder / "run.json")
+        """Write the tables as CSV, and the record of the run as JSON."""
+        steps, comparisons = coverage_by_step(self.intervals), differences(self.metrics)
+        tables = (self.intervals, steps, self.metrics, self.summary, comparisons, self.failures)
+        for table, name in zip(tables, FILES[:-1], strict=True):
+            write_csv(table, Path(folder) / name)
+        write_json(self.record, Path(folder) / FILES[-1])
 
 
 def assemble(
@@ -52,7 +60,7 @@ def assemble(
         (name, method, why) for method, part in failures.items() for name, why in part.items()
     ]
     empty = metrics.loc[metrics["n_points"] == 0, ["unique_id", "method"]].drop_duplicates()
-    failed += [(*row, "no value in the test part") for row in empty.itertuples(index=False)]
+    failed += [(name, method, "no value in the test part") for name, method in empty.to_numpy()]
     count = len(panel.targets())
     # A method that failed everywhere keeps its row.
     rows = [(method, level) for method, used in settings.items() for level in used["levels"]]
@@ -79,5 +87,6 @@ def assemble(
 def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
     for name in sorted(LIBRARIES):
-        found.update({name: package.version for package in metadata.distributions(name=name)})
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
     return found

@@ -93,7 +93,7 @@ class WindowForecaster(Forecaster):
         return np.concatenate([ensemble.predict(x) for ensemble in self.ensembles], axis=-1)
 
     def to_raw(self, unit: list[Series], predictions: np.ndarray) -> np.ndarray:
-        """From (quantiles, rows, outputs) to (targets, rows, steps, columns) in the data's units."""
+        """From (quantiles, rows, outputs) to unscaled (targets, rows, steps, columns)."""
         centre, spread = self.scaling[:, [series.target for series in unit], None, None, None]
         bands = as_bands(predictions, len(self.settings.levels))
         return np.stack(np.split(bands, len(centre), axis=1)) * spread + centre

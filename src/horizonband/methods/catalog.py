@@ -17,7 +17,8 @@ METHODS: dict[str, dict[str, Any]] = {
         "pooled": True,
         "origins": "every",
         "shared": True,
-        "rate": 0.002,
+        "window": 260,
+        "rate": 0.0006,
     },
     # Algorithm 1: bagged MIMO quantiles; per step, a window of T scores and an α under ACI.
     "aenbmimocqr": {"strategy": "mimo", "memory": "slide", "controller": "aci"},
@@ -43,3 +44,9 @@ def method_settings(
         raise InputError(describe(error)) from None
     ensemble_class(settings.learner)
     return settings
+
+
+def changed_settings(method: str, settings: Settings) -> dict[str, Any]:
+    """The settings that differ from the method's own."""
+    usual = method_settings(method)
+    return {name: value for name, value in settings if value != getattr(usual, name)}

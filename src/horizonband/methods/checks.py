@@ -31,7 +31,9 @@ def missing_future(series: Series, names: list[str], horizon: int) -> str | None
     absent = np.isnan(resized(series.exog[len(series) :], horizon))
     if not absent.any():
         return None
-    times = [series.calendar.label(len(series) + at) for at in np.flatnonzero(absent.any(axis=1))]
+    times = [
+        series.calendar.label(len(series) + int(at)) for at in np.flatnonzero(absent.any(axis=1))
+    ]
     columns = [name for name, gap in zip(names, absent.any(axis=0), strict=True) if gap]
     return (
         f"no future values of {listing(columns)} for {listing(times, 3)}. Give them with --future"

@@ -23,8 +23,9 @@ def _grid(rows: int, columns: int, height: float = 2.4) -> tuple[Figure, np.ndar
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
-def _finish(figure: Figure, columns: int = 6) -> Figure:
-    entries = {}
+def with_legend(figure: Figure, columns: int = 6) -> Figure:
+    """One legend under all panels."""
+    entries: dict[str, object] = {}
     for axes in figure.axes:
         entries.update(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
     figure.legend(
@@ -71,7 +72,7 @@ def forecast(intervals: pd.DataFrame, history: pd.DataFrame) -> Figure:
         axes.set_visible(False)
     if len(names) > len(shown):
         figure.suptitle(f"The first {len(shown)} of {len(names)} series")
-    return _finish(figure)
+    return with_legend(figure)
 
 
 @themed()
@@ -88,7 +89,7 @@ def examples(intervals: pd.DataFrame, most: int = 3, last: int = 150) -> Figure:
                 axes.sharey(top)
             top.set_title(name)
         row[0].set_ylabel(method)
-    return _finish(figure)
+    return with_legend(figure)
 
 
 @themed()
@@ -108,7 +109,7 @@ def against_oracle(intervals: pd.DataFrame) -> Figure:
             axes.sharey(grid[0, 0])
     for axes in grid.flat[len(methods) :]:
         axes.set_visible(False)
-    return _finish(figure)
+    return with_legend(figure)
 
 
 @themed()
@@ -133,4 +134,4 @@ def anomalies(table: pd.DataFrame) -> Figure:
         alarms = rows[rows["anomaly"]]
         axes.plot(_times(alarms), alarms["y"], "o", color="#D55E00", markersize=4, label="anomaly")
         axes.set_title(f"{name}: {count} of {len(rows)} values flagged", loc="left")
-    return _finish(figure)
+    return with_legend(figure)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time
+from horizonband.reporting.bands import examples
 from horizonband.reporting.style import INK, palette, themed
 
 
@@ -14,6 +15,18 @@ def main_level(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the level that is nearest to 90."""
     levels = table["level"].unique()
     return table[table["level"] == levels[np.abs(levels - 90).argmin()]]
+
+
+def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure]:
+    """The figures of a backtest, by file name."""
+    intervals, metrics = main_level(intervals), main_level(metrics)
+    return {
+        "picp_boxplot": picp_boxplot(metrics),
+        "coverage_width": coverage_against_width(metrics),
+        "coverage_by_step": by_step(intervals),
+        "rolling_coverage": over_time(intervals),
+        "examples": examples(intervals),
+    }
 
 
 def _canvas(rows: pd.DataFrame, title: str, x: str) -> tuple[Figure, Axes, dict[str, str]]:

@@ -83,6 +83,11 @@ class Config(BaseModel):
     series_per_job: PositiveInt = Field(1, description="About how many series share a job.")
     ablation: dict[Name, Experiment] = Field({}, description="Comparisons of target `ablation`.")
     extensions: dict[Name, Experiment] = Field({}, description="Those of target `extensions`.")
+    extension_seeds: tuple[NonNegativeInt, ...] = Field(
+        (0, 1, 2, 3, 4), min_length=1, description="Of the regression and anomaly measurements."
+    )
+    teaching: bool = Field(False, description="Whether the default target draws teaching figures.")
+    reference: tuple[str, ...] = Field((), description="What target `reference` copies.")
 
     def methods_of(self, dataset: str) -> list[str]:
         return list(dict.fromkeys(self.datasets[dataset].methods or self.methods))

@@ -1,4 +1,4 @@
-"""A dataset's figures."""
+"""Figures, from tables that are already written."""
 
 from pathlib import Path
 
@@ -8,19 +8,12 @@ from horizonband.data.archive import read_tree
 from horizonband.data.panel import Panel
 from horizonband.data.tables import read_csv
 from horizonband.evaluation.metrics import with_oracle
-from horizonband.reporting import bands, coverage
+from horizonband.reporting import bands, coverage, experiments
 from horizonband.reporting.style import save
 
 
 def comparisons(inputs: list[Path], outputs: list[Path]) -> None:
-    intervals, metrics = (coverage.main_level(read_csv(path)) for path in inputs)
-    figures = {
-        "picp_boxplot": coverage.picp_boxplot(metrics),
-        "coverage_width": coverage.coverage_against_width(metrics),
-        "coverage_by_step": coverage.by_step(intervals),
-        "rolling_coverage": coverage.over_time(intervals),
-        "examples": bands.examples(intervals),
-    }
+    figures = coverage.overview(*map(read_csv, inputs))
     for path in outputs:
         save(figures[path.stem], path)
 
@@ -31,3 +24,11 @@ def oracle(inputs: list[Path], outputs: list[Path]) -> None:
     if series[0].calendar.dated:
         intervals["ds"] = pd.to_datetime(intervals["ds"])
     save(bands.against_oracle(with_oracle(intervals, series)), outputs[0])
+
+
+def variants(inputs: list[Path], outputs: list[Path]) -> None:
+    save(experiments.variants(coverage.main_level(read_csv(inputs[0]))), outputs[0])
+
+
+def blocks(inputs: list[Path], outputs: list[Path], label: str) -> None:
+    save(experiments.over_blocks(coverage.main_level(read_csv(inputs[0])), label), outputs[0])

@@ -1,4 +1,4 @@
-"""Runs one job of the workflow, and keeps its log and its time."""
+"""Runs one job of the workflow, and reports on the jobs that ran."""
 
 import csv
 import json

@@ -1,0 +1,36 @@
+"""From the arguments of the public interface to the package's own types."""
+
+import os
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from horizonband.data.options import ReadOptions
+from horizonband.data.panel import Panel
+from horizonband.data.reading.read import read_panel
+from horizonband.errors import InputError, describe, warn
+
+Data: TypeAlias = pd.DataFrame | pd.Series | np.ndarray | Sequence[float] | str | os.PathLike[str]
+Levels: TypeAlias = float | Sequence[float]
+
+
+def as_levels(level: Levels) -> list[float]:
+    return np.ravel(level).tolist()
+
+
+def as_options(reading: dict[str, Any], earlier: Panel | None = None) -> ReadOptions:
+    """Options that are not given again stay as they were for the ``earlier`` data."""
+    try:
+        return ReadOptions(**(earlier.source.get("options", {}) if earlier else {}) | reading)
+    except ValidationError as error:
+        raise InputError(describe(error)) from None
+
+
+def as_panel(data: Data, reading: dict[str, Any], earlier: Panel | None = None) -> Panel:
+    panel = read_panel(data, as_options(reading, earlier), earlier)
+    for note in panel.notes:
+        warn(note)
+    return panel

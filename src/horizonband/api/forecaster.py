@@ -1,0 +1,149 @@
+"""The forecaster that users hold."""
+
+import os
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from horizonband.api.arguments import Data, Levels, as_levels, as_options, as_panel
+from horizonband.data.reading.read import read_future
+from horizonband.evaluation.backtest import backtest
+from horizonband.evaluation.results import Backtest
+from horizonband.methods import state
+from horizonband.methods.catalog import changed_settings, method_settings
+from horizonband.methods.model import Model
+from horizonband.methods.settings import Settings
+
+_NAMED = (
+    "horizon",
+    "lags",
+    "epochs",
+    "seed",
+    "learner",
+    "holidays",
+    "minimum",
+    "maximum",
+    "together",
+    "band",
+)
+
+
+class IntervalForecaster(BaseEstimator):
+    """Prediction intervals for the next ``horizon`` steps of one series or many.
+
+    Data is a long or wide DataFrame, a Series, an array or a path. Keyword arguments that come
+    with data are reading options: ``time``, ``id``, ``target``, ``exog``, ``freq`` and so on.
+
+    Args:
+        horizon: Steps ahead.
+        method: auto, aenbmimocqr, mimocqr, enbpi, enbcqr or arima.
+        level: Coverage in percent, or several.
+        lags: Past values per input. By default from the frequency and the length.
+        epochs: Passes over the training rows. By default from their number.
+        seed: Of every random choice.
+        learner: For the paper's methods: "mlp", "lightgbm", a scikit-learn regressor, a Keras
+            model, or a function from a quantile to a regressor.
+        holidays: Country whose public holidays are an input, such as "US" or "GB-ENG".
+        minimum: The least that the target can be.
+        maximum: The most that the target can be.
+        together: Model the series jointly, each with the others' past as inputs.
+        band: What the level promises: each "step", the whole "path", all "targets" of a step at
+            once, or the "total" over the horizon.
+        settings: Any other part of the method, such as ``{"controller": "pid"}``.
+        jobs: Series trained at once. By default one per core.
+    """
+
+    def __init__(
+        self,
+        horizon: int,
+        method: str = "auto",
+        level: Levels = 90,
+        *,
+        lags: int | None = None,
+        epochs: int | None = None,
+        seed: int = 0,
+        learner: Any = "mlp",
+        holidays: str | None = None,
+        minimum: float | None = None,
+        maximum: float | None = None,
+        together: bool = False,
+        band: str = "step",
+        settings: dict[str, Any] | None = None,
+        jobs: int | None = None,
+    ) -> None:
+        self.horizon = horizon
+        self.method = method
+        self.level = level
+        self.lags = lags
+        self.epochs = epochs
+        self.seed = seed
+        self.learner = learner
+        self.holidays = holidays
+        self.minimum = minimum
+        self.maximum = maximum
+        self.together = together
+        self.band = band
+        self.settings = settings
+        self.jobs = jobs
+
+    def fit(self, data: Data, **reading: Any) -> Self:
+        """Train and calibrate. A series that cannot be fitted is named in ``failures_``."""
+        self.model_ = Model(self.method, self._settings(), as_panel(data, reading)).fit(self.jobs)
+        return self
+
+    def predict(self, future: Data | None = None) -> pd.DataFrame:
+        """``unique_id, ds, cutoff, step, method, level, point, lower, upper`` for the horizon.
+
+        ``future`` has the coming values of the ``exog`` columns, unless the data had them.
+        """
+        check_is_fitted(self)
+        if future is None:
+            return self.model_.predict()
+        panel = self.model_.panel
+        return self.model_.predict(read_future(future, as_options({}, panel), panel))
+
+    def update(self, data: Data, **reading: Any) -> Self:
+        """Take the grown data or only its new rows, and learn from them without retraining."""
+        check_is_fitted(self)
+        self.model_.update(as_panel(data, reading, self.model_.panel), self.jobs)
+        return self
+
+    def backtest(self, data: Data, test_size: int, **reading: Any) -> Backtest:
+        """Train before the last ``test_size`` values, and forecast those block by block.
+
+        The result has ``summary``, ``metrics``, ``intervals``, ``failures`` and ``save(folder)``.
+        This forecaster itself is left as it was.
+        """
+        methods = {self.method: self._settings()}
+        return backtest(as_panel(data, reading), methods, test_size, self.jobs)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Store the state that ``load`` and ``horizonband forecast --state`` read."""
+        check_is_fitted(self)
+        state.save(self.model_, Path(folder))
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> Self:
+        model = state.load(Path(folder))
+        changed = changed_settings(model.method, model.settings)
+        changed.pop("levels", None)
+        named: dict[str, Any] = {"horizon": 1} | {
+            name: changed.pop(name) for name in _NAMED if name in changed
+        }
+        levels = list(model.settings.levels)
+        level = levels[0] if len(levels) == 1 else levels
+        forecaster = cls(method=model.method, level=level, settings=changed or None, **named)
+        forecaster.model_ = model
+        return forecaster
+
+    @property
+    def failures_(self) -> dict[str, str]:
+        """The cause for each series that has no forecast."""
+        return dict(self.model_.failures)
+
+    def _settings(self) -> Settings:
+        named = {name: getattr(self, name) for name in _NAMED} | {"levels": as_levels(self.level)}
+        return method_settings(self.method, named | (self.settings or {}))

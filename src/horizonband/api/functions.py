@@ -1,0 +1,47 @@
+"""The public functions."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from horizonband.api.arguments import Data, as_panel
+from horizonband.data.tables import tidy
+from horizonband.methods.anomalies import find_anomalies
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def read(data: Data, **reading: Any) -> pd.DataFrame:
+    """The table ``unique_id, ds, y`` that a file is understood as, on its regular grid."""
+    return tidy(as_panel(data, reading).series)
+
+
+def to_wide(intervals: pd.DataFrame) -> pd.DataFrame:
+    """One row per series and time, with columns ``auto``, ``auto-lo-90`` and ``auto-hi-90``."""
+    keys = ["unique_id", "ds", "cutoff"]
+    wide = intervals[[*keys, "y"] if "y" in intervals else keys].drop_duplicates(keys)
+    for (method, level), rows in intervals.groupby(["method", "level"], sort=False):
+        names = {"lower": f"{method}-lo-{level:g}", "upper": f"{method}-hi-{level:g}"}
+        names = names if method in wide else {"point": method, **names}
+        wide = wide.merge(rows[[*keys, *names]].rename(columns=names), how="left", on=keys)
+    return wide
+
+
+def plot_forecast(intervals: pd.DataFrame, history: Data | None = None, **reading: Any) -> "Figure":
+    """A Matplotlib figure of the first six series: the end of ``history``, then the intervals."""
+    from horizonband.reporting.bands import forecast
+
+    past = intervals.iloc[:0].assign(y=0.0) if history is None else read(history, **reading)
+    return forecast(intervals, past)
+
+
+def detect_anomalies(
+    data: Data, level: float = 99, train_size: int | None = None, **reading: Any
+) -> pd.DataFrame:
+    """Judge each value after the first ``train_size`` by the values before it.
+
+    Returns ``unique_id, ds, y, lower, upper, p_value, anomaly``. On data without anomalies,
+    about ``100 - level`` percent of the values are flagged.
+    """
+    return find_anomalies(as_panel(data, reading), level, train_size)

@@ -1,0 +1,52 @@
+"""``horizonband inspect``."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from horizonband.api.arguments import as_panel
+from horizonband.cli.console import check_outputs, check_table_name, say, show_table
+from horizonband.data.stationarity import adf_table
+from horizonband.data.tables import tidy, write_csv
+from horizonband.errors import listing
+
+MOST_TESTED = 200
+
+
+def run(file: Path, reading: dict[str, Any], out: Path | None) -> None:
+    if out:
+        check_table_name(out)
+        check_outputs([out], [file])
+    panel = as_panel(file, reading)
+    series, source = panel.series, panel.source
+    if out:
+        write_csv(tidy(series), out)
+    missing = [int(np.isnan(one.y).sum()) for one in series]
+    tested = adf_table(series[:MOST_TESTED])["p_value"]
+    facts = {
+        "Time column": source.get("time"),
+        "Id column": source.get("id"),
+        "Targets": listing(source.get("targets", [])),
+        "Covariates": listing(panel.exog_names),
+        "Frequency": series[0].calendar.describe(),
+        "Series": f"{len(series):,}",
+        "Values": f"{sum(map(len, series)):,}, of which {sum(missing):,} missing",
+        "Stationary": f"{(tested < 0.05).sum()} of {tested.count()} tested (ADF, 5% level)",
+    }
+    for name, fact in facts.items():
+        if fact:
+            say(f"{name + ':':<13}{fact}")
+    say("")
+    table = {
+        "series": [one.name for one in series],
+        "first": [one.calendar.label(0) for one in series],
+        "last": [one.calendar.label(len(one) - 1) for one in series],
+        "length": [len(one) for one in series],
+        "missing": missing,
+        "ADF p": tested.round(3).reindex(range(len(series))),
+    }
+    show_table(pd.DataFrame(table))
+    if out:
+        say(f"Wrote {out}")

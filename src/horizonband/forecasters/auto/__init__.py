@@ -1,0 +1,1 @@
+"""The default forecaster: a local baseline, one network for the whole panel, plain experts."""

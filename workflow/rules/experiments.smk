@@ -1,0 +1,104 @@
+rule compare_variants:
+    input:
+        experiment_parts(rules.score_method.output[0]),
+    output:
+        SUITE + "/{experiment}.csv",
+    log:
+        LOGS + "/{suite}/{experiment}.log",
+    params:
+        task=lambda w: task("experiments.compare"),
+    run:
+        run_job(params, input, output, log)
+
+
+rule plot_variants:
+    input:
+        rules.compare_variants.output,
+    output:
+        report(SUITE + "/{experiment}.png", caption="../report/variants.rst", category="{suite}"),
+    log:
+        LOGS + "/{suite}/plot_{experiment}.log",
+    localrule: True
+    params:
+        task=lambda w: task("plot.variants"),
+    run:
+        run_job(params, input, output, log)
+
+
+rule follow_blocks:
+    input:
+        experiment_parts(rules.calibrate_method.output[0]),
+    output:
+        SUITE + "/{experiment}.blocks.csv",
+    log:
+        LOGS + "/{suite}/follow_{experiment}.log",
+    params:
+        task=lambda w: task("experiments.follow"),
+    run:
+        run_job(params, input, output, log)
+
+
+rule time_recovery:
+    input:
+        rules.follow_blocks.output,
+    output:
+        SUITE + "/{experiment}.recovery.csv",
+    log:
+        LOGS + "/{suite}/recovery_{experiment}.log",
+    localrule: True
+    params:
+        task=lambda w: task("experiments.recovery"),
+    run:
+        run_job(params, input, output, log)
+
+
+rule plot_blocks:
+    input:
+        rules.follow_blocks.output,
+    output:
+        report(
+            SUITE + "/{experiment}.blocks.png", caption="../report/blocks.rst", category="{suite}"
+        ),
+    log:
+        LOGS + "/{suite}/plot_blocks_{experiment}.log",
+    localrule: True
+    params:
+        task=lambda w: task("plot.blocks", label="horizons since the change"),
+    run:
+        run_job(params, input, output, log)
+
+
+rule measure_regression:
+    output:
+        RESULTS + "/extensions/regression/blocks.csv",
+    log:
+        LOGS + "/extensions/regression.log",
+    params:
+        task=lambda w: task("extensions.regression", seeds=STUDY.extension_seeds),
+    run:
+        run_job(params, input, output, log)
+
+
+rule plot_regression:
+    input:
+        rules.measure_regression.output,
+    output:
+        RESULTS + "/extensions/regression/blocks.png",
+    log:
+        LOGS + "/extensions/plot_regression.log",
+    localrule: True
+    params:
+        task=lambda w: task("plot.blocks", label="blocks of 200 rows"),
+    run:
+        run_job(params, input, output, log)
+
+
+rule measure_false_alarms:
+    output:
+        RESULTS + "/extensions/anomalies/false_alarms.csv",
+    log:
+        LOGS + "/extensions/false_alarms.log",
+    params:
+        task=lambda w: task("extensions.false_alarms", seeds=STUDY.extension_seeds),
+    run:
+        run_job(params, input, output, log)

@@ -80,8 +80,12 @@ def entry(name: str, task: Task, panel: Panel, method: str) -> dict:
     key = hashlib.sha256(repr((code, task, panel.checksum())).encode()).hexdigest()[:12]
     cached = OUT / "cache" / f"{name}-{method}-{key}.parquet"
     if not cached.exists():
-        with TemporaryDirectory() as folder:
-            rows, seconds = run(method, panel, task, Path(folder))
+        try:
+            with TemporaryDirectory() as folder:
+                rows, seconds = run(method, panel, task, Path(folder))
+        except RuntimeError as error:  # it keeps an empty row, and is tried again next time
+            print(f"{name}: {method} {error}", flush=True)
+            return {"task": name, "method": method}
         with replacing(cached) as scratch:
             rows[["unique_id", "ds", "lower", "upper"]].assign(seconds=seconds).to_parquet(scratch)
         print(f"{name}: {method} took {seconds:.0f} CPU seconds", flush=True)
@@ -113,9 +117,14 @@ def main() -> None:
     table["over_best_peer"] = table["winkler"] / table["task"].map(best)
     write_csv(table.round(4), OUT / "league.csv")
     print(table.round(3).to_string(index=False))
+    # A method that failed on a task gets no mean.
     groups = [table["task"].isin(LEAGUE).map({True: "league", False: "unseen"}), table["method"]]
     print("\nGeometric mean of the Winkler score over the best peer's:")
-    print(np.exp(np.log(table["over_best_peer"]).groupby(groups).mean()).round(3).to_string())
+    print(
+        np.exp(np.log(table["over_best_peer"]).groupby(groups).mean(skipna=False))
+        .round(3)
+        .to_string()
+    )
 
 
 if __name__ == "__main__":

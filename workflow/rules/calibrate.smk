@@ -1,11 +1,11 @@
 rule calibrate_method:
     input:
-        WORK + "/parts/{part}.npz",
+        f"{WORK}/parts/{{part}}.npz",
         lambda w: raw_forecasts(w.dataset, w.method, w.part),
     output:
-        WORK + "/intervals/{method}/{part}.parquet",
+        f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     log:
-        LOGS + "/{dataset}/calibrate/{method}/{part}.log",
+        f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.log",
     params:
         task=lambda w: PLAN.calibrate(w.dataset, w.method),
     run:
@@ -14,12 +14,12 @@ rule calibrate_method:
 
 rule score_method:
     input:
-        WORK + "/parts/{part}.npz",
+        f"{WORK}/parts/{{part}}.npz",
         rules.calibrate_method.output,
     output:
-        WORK + "/metrics/{method}/{part}.parquet",
+        f"{WORK}/metrics/{{method}}/{{part}}.parquet",
     log:
-        LOGS + "/{dataset}/score/{method}/{part}.log",
+        f"{LOGS}/{{dataset}}/score/{{method}}/{{part}}.log",
     params:
         task=lambda w: PLAN.score(w.dataset, w.method),
     run:

@@ -1,6 +1,8 @@
 import sys
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from horizonband.errors import InputError
 from horizonband.study import runner
 from horizonband.study.config import load
@@ -13,16 +15,18 @@ except InputError as error:
 
 PLAN = Plan(STUDY)
 RESULTS = STUDY.results
-OUT = RESULTS + "/{dataset}"
-WORK = OUT + "/work"
-LOGS = RESULTS + "/logs"
+OUT = f"{RESULTS}/{{dataset}}"
+WORK = f"{OUT}/work"
+LOGS = f"{RESULTS}/logs"
 FIGURES = ["picp_boxplot", "coverage_width", "coverage_by_step", "rolling_coverage", "examples"]
-SUITE = RESULTS + "/{suite}"
+SUITE = f"{RESULTS}/{{suite}}"
 TEACHING = expand(
-    RESULTS + "/teaching/{name}.png",
+    f"{RESULTS}/teaching/{{name}}.png",
     name="marginal_99 conditional_99 marginal_90 conditional_90 split_99 split_cqr_99".split(),
 )
 PROBLEMS = []
+# Unlike Snakemake's own lock, this one ends with its process: a killed run needs no --unlock.
+LOCK = FileLock(Path(RESULTS) / ".lock")
 
 
 wildcard_constraints:
@@ -40,6 +44,14 @@ def run_job(params, input, output, log):
     except InputError as error:
         PROBLEMS.append(str(error))
         raise WorkflowError("The cause is named at the end of this run.") from None
+
+
+def begin():
+    Path(RESULTS).mkdir(parents=True, exist_ok=True)
+    try:
+        LOCK.acquire(timeout=0)
+    except Timeout:
+        raise WorkflowError(f"Another run is writing to {RESULTS}.") from None
 
 
 def finish():
@@ -88,20 +100,22 @@ def all_raw_forecasts(wildcards):
 def tables_of(datasets):
     names = ["summary.csv", "stationarity_counts.csv"]
     published = [name for name in datasets if PLAN.experiment_of(name)]
-    return expand(OUT + "/{name}", dataset=datasets, name=names) + expand(
-        OUT + "/published.csv", dataset=published
+    return expand(f"{OUT}/{{name}}", dataset=datasets, name=names) + expand(
+        f"{OUT}/published.csv", dataset=published
     )
 
 
 def figures_of(datasets):
     simulated = [d for d in datasets if (STUDY.datasets[d].source or "").startswith("synthetic")]
-    return expand(OUT + "/figures/{name}.png", dataset=datasets, name=FIGURES) + expand(
-        OUT + "/figures/oracle.png", dataset=simulated
+    return expand(f"{OUT}/figures/{{name}}.png", dataset=datasets, name=FIGURES) + expand(
+        f"{OUT}/figures/oracle.png", dataset=simulated
     )
 
 
 def results_of(datasets):
-    return tables_of(datasets) + figures_of(datasets) + expand(OUT + "/report.html", dataset=datasets)
+    return (
+        tables_of(datasets) + figures_of(datasets) + expand(f"{OUT}/report.html", dataset=datasets)
+    )
 
 
 def experiments_of(suite):

@@ -2,9 +2,9 @@ rule compare_variants:
     input:
         experiment_parts(rules.score_method.output[0]),
     output:
-        SUITE + "/{experiment}.csv",
+        f"{SUITE}/{{experiment}}.csv",
     log:
-        LOGS + "/{suite}/{experiment}.log",
+        f"{LOGS}/{{suite}}/{{experiment}}.log",
     params:
         task=lambda w: task("experiments.compare"),
     run:
@@ -15,9 +15,9 @@ rule plot_variants:
     input:
         rules.compare_variants.output,
     output:
-        report(SUITE + "/{experiment}.png", caption="../report/variants.rst", category="{suite}"),
+        report(f"{SUITE}/{{experiment}}.png", caption="../report/variants.rst", category="{suite}"),
     log:
-        LOGS + "/{suite}/plot_{experiment}.log",
+        f"{LOGS}/{{suite}}/plot_{{experiment}}.log",
     localrule: True
     params:
         task=lambda w: task("plot.variants"),
@@ -29,9 +29,9 @@ rule follow_blocks:
     input:
         experiment_parts(rules.calibrate_method.output[0]),
     output:
-        SUITE + "/{experiment}.blocks.csv",
+        f"{SUITE}/{{experiment}}.blocks.csv",
     log:
-        LOGS + "/{suite}/follow_{experiment}.log",
+        f"{LOGS}/{{suite}}/follow_{{experiment}}.log",
     params:
         task=lambda w: task("experiments.follow"),
     run:
@@ -42,9 +42,9 @@ rule time_recovery:
     input:
         rules.follow_blocks.output,
     output:
-        SUITE + "/{experiment}.recovery.csv",
+        f"{SUITE}/{{experiment}}.recovery.csv",
     log:
-        LOGS + "/{suite}/recovery_{experiment}.log",
+        f"{LOGS}/{{suite}}/recovery_{{experiment}}.log",
     localrule: True
     params:
         task=lambda w: task("experiments.recovery"),
@@ -57,10 +57,12 @@ rule plot_blocks:
         rules.follow_blocks.output,
     output:
         report(
-            SUITE + "/{experiment}.blocks.png", caption="../report/blocks.rst", category="{suite}"
+            f"{SUITE}/{{experiment}}.blocks.png",
+            caption="../report/blocks.rst",
+            category="{suite}",
         ),
     log:
-        LOGS + "/{suite}/plot_blocks_{experiment}.log",
+        f"{LOGS}/{{suite}}/plot_blocks_{{experiment}}.log",
     localrule: True
     params:
         task=lambda w: task("plot.blocks", label="horizons since the change"),
@@ -70,9 +72,9 @@ rule plot_blocks:
 
 rule measure_regression:
     output:
-        RESULTS + "/extensions/regression/blocks.csv",
+        f"{RESULTS}/extensions/regression/blocks.csv",
     log:
-        LOGS + "/extensions/regression.log",
+        f"{LOGS}/extensions/regression.log",
     params:
         task=lambda w: task("extensions.regression", seeds=STUDY.extension_seeds),
     run:
@@ -83,9 +85,9 @@ rule plot_regression:
     input:
         rules.measure_regression.output,
     output:
-        RESULTS + "/extensions/regression/blocks.png",
+        f"{RESULTS}/extensions/regression/blocks.png",
     log:
-        LOGS + "/extensions/plot_regression.log",
+        f"{LOGS}/extensions/plot_regression.log",
     localrule: True
     params:
         task=lambda w: task("plot.blocks", label="blocks of 200 rows"),
@@ -95,9 +97,9 @@ rule plot_regression:
 
 rule measure_false_alarms:
     output:
-        RESULTS + "/extensions/anomalies/false_alarms.csv",
+        f"{RESULTS}/extensions/anomalies/false_alarms.csv",
     log:
-        LOGS + "/extensions/false_alarms.log",
+        f"{LOGS}/extensions/false_alarms.log",
     params:
         task=lambda w: task("extensions.false_alarms", seeds=STUDY.extension_seeds),
     run:

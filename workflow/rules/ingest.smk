@@ -2,9 +2,9 @@ rule download_nn5:
     output:
         NN5,
     log:
-        LOGS + "/download_nn5.log",
-    localrule: True
+        f"{LOGS}/download_nn5.log",
     priority: 2
+    localrule: True
     params:
         # Without a digest: a change to the code is no reason to fetch the file again.
         task=lambda w: '{"stage": "download.download", "arguments": {}}',
@@ -17,11 +17,11 @@ checkpoint ingest_dataset:
     input:
         lambda w: PLAN.source_files(w.dataset),
     output:
-        directory(WORK + "/parts"),
+        directory(f"{WORK}/parts"),
     log:
-        LOGS + "/{dataset}/ingest.log",
-    localrule: True
+        f"{LOGS}/{{dataset}}/ingest.log",
     priority: 2
+    localrule: True
     params:
         task=lambda w: PLAN.ingest(w.dataset),
     run:

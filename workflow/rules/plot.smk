@@ -4,11 +4,13 @@ rule plot_comparisons:
         rules.aggregate_tables.output.metrics,
     output:
         [
-            report(f"{OUT}/figures/{name}.png", caption=f"../report/{name}.rst", category="{dataset}")
+            report(
+                f"{OUT}/figures/{name}.png", caption=f"../report/{name}.rst", category="{dataset}"
+            )
             for name in FIGURES
         ],
     log:
-        LOGS + "/{dataset}/plot.log",
+        f"{LOGS}/{{dataset}}/plot.log",
     params:
         task=lambda w: task("plot.comparisons"),
     run:
@@ -20,9 +22,9 @@ rule plot_oracle:
         rules.aggregate_tables.output.intervals,
         whole_panel,
     output:
-        report(OUT + "/figures/oracle.png", caption="../report/oracle.rst", category="{dataset}"),
+        report(f"{OUT}/figures/oracle.png", caption="../report/oracle.rst", category="{dataset}"),
     log:
-        LOGS + "/{dataset}/plot_oracle.log",
+        f"{LOGS}/{{dataset}}/plot_oracle.log",
     localrule: True
     params:
         task=lambda w: task("plot.oracle"),
@@ -34,7 +36,7 @@ rule plot_teaching:
     output:
         report(TEACHING, caption="../report/teaching.rst", category="teaching"),
     log:
-        LOGS + "/teaching.log",
+        f"{LOGS}/teaching.log",
     params:
         task=lambda w: task("teaching.draw", seed=STUDY.seed),
     run:
@@ -47,9 +49,9 @@ rule write_report:
         rules.aggregate_tables.output,
         rules.count_stationary.output,
     output:
-        OUT + "/report.html",
+        f"{OUT}/report.html",
     log:
-        LOGS + "/{dataset}/report.log",
+        f"{LOGS}/{{dataset}}/report.log",
     params:
         task=lambda w: task("publish.report", published=bool(PLAN.experiment_of(w.dataset))),
     run:

@@ -1,10 +1,10 @@
 rule check_stationarity:
     input:
-        WORK + "/parts/{part}.npz",
+        f"{WORK}/parts/{{part}}.npz",
     output:
-        WORK + "/stationarity/{part}.parquet",
+        f"{WORK}/stationarity/{{part}}.parquet",
     log:
-        LOGS + "/{dataset}/stationarity/{part}.log",
+        f"{LOGS}/{{dataset}}/stationarity/{{part}}.log",
     params:
         task=lambda w: task("stationarity.check", max_lag=STUDY.adf_max_lag),
     run:
@@ -17,14 +17,14 @@ rule count_stationary:
             rules.check_stationarity.output[0], dataset=w.dataset, part=parts_of(w.dataset)
         ),
     output:
-        OUT + "/stationarity.csv",
+        f"{OUT}/stationarity.csv",
         report(
-            OUT + "/stationarity_counts.csv",
+            f"{OUT}/stationarity_counts.csv",
             caption="../report/stationarity.rst",
             category="{dataset}",
         ),
     log:
-        LOGS + "/{dataset}/count_stationary.log",
+        f"{LOGS}/{{dataset}}/count_stationary.log",
     localrule: True
     params:
         task=lambda w: task("stationarity.collect"),

@@ -12,12 +12,12 @@ rule teaching:
 
 rule ingest:
     input:
-        expand(WORK + "/parts", dataset=PLAN.default_datasets()),
+        expand(f"{WORK}/parts", dataset=PLAN.default_datasets()),
 
 
 rule stationarity:
     input:
-        expand(OUT + "/stationarity_counts.csv", dataset=PLAN.default_datasets()),
+        expand(f"{OUT}/stationarity_counts.csv", dataset=PLAN.default_datasets()),
 
 
 rule train:
@@ -68,11 +68,11 @@ rule extensions:
 # The few results that are committed, so that readers need not run the study to see them.
 rule reference:
     input:
-        expand(RESULTS + "/{path}", path=STUDY.reference),
+        expand(f"{RESULTS}/{{path}}", path=STUDY.reference),
     output:
-        expand(RESULTS + "/reference/{path}", path=STUDY.reference),
+        expand(f"{RESULTS}/reference/{{path}}", path=STUDY.reference),
     log:
-        LOGS + "/reference.log",
+        f"{LOGS}/reference.log",
     localrule: True
     params:
         task=lambda w: task("publish.copy"),

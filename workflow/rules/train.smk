@@ -1,10 +1,10 @@
 rule train_forecaster:
     input:
-        WORK + "/parts/{part}.npz",
+        f"{WORK}/parts/{{part}}.npz",
     output:
-        WORK + "/forecasts/{forecaster}/{part}.npz",
+        f"{WORK}/forecasts/{{forecaster}}/{{part}}.npz",
     log:
-        LOGS + "/{dataset}/train/{forecaster}/{part}.log",
+        f"{LOGS}/{{dataset}}/train/{{forecaster}}/{{part}}.log",
     params:
         task=lambda w: PLAN.train(w.dataset, w.forecaster),
     run:

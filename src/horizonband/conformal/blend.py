@@ -60,4 +60,8 @@ class Blend(Stored):
         miss = y[..., None, None] - raw.reshape(*y.shape, self.experts, -1)
         loss = np.maximum(self.quantiles * miss, (self.quantiles - 1) * miss) @ self.importance
         due = ~np.isnan(loss).all(axis=(1, 2), keepdims=True)
-        self.losses = self.losses * self.decay**due + self.ranges @ np.nan_to_num(loss)
+        loss = self.ranges @ np.nan_to_num(loss)
+        # One wild value may count for at most half of all that went before.
+        most, least = self.losses.min(axis=-1, keepdims=True) / 2, loss.min(axis=-1, keepdims=True)
+        loss *= np.divide(most, least, out=np.ones_like(least), where=(least > most) & (most > 0))
+        self.losses = self.losses * self.decay**due + loss

@@ -72,7 +72,7 @@ def assemble(
         "test_size": test_size,
         "n_series": count,
         "data_checksum": panel.checksum(),
-        "methods": settings,
+        "methods": {method: dict(sorted(used.items())) for method, used in settings.items()},
         "versions": versions(),
     }
     return Backtest(

@@ -1,7 +1,10 @@
 """Figures of series with their intervals."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -25,7 +28,7 @@ def _grid(rows: int, columns: int, height: float = 2.4) -> tuple[Figure, np.ndar
 
 def with_legend(figure: Figure, columns: int = 6) -> Figure:
     """One legend under all panels."""
-    entries: dict[str, object] = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         entries.update(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
     figure.legend(
@@ -38,7 +41,10 @@ def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     levels = sorted(rows["level"].unique(), reverse=True)
     for depth, level in enumerate(levels):
         band = rows[rows["level"] == level]
-        style = {"color": colour, "alpha": 0.3 if len(levels) == 1 else 0.2 + 0.1 * depth}
+        style: dict[str, Any] = {
+            "color": colour,
+            "alpha": 0.3 if len(levels) == 1 else 0.2 + 0.1 * depth,
+        }
         bounds = (_times(band), band["lower"], band["upper"])
         if len(band) == 1:
             axes.vlines(*bounds, linewidth=8, label=f"{level:g}% interval", **style)

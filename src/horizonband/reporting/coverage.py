@@ -87,7 +87,7 @@ def _lines(table: pd.DataFrame, rows: pd.DataFrame, x: str, title: str, label: s
         errorbar=None,
         ax=axes,
     )
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params(axis="x", integer=True)
     _legend(axes)
     return figure
 

@@ -62,7 +62,7 @@ class Dataset(ReadOptions):
 class Experiment(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    datasets: tuple[Name, ...] = Field(min_length=1)
+    datasets: tuple[Name, ...] = Field(min_length=1, description="Where they are compared.")
     methods: tuple[Name, ...] = Field(min_length=1, description="The first is the yardstick.")
     recovery: bool = Field(False, description="Follow coverage from the start of the test part.")
 

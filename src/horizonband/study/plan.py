@@ -75,7 +75,9 @@ class Plan:
         """The folder of a method's training. Methods that train alike have the same."""
         settings = self.settings(name, method)
         base = self.config.variants.get(method, {}).get("method", method)
-        ours, usual = settings.for_training(), self.settings(name, base).for_training()
+        parts = settings.model_dump(include={"strategy", "loss", "holdout"})
+        usual = self.settings(name, base).model_copy(update=parts).for_training()
+        ours = settings.for_training()
         changed = {key: ours[key] for key in sorted(ours) if ours[key] != usual.get(key)}
         suffix = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
         return f"{settings.forecaster}-{suffix}" if changed else settings.forecaster

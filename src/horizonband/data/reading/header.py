@@ -31,11 +31,12 @@ def find_table(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     body = _without_footer(body, numeric, notes)
     if body.empty:
         raise InputError("the file has no rows of data")
+    body = body.loc[:, filled.loc[[header or first, *body.index]].any()]  # a title's own column
     if header is None:
         notes.append("There is no header row, so the columns are numbered.")
         return body.set_axis([f"column {i + 1}" for i in range(body.shape[1])], axis=1)
 
-    names = cells.loc[header]
+    names = cells.loc[header, body.columns]
     body = body[~(body == names).all(axis=1)]  # the header again, where files were joined
     beyond = (body.iloc[:, np.flatnonzero(names != "")[-1] + 1 :] != "").any(axis=1)
     if beyond.any():
@@ -58,6 +59,8 @@ def _find_header(sample: pd.DataFrame) -> tuple[int | None, int, pd.Index]:
     is_data, is_text = kinds.isin(["number", "date"]), kinds == "text"
     later = slice(len(sample) // 2, None)
     numeric = sample.columns[is_data.iloc[later].sum() > is_text.iloc[later].sum()]
+    among_data = is_text.loc[is_data[numeric].any(axis=1), numeric]
+    numeric = numeric[among_data.sum() <= max(4, len(among_data) / 4)]
     if numeric.empty:
         raise InputError("no column holds numbers. If cells were not told apart, use --separator")
     used = sample.columns[(sample.iloc[later] != "").any()]

@@ -73,7 +73,7 @@ def _named(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
 
 
 def _kind(column: pd.Series, na: Sequence[str]) -> str:
-    """'number', 'date', 'clock', 'text' or 'empty', by the majority of a sample."""
+    """'number', 'date', 'clock', 'text' or 'empty', by most of a sample. 007 is text."""
     if pd.api.types.is_datetime64_any_dtype(column) or isinstance(column.dtype, pd.PeriodDtype):
         return "date"
     if pd.api.types.is_numeric_dtype(column):
@@ -82,7 +82,7 @@ def _kind(column: pd.Series, na: Sequence[str]) -> str:
     cells = cells[~cells.str.lower().isin({*MISSING, *(word.lower() for word in na)})]
     sample = cells.iloc[:: len(cells) // 15 + 1].tolist()
     tests = {
-        "number": looks_like_number,
+        "number": lambda cell: looks_like_number(cell) and not re.fullmatch(r"0\d\d+", cell),
         "clock": lambda cell: bool(re.fullmatch(dates.CLOCK, cell.lower())),
         "date": dates.looks_like_date,
     }
@@ -90,7 +90,7 @@ def _kind(column: pd.Series, na: Sequence[str]) -> str:
         tests = {"clock": tests["clock"], **tests}
     if not sample:
         return "empty"
-    return next((k for k, test in tests.items() if np.mean([*map(test, sample)]) >= 0.5), "text")
+    return next((k for k, test in tests.items() if np.mean([*map(test, sample)]) >= 0.75), "text")
 
 
 def _find(table: pd.DataFrame, wanted: Sequence[str], flag: str) -> list[str]:
@@ -113,9 +113,12 @@ def _counts_up(column: pd.Series) -> bool:
     steps = np.diff(np.unique(values))
     if len(values) < 0.9 * min(len(column), 5000) or (values % 1 != 0).any():
         return False
-    ordered = np.mean(np.diff(values) >= 0) if len(values) > 1 else 1
-    is_regular = not len(steps) or np.mean(steps == steps.min()) > 0.8
-    return bool(is_regular and not 0.25 < ordered < 0.75) or bool(values.min() > 10_000)
+    moves = np.diff(values)[np.diff(values) != 0]
+    # Where one series ends and the next begins, the count starts again.
+    moves = moves[np.abs(moves) < np.ptp(values)] if len(steps) > 1 else moves
+    ordered = np.mean(moves > 0) if len(moves) else 1
+    is_regular = not len(steps) or np.mean(steps == steps.min()) >= 0.5
+    return bool(is_regular and not 0.15 < ordered < 0.85) or bool(values.min() > 10_000)
 
 
 def _time(

@@ -107,6 +107,10 @@ def run_baseline(y: np.ndarray, seasons: list[int], horizon: int) -> Baseline:
     next_step = np.full(filters.shape, np.nan)
     for t in range(n):
         errors = np.abs(y[:, t, None, None] - np.stack([next_step, waiting[(t + 1) % far]]))
+        # A wild value says which filters were nearest, but must not drown all other evidence.
+        usual, least = (table.min(axis=(2, 3), keepdims=True) for table in (losses, errors))
+        wild = (usual > 0) & (least > 2 * CLIP * usual)
+        errors *= np.divide(2 * CLIP * usual, least, out=np.ones_like(least), where=wild)
         rate = np.maximum(memory, 2 / (filters.seen + 1))  # early errors fade sooner
         losses += np.where(np.isnan(errors), 0, rate * (errors - losses))
         filters.learn(t, values)

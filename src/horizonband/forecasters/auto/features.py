@@ -101,7 +101,7 @@ class Cells:
         with np.errstate(invalid="ignore", divide="ignore"):
             columns = [*self._levels(), *self._cycles(), *self._sizes(), *self._covariates()]
         x = np.nan_to_num(np.array([*self._date(), *columns, *self._calendar()]), copy=False)
-        x = np.clip(x, -1e3, 1e3, out=x)
+        x = np.clip(x, -50, 50, out=x)
         return (x / np.sqrt(1 + np.abs(x))).T
 
     def _date(self) -> Iterator[np.ndarray]:

@@ -1,0 +1,36 @@
+import os
+import subprocess
+import sys
+import zipfile
+
+from samples import ROOT, sales
+
+
+def test_the_wheel_works_outside_the_checkout_without_snakemake(tmp_path):
+    build = [
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "--target",
+        "wheel",
+        "--directory",
+        tmp_path,
+    ]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site := tmp_path / "site")
+    assert (site / "horizonband/py.typed").exists()
+    assert "horizonband.cli.app:main" in next(site.glob("*/entry_points.txt")).read_text()
+    (site / "snakemake.py").write_text("raise ImportError")
+    sales().to_csv(tmp_path / "sales.csv", index=False)
+    for line in ("backtest sales.csv --horizon 3 --test-size 6 --epochs 1", "report backtest"):
+        command = [sys.executable, "-m", "horizonband", *line.split()]
+        run = subprocess.run(
+            command,
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONPATH": str(site)},
+            capture_output=True,
+            text=True,
+        )
+        assert (run.returncode, run.stderr) == (0, "")

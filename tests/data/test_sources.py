@@ -1,0 +1,105 @@
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from horizonband import InputError
+from horizonband.data import nn5
+from horizonband.data.archive import replacing
+from horizonband.data.calendar import Calendar
+from horizonband.data.covariates import holiday_counts
+from horizonband.data.panel import Series
+from horizonband.data.stationarity import adf_table, stationary_counts
+from horizonband.data.synthetic import paper_process
+
+BODY = b"a,b\n1,2\n"
+
+
+class Files(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_response(404 if self.path == "/gone" else 200)
+        self.send_header("Content-Length", str(len(BODY)))
+        self.end_headers()
+        self.wfile.write({"/cut": BODY[:3], "/wrong": BODY.upper()}.get(self.path, BODY))
+
+
+@pytest.fixture
+def fetch(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Files) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}/"
+        yield lambda name: nn5.download(
+            tmp_path / "NN5.csv", url + name, hashlib.sha256(BODY).hexdigest()
+        )
+        server.shutdown()
+
+
+def test_a_right_download_is_kept(fetch, tmp_path):
+    fetch("right")
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"NN5.csv": BODY}
+
+
+@pytest.mark.parametrize("name", ["cut", "wrong", "gone"])
+def test_a_bad_download_is_never_kept(fetch, tmp_path, name):
+    with pytest.raises(InputError, match=r"Save http.* as .*NN5\.csv, or set HORIZONBAND_DATA"):
+        fetch(name)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_cut_off_copy_is_refused(tmp_path):
+    (tmp_path / "NN5.csv").write_bytes(BODY)
+    with pytest.raises(InputError, match="NN5 has 791"):
+        nn5.load(tmp_path / "NN5.csv")
+
+
+def test_the_adf_counts_are_the_papers(public_data):
+    table = adf_table(nn5.load(public_data / "NN5.csv").series, 40)
+    assert stationary_counts(table)["stationary"].tolist() == [92, 84, 67]
+
+
+def test_adf_tells_noise_from_a_walk_and_passes_over_a_constant():
+    noise = np.random.default_rng(0).normal(size=300)
+    p = adf_table([Series("", y) for y in (noise, noise.cumsum(), 0 * noise)])["p_value"]
+    assert p[0] < 0.01 < 0.1 < p[1] and np.isnan(p[2])
+
+
+@pytest.mark.parametrize(("steep", "last"), [(False, 0.1999), (True, 1.14)])
+def test_the_oracle_of_the_synthetic_process(steep, last):
+    series = paper_process(0, steep)
+    mean, deviation = series.oracle.T
+    assert mean[500] == pytest.approx(np.log(np.sum(series.y[460:500] ** 2)))
+    assert deviation[-1] / mean[-1] == pytest.approx(last)
+    assert np.mean(np.abs(series.y - mean) <= 1.645 * deviation) == pytest.approx(0.9, abs=0.025)
+
+
+def test_the_synthetic_process_is_that_of_the_authors_file(public_data):
+    y, mean, deviation = pd.read_csv(public_data / "SD.csv").to_numpy().T
+    ours = paper_process(0).oracle
+    np.testing.assert_allclose(deviation / mean, ours[:, 1] / ours[:, 0])
+    assert mean[500] == pytest.approx(np.log(np.sum(y[460:500] ** 2)))
+
+
+@pytest.mark.parametrize(
+    ("unit", "step", "start", "counts"),
+    [
+        ("day", 1, "2024-07-03", [0, 1, 0]),
+        ("second", 43_200, "2024-07-03T12", [0, 1, 1]),
+        ("month", 1, "2024-07-01", [1, 0, 1]),
+        ("month_end", 1, "2024-07-31", [1, 0, 1]),
+    ],
+)
+def test_holidays_are_counted_in_their_period(unit, step, start, counts):
+    calendar = Calendar(unit, step, int(np.datetime64(start, "s").astype(int)))
+    assert holiday_counts(calendar, 3, "us").tolist() == counts
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (path := tmp_path / "table.csv").write_text("old")
+    with pytest.raises(KeyboardInterrupt), replacing(path) as scratch:
+        scratch.write_text("half")
+        raise KeyboardInterrupt
+    assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]

@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+from samples import BOUNDS, assert_same_bounds, sales, small, without_last
+
+from horizonband import IntervalForecaster
+from horizonband.data.synthetic import shifting
+from horizonband.data.tables import tidy
+from horizonband.evaluation.experiments import by_block
+from horizonband.forecasters.auto import forecaster
+
+
+def staggered():
+    data = sales(4, 200)
+    ends = data["unique_id"].map({"s0": 120, "s1": 130, "s2": 200, "s3": 200})
+    return data[data.groupby("unique_id").cumcount() < ends]
+
+
+def test_no_series_learns_from_what_others_did_after_its_cutoff():
+    data = staggered()
+    before = small("auto").backtest(data, 24).intervals
+    for cutoff in before["cutoff"].unique()[[0, 4, 7]]:
+        changed = data.assign(y=data["y"].mask(data["ds"] > cutoff, data["y"] ** 2 % 17))
+        after = small("auto").backtest(changed, 24).intervals
+        known = before["cutoff"] <= cutoff
+        np.testing.assert_allclose(after.loc[known, BOUNDS], before.loc[known, BOUNDS], rtol=1e-12)
+
+
+def test_a_staggered_panel_updates_as_it_backtests_also_with_a_history_cut_short(monkeypatch):
+    monkeypatch.setattr(forecaster, "LONGEST_HISTORY", 100)
+    data, model = staggered(), small("auto")
+    blocks = [
+        model.fit(without_last(data, 8)).predict(),
+        model.update(without_last(data, 4)).predict(),
+    ]
+    assert_same_bounds(pd.concat(blocks), model.backtest(data, 8).intervals)
+
+
+def test_noise_that_grows_fourfold_and_falls_again():
+    data = tidy([shifting("noise_rise", seed, 680, 400) for seed in range(100, 140)])
+    calm = tidy([shifting("noise_rise", seed, 680, 680) for seed in range(100, 140)])
+    data = data.where(data.groupby("unique_id").cumcount() < 540, calm)
+    blocks = by_block(IntervalForecaster(14).backtest(data, 280).intervals)
+    assert blocks["picp"][0] < 0.5
+    assert (blocks["picp"][3], blocks["picp"][3:10].mean()) == pytest.approx((0.9, 0.9), abs=0.04)
+    assert (
+        blocks["width"][9] > 11 and blocks["width"][19] < 5.5
+    )  # the ideal widths are 13.2 and 3.3
+
+
+def test_random_walks_get_the_width_of_theory():
+    walks = (
+        pd.DataFrame(np.random.default_rng(7).normal(size=(300, 30)).cumsum(axis=0)).add_prefix("w")
+        - 100
+    )
+    result = IntervalForecaster(9).backtest(walks, 90)
+    half = (
+        result.intervals.assign(half=lambda t: (t.upper - t.lower) / 2)
+        .groupby("step")["half"]
+        .mean()
+    )
+    np.testing.assert_allclose(half, 1.645 * np.sqrt(half.index), rtol=0.2)
+    assert result.summary["picp"].item() == pytest.approx(0.9, abs=0.03)
+
+
+def test_one_short_series():
+    forecast = (
+        IntervalForecaster(3)
+        .fit([12, 15, 11, 14, 13, 16, 12, 15, 14, 13, 15, 14, 12, 14])
+        .predict()
+    )
+    assert forecast["lower"].between(0, 13).all() and forecast["upper"].between(15, 28).all()

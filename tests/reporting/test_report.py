@@ -1,0 +1,67 @@
+import json
+import re
+import shutil
+
+import pytest
+from samples import Shrunk, sales
+
+from horizonband.data.options import ReadOptions
+from horizonband.data.reading.read import read_panel
+from horizonband.evaluation.backtest import backtest
+from horizonband.methods.catalog import method_settings
+from horizonband.reporting import report
+
+HOSTILE = "</script><img src=x onerror=console.error(1)>"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    panel = read_panel(sales(8).replace("s3", HOSTILE), ReadOptions())
+    own = {"horizon": 4, "levels": [80, 90], "learner": Shrunk}
+    methods = {"aenbmimocqr": own, "enbpi": own | {"maximum": 60}}
+    backtest(panel, {m: method_settings(m, s) for m, s in methods.items()}, 40).save(tmp_path)
+    return tmp_path
+
+
+def test_the_verdicts_follow_the_coverage(folder):
+    page = report.write_report(folder).read_text()
+    verdicts = re.findall(r'<h3>(\w+)</h3>\s*<p class="verdict (\w+)"', page)
+    assert ("enbpi", "bad") in verdicts and ("aenbmimocqr", "good") in verdicts
+    assert HOSTILE not in page
+
+
+def test_a_large_panel_embeds_a_stated_selection(folder, monkeypatch):
+    monkeypatch.setattr(report, "EXPLORER_VALUES", 2400)
+    page = report.write_report(folder).read_text()
+    data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
+    assert len(data["series"]) == 4 and "holds 4 of the 8 series" in page
+
+
+def test_the_explorer_in_a_browser(folder):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    url, errors, requests = report.write_report(folder).as_uri(), [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 375, "height": 700})
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(url)
+
+        def band():
+            return page.locator("#plot .js-fill").first.get_attribute("d")
+
+        seen = [band()]
+        page.fill("#search", "IMG")
+        assert page.inner_text("#reading").startswith(HOSTILE)
+        seen.append(band())
+        for control, value in [("#level", "80"), ("#method", "enbpi")]:
+            page.select_option(control, value)
+            seen.append(band())
+        assert len(set(seen)) == 4 and page.locator("#plot .points path").count() == 40
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        browser.close()
+    assert errors == [] and requests == [url]

@@ -1,0 +1,57 @@
+"""Seeded data and small settings that the tests share."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from horizonband import IntervalForecaster
+
+ROOT = Path(__file__).parents[1]
+BOUNDS = ["point", "lower", "upper"]
+SMALL = {"members": 3, "hidden": [8]}
+
+
+def sales(series=2, length=160, seed=0, freq="D"):
+    rng = np.random.default_rng(seed)
+    times, t = pd.date_range("2023-01-02", periods=length, freq=freq), np.arange(length)
+    parts = [
+        {
+            "unique_id": f"s{i}",
+            "ds": times,
+            "y": 20 * (i + 2) + 5 * np.sin(2 * np.pi * t / 7) + rng.normal(size=length),
+        }
+        for i in range(series)
+    ]
+    return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def small(method, horizon=4, level=90, settings=None, **named):
+    named = {"epochs": 3, "lags": 7, "jobs": 1} | named
+    return IntervalForecaster(horizon, method, level, settings=SMALL | (settings or {}), **named)
+
+
+def without_last(table, count):
+    return table[table.groupby("unique_id").cumcount(ascending=False) >= count]
+
+
+def assert_same_bounds(ours, theirs, rtol=1e-9):
+    keys = ["unique_id", "level", "ds"]
+    ours, theirs = (table.sort_values(keys, ignore_index=True) for table in (ours, theirs))
+    pd.testing.assert_frame_equal(ours[keys], theirs[keys])
+    np.testing.assert_allclose(ours[BOUNDS], theirs[BOUNDS], rtol=rtol)
+
+
+class Shrunk:
+    """A learner with known answers: a share of the last value, plus a quantile of what is left."""
+
+    def __init__(self, quantile):
+        self.quantile = quantile
+
+    def fit(self, x, y):
+        rest = y - 0.5 * x[:, -1]
+        self.offset = rest.mean() if self.quantile is None else np.quantile(rest, self.quantile)
+        return self
+
+    def predict(self, x):
+        return 0.5 * x[:, -1] + self.offset

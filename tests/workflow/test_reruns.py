@@ -1,0 +1,169 @@
+"""After each kind of change: exactly which jobs run, and that the tables are a clean run's."""
+
+import os
+import shutil
+import signal
+import time
+
+import pandas as pd
+import pytest
+from samples import SMALL, sales
+from studies import Study
+
+from horizonband.data.options import ReadOptions
+from horizonband.data.reading.read import read_panel
+from horizonband.evaluation.backtest import backtest
+from horizonband.evaluation.results import FILES
+from horizonband.study.config import load
+
+MIMO, SPLIT = "mimo-pinball-bagging", "mimo-pinball-split"
+METHODS, SERIES = ["aenbmimocqr", "arima"], ["s0", "s1"]
+TOTALS = {"ingest", "aggregate", "count"}
+
+
+def jobs(stages, names, series=SERIES):
+    return {f"{stage}/{name}/{one}" for stage in stages.split() for name in names for one in series}
+
+
+def of_series(name):
+    trained = jobs("train", [MIMO, "arima"], [name])
+    return {f"stationarity/{name}"} | trained | jobs("calibrate score", METHODS, [name])
+
+
+def write(study, data):
+    data.to_csv(study.folder / "sales.csv", index=False)
+
+
+def noise(series):
+    """Without a pattern, ARIMA's search is short."""
+    data = sales(series, 70)
+    return data.assign(y=data["y"] * 1000 % 1)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    dataset = {"path": "sales.csv", "horizon": 4, "test_size": 10, "paper": True}
+    config = {
+        "methods": METHODS,
+        "paper": SMALL | {"epochs": 3, "window": 20},
+        "datasets": {"d": dataset},
+    }
+    study = Study(tmp_path_factory.mktemp("finished"), config)
+    write(study, noise(2))
+    assert study.run("aggregate") == of_series("s0") | of_series("s1") | TOTALS
+    return study
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    return finished.copy(tmp_path / "copy")
+
+
+def tables(folder):
+    return {name: (folder / name).read_bytes() for name in FILES}
+
+
+def assert_clean(study):
+    """The library, on one thread and from nothing, must write the same bytes."""
+    config = load(study.config)
+    methods = {name: config.settings("d", name) for name in config.methods}
+    panel = read_panel(study.folder / "sales.csv", ReadOptions())
+    backtest(panel, methods, 10, jobs=1).save(study.folder / "clean")
+    assert tables(study.results / "d") == tables(study.folder / "clean")
+    assert set(pd.read_csv(study.results / "d/stationarity.csv")["unique_id"]) == {
+        one.name for one in panel.series
+    }
+
+
+def test_nothing_a_touched_file_a_comment_or_a_docstring(study):
+    (study.folder / "src/tensorflow.py").write_text("raise SystemExit('imported')")
+    assert study.run("aggregate") == set()
+    (study.folder / "sales.csv").touch()
+    study.edit("learners/trainer.py", "\nimport os", "\n# A comment.\nimport os")
+    study.edit("conformal/quantiles.py", "The fewest scores", "The least number of scores")
+    assert study.run("aggregate") == set()
+    assert_clean(study)
+
+
+def test_one_value_in_one_series(study):
+    write(study, noise(2).assign(y=lambda t: t.y.mask(t.index == 100, 0.5)))
+    assert study.run("aggregate") == of_series("s1") | TOTALS
+    assert_clean(study)
+
+
+def test_a_series_and_a_method_added_then_removed(study):
+    write(study, noise(3))
+    study.config["methods"] = [*METHODS, "mimocqr"]
+    all_three = [*SERIES, "s2"]
+    new_method = jobs("train", [SPLIT], all_three) | jobs("calibrate score", ["mimocqr"], all_three)
+    assert study.run("aggregate") == of_series("s2") | new_method | TOTALS
+    assert_clean(study)
+    study.config["methods"] = ["aenbmimocqr"]
+    assert study.run("aggregate") == {"aggregate"}
+    assert_clean(study)
+    write(study, noise(3).query("unique_id != 's0'"))
+    assert study.run("aggregate") == TOTALS
+    assert_clean(study)
+
+
+@pytest.mark.parametrize("change", [{"window": 12}, {"rate": 0.3}], ids=str)
+def test_the_window_or_the_rate(study, change):
+    study.config["paper"] |= change
+    assert study.run("aggregate") == jobs("calibrate score", ["aenbmimocqr"]) | {"aggregate"}
+    assert_clean(study)
+
+
+def test_conformal_code(study):
+    study.edit("conformal/quantiles.py", "SLACK = 1e-9", "SLACK = 2e-9")
+    assert study.run("aggregate") == jobs("calibrate score", METHODS) | {"aggregate"}
+    assert_clean(study)
+
+
+@pytest.mark.parametrize("change", ["epochs", "code"])
+def test_epochs_or_the_code_of_the_mlp(study, change):
+    if change == "epochs":
+        study.config["paper"]["epochs"] = 4
+    else:
+        study.edit("learners/trainer.py", "STEPS_PER_CALL = 512", "STEPS_PER_CALL = 4")
+    expected = jobs("train", [MIMO]) | jobs("calibrate score", ["aenbmimocqr"]) | {"aggregate"}
+    assert study.run("aggregate") == expected
+    assert_clean(study)
+
+
+def test_metric_code_then_plotting_code(study):
+    study.edit("evaluation/metrics.py", "200 / (100", "200.0 / (100")
+    assert study.run("aggregate", "plot") == jobs("score", METHODS) | {"aggregate", "plot"}
+    figure = study.results / "d/figures/picp_boxplot.png"
+    before = figure.read_bytes()
+    study.edit("reporting/style.py", "dpi=110", "dpi=50")
+    assert study.run("aggregate", "plot") == {"plot"} and figure.read_bytes() != before
+    assert_clean(study)
+
+
+def test_killed_and_started_again_on_one_core(study, finished):
+    for name in ("results", ".snakemake"):
+        shutil.rmtree(study.folder / name)
+    # One job stops for ever, half way through writing its output.
+    stall = """
+    if Path("stall").exists() and "s1" in outputs[0].name and method == "arima":
+        outputs[0].write_text("half")
+        Path("stall").unlink()
+        __import__("time").sleep(600)
+    with replacing("""
+    study.edit("study/calibrate.py", "\n    with replacing(", stall)
+    (study.folder / "stall").touch()
+    process = study.start("aggregate", cores=1)
+    while (study.folder / "stall").exists() and process.poll() is None:
+        time.sleep(0.1)
+    assert study.run("aggregate", status=1) == set() and "Another run" in study.output
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    logs = study.results / "logs/d"
+    done = {
+        log.relative_to(logs).with_suffix("").as_posix().split("_")[0]
+        for log in logs.rglob("*.log")
+        if " took " in log.read_text()
+    }
+    assert "train/arima/s1" in done
+    assert study.run("aggregate", cores=1) == (of_series("s0") | of_series("s1") | TOTALS) - done
+    assert tables(study.results / "d") == tables(finished.results / "d")

@@ -1,6 +1,7 @@
 # Jobs share one process, so TensorFlow is imported and compiled once.
 force-use-threads: true
 scheduler: greedy
+scheduler-subsample: 64 # otherwise each choice of a job looks at all that are waiting
 max-jobs-per-timespan: 1000/1s
 # A dataset that cannot be read does not stop the others.
 keep-going: true

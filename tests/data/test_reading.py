@@ -80,6 +80,10 @@ SAVED = {
     "accounting": numbers(lambda y: f"${y:,.2f}" if y > 0 else f"(${-y:.2f})"),
     "exponents": numbers("{:.8E}".format),
     "typographic minus": numbers(lambda y: str(y).replace("-", "−")),
+    "full-width digits": numbers(lambda y: "".join(chr(ord(c) + 0xFEE0) for c in str(y))),
+    "rows of empty cells": TEXT.replace("\n", "\n,,\n"),
+    "units": TEXT.replace("y\n", "y\n,,kg\n", 1),
+    "decomposed accent": TEXT.replace("ü", "u\u0308", 3),
     "#N/A": CLEAN.to_csv(index=False, na_rep="#N/A"),
     "capitals": TEXT.replace("unique_id,ds,y", "UNIQUE_ID, DS ,Y"),
     "other names": TEXT.replace("unique_id,ds,y", "Filiale,Tag,Umsatz"),
@@ -150,6 +154,7 @@ def test_names_stay_text_and_come_back(tmp_path):
     [
         ("v\n1,5\n2\n3,25\n", {}, [1.5, 2, 3.25]),
         ("1.5\n2\n\n3\n4\n", {}, [1.5, 2, np.nan, 3, 4]),
+        ('a,b\n1,5\n"",""\n\n3,7\n,\n4,8\n', {"target": "a"}, [1, np.nan, 3, np.nan, 4]),
         ("t,v\n10,1\n20,2\n40,4\n50,5\n", {}, [1, 2, np.nan, 4, 5]),
         ("year,v\n2001,1\n2002,2\n2004,4\n", {}, [1, 2, np.nan, 4]),
         ("q,v\n2020Q4,1\n2021Q1,2\n2021Q3,4\n", {}, [1, 2, np.nan, 4]),
@@ -206,6 +211,7 @@ REFUSED = [
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a table"),
     (gzip.compress(TEXT.encode())[:-20], "cut off"),
     (CLEAN.to_parquet()[:-20], "cut off"),
+    (TEXT.encode().replace(b"1100.25", b"1100.25\xff"), "row 3 is not UTF-8"),
     ('{"y": [1, 2]}', "JSON"),
     ("d,v\n03/04/2024,1\n03/05/2024,2\n", r"2024-04-03 \(--date-format %d/%m/%Y\) or 2024-03-04"),
     ("d;v\n2024-01-01;1.234\n2024-01-02;5\n", "'1.234' in row 2.*--decimal"),
@@ -248,6 +254,14 @@ def test_every_public_series_file_reads(public_data):
         p for p in public_data.iterdir() if p.suffix in (".csv", ".tsf") and "future" not in p.name
     ]
     assert len(paths) >= 10 and all(read(path)["y"].count() >= 1000 for path in paths)
+
+
+def test_nn5_keeps_the_days_on_which_every_series_is_blank(public_data):
+    undated, dated = (
+        read(public_data / name)
+        for name in ("NN5.csv", "nn5_daily_dataset_with_missing_values.tsf")
+    )
+    np.testing.assert_allclose(undated["y"], dated["y"])
 
 
 def test_air_quality_reads_alike_from_csv_and_workbook(public_data):

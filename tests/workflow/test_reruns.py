@@ -144,13 +144,12 @@ def test_killed_and_started_again_on_one_core(study, finished):
     for name in ("results", ".snakemake"):
         shutil.rmtree(study.folder / name)
     # One job stops for ever, half way through writing its output.
-    stall = """
-    if Path("stall").exists() and "s1" in outputs[0].name and method == "arima":
-        outputs[0].write_text("half")
-        Path("stall").unlink()
-        __import__("time").sleep(600)
-    with replacing("""
-    study.edit("study/calibrate.py", "\n    with replacing(", stall)
+    stall = """if Path("stall").exists() and "s1" in outputs[0].name and method == "arima":
+            scratch.write_text("half")
+            Path("stall").unlink()
+            __import__("time").sleep(600)
+        table.to_parquet("""
+    study.edit("study/calibrate.py", "table.to_parquet(", stall)
     (study.folder / "stall").touch()
     process = study.start("aggregate", cores=1)
     while (study.folder / "stall").exists() and process.poll() is None:

@@ -25,19 +25,22 @@ def find_table(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     header, first, numeric = _find_header(cells[rows].iloc[:_SAMPLE_ROWS, :_SAMPLE_COLUMNS])
     if skipped := int(rows.loc[: (header or first) - 1].sum()):
         notes.append(f"Skipped {skipped} title row(s).")
-    # In a lone column, an empty row is how a missing value is saved.
-    lone = cells.shape[1] == 1 and rows.mean() > 0.6
-    body = (cells.loc[: rows[rows].index[-1]] if lone else cells[rows]).loc[first:]
-    body = _without_footer(body, numeric, notes)
+    body = _without_footer(cells[rows].loc[first:], numeric, notes)
     if body.empty:
         raise InputError("the file has no rows of data")
     body = body.loc[:, filled.loc[[header or first, *body.index]].any()]  # a title's own column
+    # Rows of empty cells stay: without dates, they hold the place of missing values.
+    body = cells.loc[first : body.index[-1], body.columns]
     if header is None:
         notes.append("There is no header row, so the columns are numbered.")
         return body.set_axis([f"column {i + 1}" for i in range(body.shape[1])], axis=1)
 
     names = cells.loc[header, body.columns]
     body = body[~(body == names).all(axis=1)]  # the header again, where files were joined
+    below = body.iloc[:1].map(_kind)
+    if min(body.shape) > 1 and not below.isin(["number", "date"]).any(axis=None):
+        notes.append(f"Skipped row {body.index[0]}, which looks like a row of units.")
+        body = body.iloc[1:]
     beyond = (body.iloc[:, np.flatnonzero(names != "")[-1] + 1 :] != "").any(axis=1)
     if beyond.any():
         raise InputError(

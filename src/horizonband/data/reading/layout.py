@@ -28,7 +28,8 @@ class Columns(NamedTuple):
 def find_columns(
     table: pd.DataFrame, options: ReadOptions, notes: list[str], with_targets: bool = True
 ) -> Columns:
-    table = _named(table, options)
+    blank = table.eq("").all(axis=1)
+    table = _named(table[~blank], options)
     kinds = {name: _kind(table[name], options.na) for name in table}
     if with_targets and not options.time and (periods := _periods(table, kinds)):
         return _dates_across(table, periods, kinds, options, notes)
@@ -53,7 +54,11 @@ def find_columns(
         targets = _targets(free, bool(labels))
     if with_targets and (unused := [name for name in free if name not in targets]):
         notes.append(f"Unused columns: {listing(unused)}.")
-    return Columns(time, _ids(table, labels), table[targets + inputs + exog], targets, inputs, exog)
+    values = table[targets + inputs + exog]
+    if time is None and not labels and blank.any():
+        notes.append(f"With no dates to go by, {blank.sum()} empty row(s) count as missing values.")
+        values = values.reindex(blank.index)
+    return Columns(time, _ids(table, labels), values, targets, inputs, exog)
 
 
 def _named(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
@@ -216,7 +221,7 @@ def _joined(table: pd.DataFrame, columns: list[str], glue: str) -> pd.Series:
 def _ids(table: pd.DataFrame, labels: list[str]) -> pd.Series | None:
     if not labels:
         return None
-    ids = unescape(_joined(table, labels, "/")).rename("/".join(labels))
+    ids = unescape(_joined(table, labels, "/").str.normalize("NFC")).rename("/".join(labels))
     if (blank := ids == "").any():
         raise InputError(f"row {ids.index[blank.argmax()]} has no series name in '{ids.name}'")
     return ids

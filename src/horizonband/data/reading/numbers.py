@@ -24,11 +24,12 @@ _STEPS = [
     (r"^\((.*)\)$|^([^-]*\d)-$", r"-\1\2"),
     (rf"^([-+]){_GROUPING}+", r"\1"),
 ]
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _EXPONENT = r"[-+]?\d+(\.\d+)?e[-+]?\d+"
 
 
 def looks_like_number(cell: str) -> bool:
-    cell = cell.lower()
+    cell = cell.lower().translate(_FULL_WIDTH)
     for pattern, replacement in _STEPS:
         cell = re.sub(pattern, replacement, cell)
     return bool(_NUMBER.fullmatch(cell)) and not re.fullmatch(
@@ -93,7 +94,7 @@ def _clean(cells: pd.Series, na: tuple[str, ...]) -> pd.Series:
     text = text.mask(text.isin(MISSING | {word.strip().lower() for word in na}), "")
     dressed = ~text.str.fullmatch(r"-?[\d.,]*")
     if dressed.any():
-        rest = text[dressed].replace(FLAGS)
+        rest = text[dressed].replace(FLAGS).str.translate(_FULL_WIDTH)
         for pattern, replacement in _STEPS:
             rest = rest.str.replace(pattern, replacement, regex=True)
         text[dressed] = rest.replace("-", "")

@@ -32,9 +32,15 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         text = data.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f"there is no encoding '{encoding}'") from None
-    except UnicodeError:
+    except UnicodeError as error:
         if encoding:
             raise InputError(f"the file is not {encoding} text. Try --encoding") from None
+        loose = data[: 2**24].decode("utf-8", errors="replace")
+        if 2 * loose.count("\ufffd") < len(re.findall(r"[^\0-\x7f]", loose)):
+            row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(
+                f"row {row} is not UTF-8 like the rest. Correct it, or give --encoding"
+            ) from None
         encoding = _legacy_encoding(data)
         notes.append(
             f"The file is not UTF-8; read as {encoding}. If names look wrong, use --encoding."
@@ -67,10 +73,17 @@ def read_cells(text: str, options: ReadOptions) -> tuple[pd.DataFrame, str]:
     if len(separator) != 1 or separator in '"\n\r':
         raise InputError(f"--separator takes one character or 'tab', not '{separator}'")
     rows, chunks = _numbered_rows(text, separator), []
+    empty_lines: list[int] = []
     # In pieces, because Python's strings take ten times the room of the table's.
     while piece := dict(islice(rows, 100_000)):
-        chunks.append(pd.DataFrame(list(piece.values()), index=list(piece), dtype=str))
-    return pd.concat(chunks or [pd.DataFrame()]).fillna(""), separator
+        empty_lines += [line for line, row in piece.items() if len(row) < 2 and not any(row)]
+        width = max(map(len, piece.values()))
+        padded = [row + [""] * (width - len(row)) for row in piece.values()]
+        chunks.append(pd.DataFrame(padded, index=list(piece), dtype=str))
+    cells = pd.concat(chunks or [pd.DataFrame()]).fillna("")
+    # In a lone column, an empty line is how a missing value is saved, unless all are spaced out.
+    meant = cells.shape[1] == 1 and len(empty_lines) < 0.4 * len(cells)
+    return cells if meant else cells.drop(empty_lines), separator
 
 
 def _numbered_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:

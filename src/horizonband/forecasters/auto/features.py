@@ -26,6 +26,10 @@ class Summaries:
         self.history, self.quantiles = history, quantiles
         self.normal = DEVIATION * np.array([NormalDist().inv_cdf(q) for q in quantiles])
         self.season = season = history.seasons[0] if history.seasons else 1
+        unit = history.calendar.unit if history.calendar.step == 1 else ""
+        # Rows without dates that repeat every seven are taken for days, from an unknown start.
+        unit = "day" if history.seasons[:1] == [7] and not history.calendar.dated else unit
+        self.year = [YEAR[unit]] if unit in YEAR else []
         observed, errors = history.observed, history.baseline
         recent = pd.DataFrame(observed.T).rolling(max(60, 4 * season), min_periods=1)
         self.spread = [recent.quantile(q).to_numpy().T for q in (0.05, 0.5, 0.95)]
@@ -106,12 +110,10 @@ class Cells:
 
     def _date(self) -> Iterator[np.ndarray]:
         """The day of the year in daily data, finely enough to tell Christmas Eve."""
-        calendar, times = self.history.calendar, self.ahead(self.history.times)
-        daily = calendar.unit in YEAR and calendar.step == 1
-        year = 2 * np.pi * (times // DAY) / 365.2425
+        year = 2 * np.pi * self._days() / 365.2425
         for power in range(DATE_INPUTS // 2):
             for wave in (np.sin, np.cos):
-                yield wave(2**power * year) if daily else 0 * year
+                yield wave(2**power * year) if self.summaries.year else 0 * year
 
     def _levels(self) -> Iterator[np.ndarray]:
         summaries, history = self.summaries, self.history
@@ -136,9 +138,7 @@ class Cells:
         errors = np.nan_to_num(self.same_phase(history.baseline.far_error, season, 8) / self.scale)
         yield errors[0]
         yield np.minimum(np.abs(errors), 4).mean(axis=0)
-        calendar = history.calendar
-        year = [YEAR[calendar.unit]] if calendar.unit in YEAR and calendar.step == 1 else []
-        for longer in history.seasons[1:] + year:
+        for longer in history.seasons[1:] + self.summaries.year:
             yield from (self.same_phase(history.observed, longer, 2) - self.centre) / self.scale
             yield from self.same_phase(history.baseline.far_error, longer, 2) / self.scale
 
@@ -158,20 +158,25 @@ class Cells:
             for usual in (self.ahead(mean), before[0], before.mean(axis=0)):
                 yield (value - usual) / spread
 
+    def _days(self) -> np.ndarray:
+        calendar = self.history.calendar
+        return self.ahead(self.history.times) // (DAY if calendar.dated else calendar.step)
+
     def _calendar(self) -> Iterator[np.ndarray]:
-        calendar, times = self.history.calendar, self.ahead(self.history.times)
-        if not calendar.dated:
-            turns = [(times // calendar.step % m / m, 2) for m in self.history.seasons]
+        calendar, times, days = self.history.calendar, self.ahead(self.history.times), self._days()
+        if not calendar.dated and not self.summaries.year:
+            turns = [(days % season / season, 2) for season in self.history.seasons]
         elif calendar.unit in MONTHLY or (calendar.unit == "day" and calendar.step >= 7):
             turns = [(times / DAY % 365.2425 / 365.2425, 3)]
         else:
-            days = times // DAY
             yield from (days % 7 == day for day in range(7))
             if calendar.unit == "second":
                 turns = [(times % DAY / DAY, 2)]
-            else:
+            elif calendar.dated:
                 dates = days.astype("M8[D]")
                 turns = [((dates - dates.astype("M8[M]")).astype(int) / 30.5, 3)]
+            else:
+                turns = [(days * 12 / 365.2425, 3)]
         for turn, harmonics in turns:
             for harmonic in range(1, harmonics + 1):
                 yield np.sin(2 * np.pi * harmonic * turn)

@@ -162,6 +162,6 @@ def test_a_ring_is_a_list_cut_to_its_last_values(pushes):
 
 def test_a_series_borrows_only_from_those_that_are_no_further_on():
     ours = borrow(
-        np.array([1.0, np.inf, 100.0, np.inf]), np.array([50, 2, 50, 2]), np.array([5, 5, 9, 1])
+        np.array([1.0, np.inf, 4.0, np.inf]), np.array([50, 2, 50, 2]), np.array([5, 5, 9, 1])
     )
-    assert ours[[0, 1, 3]].tolist() == [1, 1, np.inf] and 50 < ours[2] < 100
+    assert ours[[0, 1, 3]].tolist() == [1, 1, np.inf] and 2.5 < ours[2] < 2.6

@@ -7,6 +7,7 @@ from horizonband import IntervalForecaster
 from horizonband.data.synthetic import shifting
 from horizonband.data.tables import tidy
 from horizonband.evaluation.experiments import by_block
+from horizonband.evaluation.metrics import covered, width
 from horizonband.forecasters.auto import forecaster
 
 
@@ -70,3 +71,26 @@ def test_one_short_series():
         .predict()
     )
     assert forecast["lower"].between(0, 13).all() and forecast["upper"].between(15, 28).all()
+
+
+def test_dead_and_newly_launched_series_do_not_spoil_the_panel():
+    rng, t = np.random.default_rng(4), np.arange(120)
+    kinds = {"live": t >= 0, "never": t < 0, "ended": t < 20, "launched": t >= 60}
+    wide = pd.DataFrame(
+        {
+            f"{kind} {i}": rng.normal(50, 3, 120) * on
+            for kind, on in kinds.items()
+            for i in range(10)
+        }
+    )
+    rows = IntervalForecaster(10).backtest(wide, 40).intervals
+    rows = rows.assign(kind=rows["unique_id"].str[:-2], hit=covered(rows), width=width(rows))
+    means = rows.groupby("kind")[["hit", "width"]].mean()
+    assert means.loc["never"].tolist() == [1, 0]
+    # Among so many odd neighbours the live series pay something: alone, their width would be 10.
+    assert means.loc["live", "hit"] > 0.82 and means.loc["live", "width"] < 16
+    assert means["width"].max() < 50
+
+
+def test_a_lone_constant_is_forecast_exactly():
+    assert (IntervalForecaster(3).fit([4.0] * 30).predict()[BOUNDS] == 4).all(axis=None)

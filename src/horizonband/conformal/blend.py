@@ -51,7 +51,18 @@ class Blend(Stored):
     def combine(self, raw: np.ndarray, weights: np.ndarray) -> np.ndarray:
         if self.experts == 1:
             return raw
-        return (weights[..., None, :] @ raw.reshape(*weights.shape, -1))[..., 0, :]
+        raw = raw.reshape(*weights.shape, -1)
+        first = raw[..., :1, :]  # measured from this, experts that agree combine without rounding
+        return (first + weights[..., None, :] @ (raw - first))[..., 0, :]
+
+    def flat(self, raw: np.ndarray) -> np.ndarray:
+        """Where all experts give one point, as for a series that has never moved.
+
+        Such a forecast has no width to scale a score by, so it is neither scored nor corrected.
+        """
+        if self.experts == 1:
+            return np.zeros(raw.shape[:-1], dtype=bool)
+        return np.ptp(raw, axis=-1) == 0
 
     def learn(self, raw: np.ndarray, y: np.ndarray) -> None:
         """``raw`` is (series, steps, columns); ``y`` is NaN where nothing is due."""

@@ -6,6 +6,7 @@ from horizonband.conformal.controllers import Feedback
 from horizonband.stored import Stored
 
 PANEL_SCORES = 30_000  # a series' own scores count as much as the panel once it has this many
+ORDINARY = (-0.2, 5.0)  # in raw widths: a dead or wild series tells the panel no more than this
 HALF_PANEL = 100  # the number of series at which the panel's miss rate is half believed
 SLOW = 0.01  # gain of the long-run miss rate
 GAIN = 2.5
@@ -23,7 +24,7 @@ def borrow(correction: np.ndarray, count: np.ndarray, clocks: np.ndarray) -> np.
     finite = np.isfinite(correction)
     own, count = np.where(finite, correction, 0), np.where(finite, count, 0)
     total = sum_so_far(count, clocks)
-    panel = sum_so_far(own * count, clocks) / np.maximum(total, 1)
+    panel = sum_so_far(np.clip(own, *ORDINARY) * count, clocks) / np.maximum(total, 1)
     shrunk = (count * own + PANEL_SCORES * panel) / (count + PANEL_SCORES)
     return np.where(total > 0, shrunk, np.inf)
 

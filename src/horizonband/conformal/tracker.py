@@ -72,9 +72,10 @@ class Tracker(Stored):
     def intervals(self, raw: np.ndarray, never_negative: np.ndarray) -> Intervals:
         """Turn (series, steps, columns), forecast from where the tracker stands, into intervals."""
         settings = self.settings
-        bands = self.calibrator.score.interval(
-            self.blend.combine(raw, self._weights()), self._correction()
-        )
+        correction = self._correction()
+        if (flat := self.blend.flat(raw).all(axis=1)).any():
+            correction = np.where(flat[:, None, None, None], 0, correction)
+        bands = self.calibrator.score.interval(self.blend.combine(raw, self._weights()), correction)
         steps = settings.horizon if settings.band == "total" else 1
         least = -np.inf if settings.minimum is None else settings.minimum * steps
         most = np.inf if settings.maximum is None else settings.maximum * steps
@@ -96,7 +97,7 @@ class Tracker(Stored):
         due = (origin + wait > self.seen[:, None]) & (origin >= self.first[:, None])
         row, slot = forecasts.rows(origin), self._slot(origin)
         raw = forecasts.raw[series, row, steps]
-        y = np.where(due, forecasts.y[series, row, steps], np.nan)
+        y = np.where(due & ~self.blend.flat(raw), forecasts.y[series, row, steps], np.nan)
         weights = self.issued_weights[series, slot, steps]
         self.blend.learn(raw, y)
         if self.settings.conformal:

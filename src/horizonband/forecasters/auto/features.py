@@ -81,7 +81,9 @@ class Cells:
     def errors(self) -> np.ndarray:
         """What the network learns: (cells, quantiles), the outcome less a normal band's bounds."""
         scaled = (self.ahead(self.history.outcome) - self.centre) / self.scale
-        return scaled[:, None] - self.summaries.normal
+        return (
+            np.where(self.now(self.history.flat), np.nan, scaled)[:, None] - self.summaries.normal
+        )
 
     def experts(self, learnt: np.ndarray) -> np.ndarray:
         """(cells, experts × quantiles): network, baseline, random walk, seasonal naive."""
@@ -98,7 +100,8 @@ class Cells:
                 summaries.normal,
             ),
         ]
-        return np.hstack([centre[:, None] + scale[:, None] * z for centre, scale, z in bands])
+        raw = np.hstack([centre[:, None] + scale[:, None] * z for centre, scale, z in bands])
+        return np.where(self.now(history.flat)[:, None], last[:, None], raw)
 
     def inputs(self) -> np.ndarray:
         """(cells, inputs). What is unknown is 0, and what is far out is drawn in."""

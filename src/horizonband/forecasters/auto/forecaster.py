@@ -97,7 +97,7 @@ class Auto(Forecaster):
             errors.append(error[known])
             folds.append(_fold(network, starts[part][row] + cells.origin + step)[known])
         inputs, wanted, fold = (np.concatenate(parts) for parts in (x, errors, folds))
-        with_dates = len(chosen) >= SERIES_FOR_DATES
+        with_dates = len(chosen) >= SERIES_FOR_DATES and np.median(seen[chosen]) >= 365
         weights = train_members(
             inputs, wanted, fold, settings.quantiles, settings.epochs, with_dates, rng
         )

@@ -40,6 +40,8 @@ class History:
         observed = np.pad(y, [(0, 0), (1, 0)], constant_values=np.nan)
         self.last = filled_forward(observed.T).T
         self.observed = observed
+        # Until a series has moved there is nothing to measure its errors by.
+        self.flat = np.fmax.accumulate(observed, axis=1) == np.fmin.accumulate(observed, axis=1)
         near, far = self.baseline.near_error, self.baseline.far_error
         # Never zero, so that a constant stretch still has a scale, in the series' own unit.
         size = running_mean(np.abs(observed), SLOW)

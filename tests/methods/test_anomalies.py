@@ -27,6 +27,12 @@ def test_a_spike_neither_blinds_nor_echoes(kind):
     assert flags[0] and flags[25] and flags[:60].sum() <= 4
 
 
+def test_spikes_in_a_constant_series():
+    y = np.ones(1500)
+    y[[1200, 1300]] = 5
+    assert detect_anomalies(y).query("anomaly")["ds"].tolist() == [1200, 1300]
+
+
 def test_a_lasting_shift_is_absorbed():
     data = clean()
     data.loc[600:, "y"] += 30

@@ -92,5 +92,11 @@ def test_dead_and_newly_launched_series_do_not_spoil_the_panel():
     assert means["width"].max() < 50
 
 
+@pytest.mark.parametrize(("unit", "offset"), [(1e-40, 0), (1, 1e11)])
+def test_widths_follow_the_noise_not_the_size(unit, offset):
+    forecast = small("auto").fit(sales(1).assign(y=lambda t: t.y * unit + offset)).predict()
+    assert (forecast.eval("upper - lower") / unit).between(2, 6).all()
+
+
 def test_a_lone_constant_is_forecast_exactly():
     assert (IntervalForecaster(3).fit([4.0] * 30).predict()[BOUNDS] == 4).all(axis=None)

@@ -4,6 +4,8 @@ The forecast is ``auto``'s baseline. Its filters clip large errors, so a spike h
 next forecast or its scale, while a lasting shift pulls them along.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -22,6 +24,7 @@ from horizonband.methods.settings import Settings
 
 ALARMS_IN_WINDOW = 10  # enough that a few real anomalies among the scores blind nothing
 MOST_SCORES = 20_000
+CONSTANT_STRETCH = 30
 
 
 def find_anomalies(
@@ -49,6 +52,15 @@ def default_train_size(series: Series, needed: int) -> int:
     return 2 * max(series.calendar.seasons(), default=12) + needed + 1
 
 
+def _without_lone_jumps(series: Series) -> Series:
+    """Hide the first value after a constant stretch: there is no usual error to clip it to."""
+    before = pd.Series(series.y).rolling(CONSTANT_STRETCH)
+    jumps = ((before.max() == before.min()) & (before.max() != np.roll(series.y, -1))).shift(
+        fill_value=False
+    )
+    return replace(series, y=np.where(jumps, np.nan, series.y))
+
+
 def _judge(series: Series, settings: Settings, train_size: int) -> pd.DataFrame:
     if len(series) <= train_size:
         raise InputError(
@@ -56,7 +68,7 @@ def _judge(series: Series, settings: Settings, train_size: int) -> pd.DataFrame:
             "Give a lower --level or --train-size"
         )
     seasons = find_seasons([series.head(train_size)])
-    history = History([series], seasons, 1, None)
+    history = History([_without_lone_jumps(series)], seasons, 1, None)
     centre = history.baseline.near[0, :-1]
     scale = history.scale[0, :-1, None]
     raw = (centre + scale * np.array([0, -1, 1]))[:, None, None]  # (times, 1 series, 1 step, 3)

@@ -97,7 +97,7 @@ def _names_periods(row: pd.Series, below: pd.DataFrame) -> bool:
     dates = row.map(_kind).eq("date") & ~below.eq("date").any()
     years = [int(cell) for cell in row if is_year(cell)]
     consecutive = len(years) >= max(3, len(row) / 2) and set(np.diff(years)) in ({1}, {-1})
-    return dates.sum() >= 2 or consecutive
+    return dates.sum() >= 2 or (consecutive and _kind(row.iloc[0]) != "date")
 
 
 def _without_footer(body: pd.DataFrame, numeric: pd.Index, notes: list[str]) -> pd.DataFrame:

@@ -204,6 +204,7 @@ def _repeats(column: pd.Series, kind: str) -> bool:
 
 def _targets(free: dict[str, str], has_ids: bool) -> list[str]:
     numeric = [name for name, kind in free.items() if kind == "number"]
+    numeric = [name for name in numeric if names.plain(name) not in names.ID] or numeric
     if called := _called(list(free), names.TARGET):
         return called[:1]
     if has_ids and len(numeric) > 1:

@@ -45,8 +45,8 @@ class History:
         near, far = self.baseline.near_error, self.baseline.far_error
         # Never zero, so that a constant stretch still has a scale, in the series' own unit.
         size = running_mean(np.abs(observed), SLOW)
-        self.least = np.fmax(0.05 * running_size(near, 0.002), 1e-9 * size)
-        self.least = np.fmax(self.least, 1e-30)
+        self.least = np.fmax(0.05 * running_size(near, 0.002), 1e-13 * size)
+        self.least = np.fmax(self.least, 1e-150)
         self.near_fast, self.near_slow = self.size(near, FAST), self.size(near, SLOW)
         far_slow = running_size(far, SLOW / max(1, far_step(horizon) / 10))
         self.far_slow = np.fmax(far_slow, 0.8 * self.near_slow)

@@ -1,0 +1,46 @@
+"""The examples of the manual, run as they stand."""
+
+import re
+import shlex
+
+import numpy as np
+import pytest
+from samples import ROOT, sales, without_last
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+ALL_PAGES = [*PAGES, *ROOT.glob("[a-z]*/README.md")]
+
+
+def examples(page):
+    for language, code in re.findall(r"```(bash|python)\n(.*?)```", page.read_text(), re.DOTALL):
+        if language == "python":
+            yield code
+        else:
+            lines = [shlex.split(line, comments=True) for line in code.splitlines()]
+            yield from (line[1:] for line in lines if line[:1] == ["horizonband"])
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(examples(page))], ids=lambda p: p.name
+)
+def test_examples_run(page, command, capsys):
+    data = sales(2, 314)
+    data["price"], data["visits"] = np.random.default_rng(0).uniform(1, 2, (2, len(data)))
+    without_last(data, 14).to_csv("sales.csv", index=False)
+    data.groupby("unique_id").tail(14).to_csv("new_rows.csv", index=False)
+    data[["unique_id", "ds", "price"]].to_csv("prices.csv", index=False)
+    names = {}
+    for example in examples(page):
+        if isinstance(example, str):
+            exec(example, names)
+            status, out, err = 0, *capsys.readouterr()
+        else:
+            status, out, err = command(*example)
+        assert status == 0 and out, err
+
+
+@pytest.mark.parametrize("page", ALL_PAGES, ids=lambda p: str(p.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -77,5 +77,6 @@ def test_pairing_finds_a_small_steady_gain_and_calls_noise_noise():
 
 
 def test_recovery_needs_two_good_horizons_in_a_row():
-    blocks = pd.DataFrame({"level": 90, "picp": [0.4, 0.9, 0.8, 0.88, 0.91]})
-    assert horizons_to_recover(blocks) == 3 and np.isnan(horizons_to_recover(blocks[:4]))
+    blocks = pd.DataFrame({"level": 90, "picp": [0.9, 0.9, 0.4, 0.9, 0.8, 0.88, 0.91]})
+    assert horizons_to_recover(blocks[:2]) == 0
+    assert horizons_to_recover(blocks) == 5 and np.isnan(horizons_to_recover(blocks[:6]))

@@ -31,10 +31,13 @@ def by_block(intervals: pd.DataFrame) -> pd.DataFrame:
 
 
 def horizons_to_recover(blocks: pd.DataFrame) -> float:
-    """The horizons that pass before two in a row cover within ``TOLERANCE`` of nominal.
+    """The horizons until coverage, once lost, is within ``TOLERANCE`` of nominal twice in a row.
 
-    NaN if that never happens. ``blocks`` is one method's part of ``by_block``.
+    0 if it is never lost, and NaN if it never comes back.
+    ``blocks`` is one method's part of ``by_block``.
     """
     near = ((blocks["picp"] - blocks["level"] / 100).abs() <= TOLERANCE).to_numpy()
-    found = np.flatnonzero(near[:-1] & near[1:])
+    if near.all():
+        return 0.0
+    found = np.flatnonzero(near[:-1] & near[1:] & (np.cumsum(~near)[:-1] > 0))
     return float(found[0]) if len(found) else np.nan

@@ -70,7 +70,8 @@ def teaching(sample: pd.DataFrame, title: str) -> Figure:
         linewidth=0,
         label="interval",
     )
-    axes.plot("x", "y", ".", data=sample[inside], color="#555555", markersize=3, label="covered")
-    axes.plot("x", "y", "x", data=sample[~inside], color="#D55E00", markersize=5, label="missed")
+    hits, misses = sample[inside], sample[~inside]
+    axes.plot(hits["x"], hits["y"], ".", color="#555555", markersize=3, label="covered")
+    axes.plot(misses["x"], misses["y"], "x", color="#D55E00", markersize=5, label="missed")
     axes.set(title=f"{title}: covers {inside.mean():.1%}", xlabel="x", ylabel="y")
     return with_legend(figure)

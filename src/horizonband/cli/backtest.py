@@ -11,7 +11,6 @@ from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import FILES
 from horizonband.methods.catalog import method_settings
-from horizonband.parallel import one_blas_thread
 from horizonband.reporting.coverage import overview
 from horizonband.reporting.style import save
 
@@ -32,7 +31,7 @@ def run(
     methods = {name: method_settings(name, given) for name in names or [default_method(given)]}
     check_outputs([out / name for name in (*FILES, "stationarity.csv")], [file])
     panel = as_panel(file, reading)
-    with progress_bar("Backtesting") as progress, one_blas_thread():
+    with progress_bar("Backtesting") as progress:
         result = backtest(panel, methods, test_size, jobs, progress)
         result.save(out)
         write_csv(adf_table(panel.series), out / "stationarity.csv")

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.panel import Series
+from horizonband.parallel import one_blas_thread
 
 SIGNIFICANCE = (0.1, 0.05, 0.01)
 LONGEST = 20_000  # the lag search is quadratic in the lags, which grow with the length
@@ -11,7 +12,8 @@ LONGEST = 20_000  # the lag search is quadratic in the lags, which grow with the
 
 def adf_table(series: list[Series], max_lag: int | None = None) -> pd.DataFrame:
     """Test each series' known values. One that is constant or very short gets a blank row."""
-    rows = [(one.name, *_adf(one.y[np.isfinite(one.y)][-LONGEST:], max_lag)) for one in series]
+    with one_blas_thread():  # many small regressions, on which threads only get in the way
+        rows = [(one.name, *_adf(one.y[np.isfinite(one.y)][-LONGEST:], max_lag)) for one in series]
     table = pd.DataFrame(rows, columns=["unique_id", "statistic", "p_value", "lags"])
     return table.astype({"lags": "Int64"})
 

@@ -78,7 +78,7 @@ def read_cells(text: str, options: ReadOptions) -> tuple[pd.DataFrame, str]:
     while piece := dict(islice(rows, 100_000)):
         empty_lines += [line for line, row in piece.items() if len(row) < 2 and not any(row)]
         width = max(map(len, piece.values()))
-        padded = [row + [""] * (width - len(row)) for row in piece.values()]
+        padded = [row + ("",) * (width - len(row)) for row in piece.values()]
         chunks.append(pd.DataFrame(padded, index=list(piece), dtype=str))
     cells = pd.concat(chunks or [pd.DataFrame()]).fillna("")
     # In a lone column, an empty line is how a missing value is saved, unless all are spaced out.
@@ -86,7 +86,7 @@ def read_cells(text: str, options: ReadOptions) -> tuple[pd.DataFrame, str]:
     return cells if meant else cells.drop(empty_lines), separator
 
 
-def _numbered_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _numbered_rows(text: str, separator: str) -> Iterator[tuple[int, tuple[str, ...]]]:
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
@@ -94,7 +94,7 @@ def _numbered_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]
         for row in reader:
             if reader.line_num - line > 20:
                 raise csv.Error
-            yield line, row
+            yield line, tuple(row)  # which, unlike a list, the garbage collector stops watching
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"row {line} opens a quotation mark that is not closed") from None

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from horizonband.data.forecasts import Forecasts
-from horizonband.data.panel import Series
+from horizonband.data.panel import Panel, Series
 from horizonband.forecasters.auto.features import DATE_INPUTS, Cells, Summaries
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.seasons import find_seasons
@@ -33,6 +33,7 @@ SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the nois
 
 class Auto(Forecaster):
     STORED = ("skipped", "trained", "network_of", "networks")
+    _latest = "", np.empty(0)  # a checksum of the data, and the forecast from its end
 
     def fit(self, unit: list[Series]) -> Forecasts:
         length, horizon = lengths(unit), self.settings.horizon
@@ -47,29 +48,37 @@ class Auto(Forecaster):
 
         count = min(max(150, 8 * horizon), max(REPLAY_CELLS // (len(unit) * horizon), 2 * horizon))
         origins = length[:, None] + np.arange(-min(count, length.max() - FIRST_ORIGIN), 0)
-        raw = self.predict(unit, origins, held_out=True)
+        raw = self._forecast(unit, origins, held_out=True)
         return Forecasts(origins, raw, self.outcomes(unit, origins))
 
-    def predict(
-        self, unit: list[Series], origins: np.ndarray, held_out: bool = False
-    ) -> np.ndarray:
+    def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
+        data, latest = self._latest
+        if np.array_equal(origins, lengths(unit)[:, None]) and data == Panel(unit).checksum():
+            return latest
+        return self._forecast(unit, origins, held_out=False)
+
+    def _forecast(self, unit: list[Series], origins: np.ndarray, held_out: bool) -> np.ndarray:
+        """Also keeps the forecast from the end: it is asked for next, and the filters are slow."""
         horizon, series = self.settings.horizon, self._recent(unit)
-        origins, length = origins - self.skipped[:, None], lengths(series)
-        raw = np.full((*origins.shape, horizon, EXPERTS * len(self.settings.quantiles)), np.nan)
+        origins, ends = origins - self.skipped[:, None], lengths(series)[:, None]
+        columns = EXPERTS * len(self.settings.quantiles)
+        raw, latest = (np.full((*at.shape, horizon, columns), np.nan) for at in (origins, ends))
+        starts = np.array([one.calendar.clock() for one in series])
         for number, network in enumerate(self.networks):
             users = np.flatnonzero(self.network_of == number)
             for part, summaries in self._summaries(series, users, network["seasons"]):
-                at = origins[part]
                 first = warm_up(self.trained[part, None], network["seasons"])
-                row, column = np.nonzero((at >= first) & (at <= length[part, None]))
-                starts = np.array([series[i].calendar.clock() for i in part])
-                for piece in np.array_split(np.arange(len(row)), len(row) * horizon // 20_000 + 1):
-                    r, c = row[piece], column[piece]
-                    steps = np.tile(np.arange(horizon), len(piece))
-                    cells = Cells(summaries, r.repeat(horizon), at[r, c].repeat(horizon), steps)
-                    clock = starts[cells.series] + cells.origin + cells.step
-                    learnt = _learnt(network, cells.inputs(), clock if held_out else None)
-                    raw[part[r], c] = cells.experts(learnt).reshape(len(r), *raw.shape[2:])
+                for out, at, blind in [(raw, origins[part], held_out), (latest, ends[part], False)]:
+                    pairs = np.argwhere((at >= first) & (at <= ends[part]))
+                    for piece in np.array_split(pairs, len(pairs) * horizon // 20_000 + 1):
+                        row, column = piece.T
+                        origin = at[row, column].repeat(horizon)
+                        steps = np.tile(np.arange(horizon), len(piece))
+                        cells = Cells(summaries, row.repeat(horizon), origin, steps)
+                        clock = starts[part][cells.series] + origin + steps if blind else None
+                        experts = cells.experts(_learnt(network, cells.inputs(), clock))
+                        out[part[row], column] = experts.reshape(len(row), horizon, columns)
+        self._latest = Panel(unit).checksum(), latest
         return raw
 
     def _train(self, series: list[Series], starts: np.ndarray, date: float) -> dict[str, Any]:

@@ -74,7 +74,7 @@ class Tracker(Stored):
         settings = self.settings
         correction = self._correction()
         if (flat := self.blend.flat(raw).all(axis=1)).any():
-            correction = np.where(flat[:, None, None, None], 0, correction)
+            correction = np.where(flat.reshape(-1, 1, 1, 1), 0, correction)
         bands = self.calibrator.score.interval(self.blend.combine(raw, self._weights()), correction)
         steps = settings.horizon if settings.band == "total" else 1
         least = -np.inf if settings.minimum is None else settings.minimum * steps

@@ -54,7 +54,6 @@ def read_csv(path: str | Path) -> pd.DataFrame:
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={name: [""] for name in columns if name not in text},
-        float_precision="round_trip",
     )
     for name in columns.intersection(text):
         table[name] = unescape(table[name])

@@ -9,12 +9,11 @@ from horizonband.cli.flags import default_method, given_settings
 from horizonband.data.stationarity import adf_table
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
+from horizonband.evaluation.metrics import JOINT_COVERAGE
 from horizonband.evaluation.results import FILES
 from horizonband.methods.catalog import method_settings
 from horizonband.reporting.coverage import overview
 from horizonband.reporting.style import save
-
-JOINT = {"path": "path_picp", "targets": "targets_picp"}
 
 
 def run(
@@ -37,7 +36,7 @@ def run(
         write_csv(adf_table(panel.series), out / "stationarity.csv")
         for name, figure in overview(result.intervals, result.metrics).items():
             save(figure, out / "figures" / f"{name}.png")
-    joint = [JOINT[given["band"]]] if given.get("band") in JOINT else []
+    joint = [JOINT_COVERAGE[given["band"]]] if given.get("band") in JOINT_COVERAGE else []
     columns = ["method", "level", "n_series", "n_failed", "picp", *joint, "pinaw", "winkler"]
     show_table(result.summary[columns], most=100)
     say(f"Wrote tables and figures to {out}. `horizonband report` turns them into one page.")

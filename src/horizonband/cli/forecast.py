@@ -36,12 +36,12 @@ def run(request: Request, out: Path, folder: Path | None, refit: bool) -> None:
     check_outputs([out], [request.file, request.future])
     with state.locked(folder) if folder else nullcontext():
         stored = state.load(folder) if folder and state.exists(folder) else None
-        updating = stored is not None and not refit
-        model, changed = (
-            _update(request, stored) if stored and updating else (_plan(request, stored), True)
-        )
-        future = _future(request, model)
-        if not updating:
+        if stored and not refit:
+            model, changed = stored, _update(request, stored)
+            future = _future(request, model)
+        else:
+            model, changed = _plan(request, stored), True
+            future = _future(request, model)
             model.check_future(future)
             with progress_bar("Fitting") as progress:
                 model.fit(request.jobs, progress)
@@ -72,7 +72,8 @@ def _plan(request: Request, stored: Model | None) -> Model:
     return Model(method, method_settings(method, given), as_panel(request.file, reading))
 
 
-def _update(request: Request, model: Model) -> tuple[Model, bool]:
+def _update(request: Request, model: Model) -> bool:
+    """Take in the file, and say whether the model changed."""
     given = changed_settings(model.method, model.settings)
     asked = method_settings(model.method, given | given_settings(request.fitting, request.horizon))
     options = as_options(request.reading, model.panel)
@@ -88,7 +89,7 @@ def _update(request: Request, model: Model) -> tuple[Model, bool]:
                 "anew on the whole history, or use another --state"
             )
     panel = as_panel(request.file, request.reading, model.panel)
-    return model, model.update(panel, request.jobs, skip_repeat=True)
+    return model.update(panel, request.jobs, skip_repeat=True)
 
 
 def _future(request: Request, model: Model) -> dict[str, Block]:

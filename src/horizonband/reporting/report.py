@@ -13,7 +13,12 @@ from horizonband.data.stationarity import stationary_counts
 from horizonband.data.tables import read_csv
 from horizonband.errors import InputError, describe
 from horizonband.evaluation.comparisons import FEWEST_SERIES, bootstrap
-from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time, covered
+from horizonband.evaluation.metrics import (
+    JOINT_COVERAGE,
+    coverage_by_step,
+    coverage_over_time,
+    covered,
+)
 from horizonband.reporting.style import palette
 
 EXPLORER_VALUES = 1_200_000  # about 8 MB
@@ -89,7 +94,7 @@ def _verdict(
     row: dict[str, Any], band: str, metrics: pd.DataFrame, intervals: pd.DataFrame
 ) -> dict[str, Any]:
     """Coverage with its uncertainty: over series, or over forecasts where there are few series."""
-    column = {"path": "path_picp", "targets": "targets_picp"}.get(band, "picp")
+    column = JOINT_COVERAGE.get(band, "picp")
     own, rows = (
         t[(t["method"] == row["method"]) & (t["level"] == row["level"])]
         for t in (metrics, intervals)

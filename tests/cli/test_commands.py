@@ -88,6 +88,15 @@ def test_changed_settings_need_a_refit(command):
     assert (refitted.level, refitted.horizon, refitted.epochs) == (80, 4, 3)
 
 
+def test_another_target_does_not_overwrite_the_stored_history(command):
+    command("forecast", "past.csv", *FIT, "--state", "state")
+    sales().assign(other=1.0).to_csv("two.csv", index=False)
+    before = state()
+    status, _, err = command("forecast", "two.csv", "--state", "state", "--target", "other")
+    assert status == 2 and "--refit" in err and state() == before
+    assert command("forecast", "two.csv", "--state", "state", "--target", "Y")[0] == 0
+
+
 def test_several_targets_together(command):
     sales().assign(other=lambda t: t.y * 2).to_csv("two.csv", index=False)
     assert (

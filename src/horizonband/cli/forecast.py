@@ -82,6 +82,11 @@ def _update(request: Request, model: Model) -> bool:
     for name in MEANING:
         if was := getattr(model.read_options, name):
             before[name], now[name] = was, getattr(options, name)
+    # A target that was found rather than given is just as fixed.
+    found = model.panel.source.get("targets")
+    if found and options.target and not model.read_options.target:
+        before["target"] = sorted(name.casefold() for name in found)
+        now["target"] = sorted(name.strip().casefold() for name in options.target)
     for name, was in before.items():
         if now.get(name, was) != was:
             raise InputError(

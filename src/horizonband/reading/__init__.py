@@ -1,0 +1,1 @@
+"""Reading users' data: bytes → cells → Layout → Panel. Only ``finder`` guesses."""

@@ -1,0 +1,1 @@
+"""From the bytes of a file, or from an object in memory, to a grid of cells."""

@@ -1,0 +1,74 @@
+"""Open any source by what it holds."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from horizonband.data.options import ReadOptions
+from horizonband.data.panel import Series
+from horizonband.errors import InputError
+from horizonband.reading.cells import archives, frames, json_tables, tsf, workbooks
+from horizonband.reading.cells.delimited import read_delimited
+from horizonband.reading.cells.encodings import code_page_of, decode
+
+
+@dataclass
+class Cells:
+    """``grid`` is indexed by row number. Unless it is ``named``, its header is among its rows."""
+
+    grid: pd.DataFrame
+    named: bool = False
+    typed: bool = False  # made by a program, which has said what its numbers are
+    opening: dict[str, Any] = field(default_factory=dict)  # the layout's part on how it was opened
+
+
+def open_cells(
+    data: Any,
+    options: ReadOptions,
+    notes: list[str],
+    encoding: str | None = None,
+    names: Sequence[str] = (),
+) -> Cells | list[Series]:
+    """A .tsf file has no cells, and gives its series at once.
+
+    ``encoding`` and ``names`` are those of earlier data.
+    """
+    if not isinstance(data, str | os.PathLike):
+        return Cells(frames.as_frame(data), named=True, typed=True)
+    content, member = archives.read_bytes(Path(data), options.member, notes)
+    opening: dict[str, Any] = {"member": member}
+    if content.startswith(b"PAR1"):
+        return Cells(frames.as_frame(frames.read_parquet(content)), True, True, opening)
+    if workbooks.is_workbook(content):
+        grid, opening["sheet"] = workbooks.read_workbook(content, options.sheet)
+        return Cells(_trimmed(grid), opening=opening)
+    text, opening["encoding"] = decode(
+        content, options.encoding, encoding or code_page_of(names, content), notes
+    )
+    del content
+    if tsf.is_tsf(text):
+        return tsf.read_tsf(text, options)
+    if json_tables.is_json(text):
+        grid, path = json_tables.read_json(text, options.member)
+        return Cells(grid, named=True, opening=opening | {"member": path or member})
+    if text[:100].lstrip().lower().startswith(("<?xml", "<!", "<html", "<table")):
+        raise InputError("this is markup. Give CSV, TSV, Excel, Parquet, JSON or .tsf")
+    grid, opening["separator"] = read_delimited(text, options.separator, options.decimal)
+    return Cells(_trimmed(grid), opening=opening)
+
+
+def _trimmed(grid: pd.DataFrame) -> pd.DataFrame:
+    """Without spaces around cells, empty columns, or the separators that a second export leaves."""
+    columns = {}
+    for place in grid:
+        cells = frames.written(grid[place]).str.strip()
+        cells = cells.str.replace(r'^[,;]+$|^="(.*)"$', r"\1", regex=True)
+        if (cells != "").any():
+            columns[place] = cells
+    if not columns:
+        raise InputError("the file is empty")
+    return pd.DataFrame(columns)

@@ -1,0 +1,1 @@
+"""Work out the layout of a file from its cells. All guessing happens here."""

@@ -1,0 +1,148 @@
+"""Find the columns to forecast, and their decimal mark."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from horizonband.errors import InputError, listing
+from horizonband.reading import names
+from horizonband.reading.finder.header import is_unnamed
+from horizonband.reading.finder.survey import Survey
+from horizonband.reading.finder.time_column import MOST_TRIED
+from horizonband.reading.layout import TITLE, Layout
+from horizonband.reading.values.categories import as_categories
+from horizonband.reading.values.numbers import FLAGS, Digits, digits_of, text_columns
+
+MOST_CATEGORIES = 10_000
+_ROW_NUMBERS = ("rownames", "row", "index", "no", "nr", "x", "")
+
+
+def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -> list[str]:
+    if called := names.called(free, (*names.TARGET, *(names.VALUE if ids else ()))):
+        return called[:1]
+    numeric = survey.of_kind(free, "number")
+    numeric = [name for name in numeric if names.plain(name) not in names.ID] or numeric
+    aside = {name for name in numeric[:MOST_TRIED] if _describes_rows(survey, name, ids, dated)}
+    numeric = [name for name in numeric if name not in aside] or numeric
+    if twice := [
+        name for name in numeric if f"{name} (2)" in survey.kinds and f"{name} (2)" in numeric
+    ]:
+        raise InputError(
+            f"two columns are named {listing(twice)}. Rename one, or choose with --target: the "
+            f"second is '{twice[0]} (2)'"
+        )
+    if set(ids) - {TITLE} and len(numeric) > 1:
+        raise InputError(f"the columns {listing(numeric)} all hold numbers. Choose with --target")
+    if not numeric and len(free) != 1:
+        raise InputError("no column of numbers is left to forecast. Name one with --target")
+    return numeric or free
+
+
+def _describes_rows(survey: Survey, name: str, ids: list[str], dated: bool) -> bool:
+    """A code, a place, a row number or the time again: numbers that nobody forecasts."""
+    if dated and "date" in names.words(name):
+        return True
+    if dated and is_unnamed(name) and _are_years_or_months(survey.numbers(name)):
+        return True
+    plain = names.plain(name)
+    if ids or names.is_code(name) or names.mentions(name, names.PLACE):
+        is_attribute = survey.count([*ids, name]) == survey.count(ids) <= len(survey.table) / 3
+        if is_attribute:
+            return True
+    if not dated or not (
+        plain in _ROW_NUMBERS or names.mentions(name, (*names.TIME, *names.HOUR, "weekday"))
+    ):
+        return False
+    values = survey.numbers(name)
+    if not survey.is_whole(name) or len(values) < 4:
+        return False
+    return bool(np.isin(np.diff(values), (-1, 0, 1)).mean() > 0.8 or values.min() > 9e8)
+
+
+def _are_years_or_months(values: np.ndarray) -> bool:
+    steps = set(np.diff(values))
+    return (steps == {0, 1} and 1600 < values[0] < 2200) or (
+        steps == {1, -11} and max(values) == 12
+    )
+
+
+def without_damaged(layout: Layout, table: pd.DataFrame, notes: list[str]) -> Layout:
+    """Of several columns that nobody named, leave out those with a cell that is no number."""
+    values = table[list(layout.target)]
+    values = values.iloc[:, text_columns(values)]
+    if len(layout.target) < 2 or values.empty:
+        return layout
+    digits = digits_of(values, layout.na)
+    point = digits.fits(".")
+    if point.all():
+        return layout
+    comma = digits.fits(",")
+    damaged = np.logical_not(point.all(axis=1) | comma.all(axis=1))
+    if not damaged.any() or damaged.sum() > len(layout.target) / 2:
+        return layout
+    wrong = ~(point if point.sum() >= comma.sum() else comma) & damaged[:, None]
+    left_out = list(values.columns[damaged])
+    notes.append(
+        f"Left out {listing(left_out)}: {digits.first(wrong)} is not a number. If it means "
+        "missing, use --na."
+    )
+    return layout.changed(target=tuple(name for name in layout.target if name not in left_out))
+
+
+def find_categories(
+    survey: Survey, layout: Layout, known: Layout | None
+) -> dict[str, tuple[str, ...]]:
+    """The covariates that hold text, each with its categories. Known ones keep their numbers."""
+    found = {}
+    for name in layout.exog:
+        earlier = {n.casefold(): c for n, c in known.categories.items()} if known else {}
+        if known and name.casefold() not in earlier:
+            continue
+        if not known and survey.kinds[name] != "text":
+            continue
+        cells = as_categories(survey.cells(name))
+        if known or not set(cells.str.lower()) <= {*FLAGS, ""}:
+            found[name] = tuple(dict.fromkeys([*earlier.get(name.casefold(), ()), *sorted(cells)]))
+            if len(found[name]) > MOST_CATEGORIES:
+                raise InputError(f"'{name}' has over {MOST_CATEGORIES:,} categories. Leave it out")
+    return found
+
+
+def find_decimal(values: pd.DataFrame, layout: Layout) -> str | None:
+    """The decimal mark, if a cell depends on it."""
+    values = values.iloc[:, text_columns(values)]
+    if values.empty:
+        return None
+    digits = digits_of(values, layout.na)
+    if digits.is_plain and layout.separator != ";":
+        return "." if digits.matching(r"-?\d+\.\d+").any() else None
+    point, comma = digits.fits("."), digits.fits(",")
+    if not (point | comma).all():
+        raise InputError(
+            f"{digits.first(~point & ~comma)} is not a number. If it means missing, use --na"
+        )
+    if not point.all() and not comma.all():
+        raise InputError(
+            f"{digits.first(~point)} and {digits.first(~comma)} differ in decimal mark"
+        )
+    if point.all() != comma.all():
+        return "." if point.all() else ","
+    unclear = digits.unclear()
+    if not unclear.any():
+        return None
+    if layout.separator != ";" and _has_points(digits, layout):
+        return "."
+    raise InputError(
+        f"{digits.first(unclear)} may have decimals or thousands. Give --decimal . or ,"
+    )
+
+
+def _has_points(digits: Digits, layout: Layout) -> bool:
+    """Decide for cells such as 1.234 or 1,234, where no other cell shows the mark."""
+    if not digits.text.str.contains(",").any():
+        return True
+    is_american = (layout.date_format or "").startswith(("mdy", "%m/%d"))
+    has_dollars = any(re.search("[$£]", str(cell)) for cell in digits.table.iloc[0])
+    # Beside whole numbers in the hundreds, 1,234 is a thousand and more.
+    return is_american or has_dollars or bool(digits.matching(r"-?\d{3}").any())

@@ -1,0 +1,62 @@
+"""From cells to a layout."""
+
+from horizonband.data.options import ReadOptions
+from horizonband.errors import InputError, listing
+from horizonband.reading.cells.source import Cells
+from horizonband.reading.finder.columns import find_categories, find_decimal, without_damaged
+from horizonband.reading.finder.survey import Survey, merged_columns
+from horizonband.reading.finder.time_parts import TimeColumns, find_time
+from horizonband.reading.layout import TITLE, Layout
+from horizonband.reading.shapes.registry import SHAPES, shape_named
+from horizonband.reading.table import cut_table
+
+
+def find_columns(
+    cells: Cells,
+    layout: Layout,
+    options: ReadOptions,
+    notes: list[str],
+    *,
+    settled: bool = False,
+    future: bool = False,
+    known: Layout | None = None,
+) -> Layout:
+    """Add what the columns mean to a layout that says where the table lies.
+
+    ``known`` is the layout of earlier data.
+    """
+    layout = layout.changed(na=options.na, duplicates=options.duplicates, gaps=options.gaps)
+    table = cut_table(cells, layout)
+    if not cells.named and (merged := merged_columns(table.drop(columns=TITLE, errors="ignore"))):
+        layout = layout.changed(merged=merged)
+        table = cut_table(cells, layout)
+    survey = Survey(table, options, notes, typed=cells.typed, settled=settled, future=future)
+    time = _time_in_columns(survey)
+    for shape in [shape_named(options.shape)] if options.shape else SHAPES:
+        if found := shape.find(survey, time, layout):
+            layout = found.changed(shape=shape.name)
+            break
+    else:
+        raise InputError(f"the header has no times, so the shape is not {options.shape}")
+    used = {*layout.time, *layout.id, *layout.measured, *layout.exog, *layout.periods, TITLE}
+    used |= survey.grouping
+    layout = layout.changed(sum_by=tuple(dict.fromkeys(survey.sum_by)))
+    layout = layout.changed(categories=find_categories(survey, layout, known))
+    layout = layout.changed(unused=tuple(name for name in table if name not in used))
+    if unused := [name for name in layout.unused if survey.kinds[name] != "empty"]:
+        notes.append(f"Unused columns: {listing(unused)}.")
+    if layout.shape == "down" and not options.target:
+        layout = without_damaged(layout, table, notes)
+    numeric = [name for name in layout.measured + layout.exog if name not in layout.categories]
+    values = table[list(layout.periods or numeric)]
+    return layout.changed(decimal=options.decimal or find_decimal(values, layout))
+
+
+def _time_in_columns(survey: Survey) -> TimeColumns | None:
+    shape = survey.options.shape
+    try:
+        return None if shape == "across" else find_time(survey, survey.free)
+    except InputError:
+        if shape != "matrix":  # whose column may hold the months of the header's years
+            raise
+        return None

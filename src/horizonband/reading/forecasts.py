@@ -1,0 +1,177 @@
+"""Read past forecasts: the tables of statsforecast, mlforecast, Prophet or our own."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from horizonband.data.calendar import Calendar
+from horizonband.data.options import ReadOptions
+from horizonband.data.tables import unescape
+from horizonband.errors import InputError, listing
+from horizonband.reading.cells.frames import written
+from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.finder.columns import find_decimal
+from horizonband.reading.finder.kinds import column_kind
+from horizonband.reading.finder.table import find_table
+from horizonband.reading.finder.time_column import find_spelling
+from horizonband.reading.layout import Layout
+from horizonband.reading.read import naming
+from horizonband.reading.table import cut_table
+from horizonband.reading.times.read import as_text, distinct_cells, is_typed, read_times
+from horizonband.reading.values.numbers import MISSING, read_numbers
+
+KEYS = ("unique_id", "ds", "cutoff", "y")
+_BOUND = re.compile(r"(.+)-(lo|hi)-(\d+(?:\.\d+)?)")
+
+
+class PastForecasts(NamedTuple):
+    """One model's rows. ``bands`` has (rows, 2) of bounds by level; Prophet's has no level."""
+
+    model: str
+    rows: pd.DataFrame  # unique_id, y, point; ds and cutoff as whole numbers
+    bands: dict[float | None, np.ndarray]
+
+
+def read_forecasts(
+    data: Any, options: ReadOptions, models: list[str], notes: list[str]
+) -> tuple[list[PastForecasts], Calendar]:
+    """Each model's forecasts, and a calendar that can show their times."""
+    with naming(data):
+        cells = open_cells(data, options, notes)
+        if not isinstance(cells, Cells):
+            raise InputError("a .tsf file holds no forecasts")
+        layout = find_table(cells, options, ("ds", "cutoff"), notes).changed(na=options.na)
+        table = cut_table(cells, layout)
+        table = table.rename(columns={n: n.lower() for n in table if n.lower() in KEYS})
+        if lacking := [name for name in KEYS[1:] if name not in table]:
+            raise InputError(
+                f"there is no column {listing(lacking)}. A table of past forecasts has unique_id, "
+                "ds, cutoff, y and a column for each model"
+            )
+
+        def numbers(*names: str) -> np.ndarray:
+            return _numbers(table[list(names)], layout, options.decimal, notes)
+
+        keys, calendar = _keys(table, numbers("y")[:, 0], options, notes)
+        if {"point", "lower", "upper", "level", "method"} <= set(table):
+            found = _ours(
+                keys, written(table["method"]), numbers("level", "point", "lower", "upper")
+            )
+        else:
+            found = [
+                PastForecasts(
+                    model,
+                    keys.assign(point=numbers(point)[:, 0]),
+                    {level: numbers(*pair) for level, pair in bands.items()},
+                )
+                for model, (point, bands) in _columns(table, options).items()
+            ]
+        return _chosen(found, models, notes), calendar
+
+
+def _numbers(
+    table: pd.DataFrame, layout: Layout, decimal: str | None, notes: list[str]
+) -> np.ndarray:
+    """An infinite bound says nothing of the size of the errors, so it counts as missing."""
+    table = table.replace([np.inf, -np.inf], np.nan)
+    layout = layout.changed(na=(*layout.na, "inf", "-inf"))
+    return read_numbers(table, layout.na, decimal or find_decimal(table, layout), notes)
+
+
+def _keys(
+    table: pd.DataFrame, y: np.ndarray, options: ReadOptions, notes: list[str]
+) -> tuple[pd.DataFrame, Calendar]:
+    names = written(table["unique_id"]) if "unique_id" in table else pd.Series("y", table.index)
+    has_cutoff = ~written(table["cutoff"]).str.lower().isin(MISSING).to_numpy(bool)
+    if (bad := ~has_cutoff & ~np.isnan(y)).any():
+        raise InputError(f"row {table.index[bad.argmax()]} has an outcome and no cutoff")
+    columns = [table["ds"], table["cutoff"][has_cutoff]]
+    both = pd.concat(columns if all(map(is_typed, columns)) else map(as_text, columns)).rename("ds")
+    form = options.date_format, options.language
+    if not is_typed(both) and not options.date_format:
+        form = find_spelling(distinct_cells(both)[0], notes) or ("written", None)
+    times = read_times([both], *form)
+    calendar = Calendar("index")
+    moments = times.local if times.offset is None else times.local - times.offset
+    if times.kind == "dates":
+        zone = times.zone or (None if times.offset is None else "UTC")
+        calendar, moments = Calendar("millisecond", zone=zone), 1000 * moments
+    moments = np.round(moments).astype(np.int64)
+    keys = pd.DataFrame({"unique_id": unescape(names), "ds": moments[: len(table)], "y": y})
+    # A live forecast that came without a cutoff was made at its series' last outcome.
+    cutoff = (
+        keys["ds"]
+        .where(~np.isnan(y))
+        .groupby(keys["unique_id"])
+        .transform("max")
+        .to_numpy(copy=True)
+    )
+    cutoff[has_cutoff] = moments[len(table) :]
+    if (bad := ~(cutoff < keys["ds"].to_numpy())).any():
+        at = int(bad.argmax())
+        raise InputError(
+            f"row {table.index[at]} forecasts {as_text(table['ds']).iloc[at]}, and its cutoff is "
+            "not before that. Correct it, or swap the columns"
+        )
+    return keys.assign(cutoff=cutoff.astype(np.int64)), calendar
+
+
+def _columns(
+    table: pd.DataFrame, options: ReadOptions
+) -> dict[str, tuple[str, dict[float | None, tuple[str, str]]]]:
+    """For each model, its column of points and its pairs of bounds."""
+    if "yhat" in table:
+        pair = ("yhat_lower", "yhat_upper")
+        return {"Prophet": ("yhat", {None: pair} if set(pair) <= set(table) else {})}
+    others = [n for n in table if n not in (*KEYS, "index", "step") and not _BOUND.fullmatch(n)]
+    models = [name for name in others if column_kind(table[name], options.na) == "number"]
+    found: dict[str, tuple[str, dict[float | None, tuple[str, str]]]] = {m: (m, {}) for m in models}
+    for bound in filter(None, map(_BOUND.fullmatch, table)):
+        pair = (f"{bound[1]}-lo-{bound[3]}", f"{bound[1]}-hi-{bound[3]}")
+        if lacking := [name for name in (bound[1], *pair) if name not in table]:
+            raise InputError(f"there is a column '{bound[0]}', but no {listing(lacking)}")
+        found.setdefault(bound[1], (bound[1], {}))[1][float(bound[3])] = pair
+    return found
+
+
+def _ours(keys: pd.DataFrame, methods: pd.Series, values: np.ndarray) -> list[PastForecasts]:
+    """From a row for each level, to a band for each."""
+    columns = pd.DataFrame(values, keys.index, ["level", "point", "lower", "upper"])
+    found, same = [], ["unique_id", "cutoff", "ds"]
+    for method, rows in keys.join(columns).groupby(unescape(methods), sort=False):
+        _check_once(rows, [*same, "level"])
+        first = rows.drop_duplicates(same)
+        bands = {
+            level: first[same].merge(own, how="left")[["lower", "upper"]].to_numpy()
+            for level, own in rows.groupby("level")
+        }
+        found.append(PastForecasts(method, first[[*KEYS, "point"]], bands))
+    return found
+
+
+def _chosen(found: list[PastForecasts], models: list[str], notes: list[str]) -> list[PastForecasts]:
+    names = [one.model for one in found]
+    if not found:
+        raise InputError("no column holds a model's forecasts")
+    if unknown := [name for name in models if name not in names]:
+        raise InputError(f"there is no model {listing(unknown)}; there are {listing(names)}")
+    chosen = []
+    for model, rows, bands in [one for one in found if one.model in models or not models]:
+        _check_once(rows, ["unique_id", "cutoff", "ds"])
+        given = rows["point"].notna().to_numpy()
+        if not given.all():
+            notes.append(f"Left out {(~given).sum():,} row(s) without a forecast of '{model}'.")
+        if given.any():
+            chosen.append(
+                PastForecasts(model, rows[given], {k: b[given] for k, b in bands.items()})
+            )
+    if not any(one.rows["y"].notna().any() for one in chosen):
+        raise InputError("no forecast has an outcome y to learn from")
+    return chosen
+
+
+def _check_once(rows: pd.DataFrame, keys: list[str]) -> None:
+    if (again := rows.duplicated(keys)).any():
+        raise InputError(f"row {again.idxmax()} repeats the series, cutoff and ds of another")

@@ -1,0 +1,168 @@
+"""Read a file that continues stored data, by the stored layout."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from horizonband.data.calendar import MONTHLY, UNDATED, Calendar
+from horizonband.data.covariates import constant_columns, unseen_note
+from horizonband.data.observed import Observed
+from horizonband.data.options import ReadOptions
+from horizonband.data.panel import Block, Panel
+from horizonband.errors import InputError, listing, warn
+from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.finder.again import find_again, has_columns, learnt, with_hints
+from horizonband.reading.finder.find import find_columns
+from horizonband.reading.finder.grids import frequencies
+from horizonband.reading.finder.header import is_unnamed
+from horizonband.reading.finder.table import NoRows, find_table
+from horizonband.reading.grid.checks import check_duplicates
+from horizonband.reading.grid.derive import as_observed, derive
+from horizonband.reading.grid.frequency import Frequency
+from horizonband.reading.grid.observe import grain_of, observe
+from horizonband.reading.grid.opening import on_open_times
+from horizonband.reading.grid.placing import check_size, place
+from horizonband.reading.layout import Layout
+from horizonband.reading.read import Reading, by_series, naming, read_series
+from horizonband.reading.table import Rows, read_groups, read_rows
+
+# A file that is like the first one has nothing new to say of its titles or columns.
+_USUAL_NOTES = ("Skipped", "Unused columns", "Ignored the", "Multiplied", "Moved", "Read '")
+_GRID = {"grid", "own_grids", "freq", "gathered", "zone", "shown_zone", "clock_zone", "open_times"}
+
+
+def stored_layout(panel: Panel) -> Layout:
+    return Layout(**panel.source["layout"])
+
+
+def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
+    """``options`` override the stored layout for this file. The result has the one to store."""
+    known, notes = stored_layout(stored), list[str]()
+    options = options.model_copy(update={"decimal": options.decimal or known.decimal, "sum_by": ()})
+    with naming(data):
+        try:
+            cells = open_cells(
+                data, options, notes, known.encoding, [s.name for s in stored.series]
+            )
+            if not isinstance(cells, Cells):
+                return Reading(known, read_series(cells, options)[1], notes, {})
+            layout, is_own = find_again(cells, options, known, notes)
+        except NoRows:
+            return Reading(known, [], ["The data has no rows, so nothing was added."], {})
+        ids, layout = _on_stored_grid(read_rows(cells, layout, notes), layout, stored, notes)
+        several = len(known.measured) > 1 if is_own else len(layout.measured) > 1
+        observed = _named_as_stored(by_series(ids, layout, several), layout, stored)
+        groups = read_groups(cells, layout.changed(sum_by=known.sum_by))
+        if not is_own:
+            _check_agreement(observed, layout, stored)
+        if (layout.duplicates, layout.gaps) != (
+            known.duplicates,
+            known.gaps,
+        ):  # for this file alone
+            observed = [*map(as_observed, derive(observed, layout, notes))]
+    if is_own and set(layout.unused) <= set(known.unused):
+        notes = [note for note in notes if not note.startswith(_USUAL_NOTES) or "footer" in note]
+    return Reading(learnt(known, layout, is_own), observed, notes, groups)
+
+
+def read_future(data: Any, options: ReadOptions, stored: Panel) -> dict[str, Block]:
+    """Coming values of the covariates, by id; the id is empty if they hold for every series."""
+    if not stored.exog_names:
+        raise InputError("future values were given, but no column was named with --exog")
+    known = stored_layout(stored)
+    changes: dict[str, Any] = {
+        "target": (),
+        "input": (),
+        "sum_by": (),
+        "exog": tuple(stored.exog_names),
+    }
+    options = options.model_copy(update=changes | {"header": (), "rows": None, "shape": None})
+    with naming(data):
+        cells = open_cells(data, options, [], known.encoding)
+        if not isinstance(cells, Cells):
+            raise InputError("a .tsf file holds no covariates")
+        layout = find_table(cells, options, stored.exog_names, [])
+        options = with_hints(options, known, layout).model_copy(update={"target": ()})
+        # A constant attribute of a series need not be given again.
+        constant = {stored.exog_names[at] for at in constant_columns(stored.series)}
+        given = [n for n in stored.exog_names if n not in constant or has_columns(layout, [n])]
+        options = options.model_copy(update={"exog": tuple(given)})
+        if not has_columns(layout, options.id) and options.id != ("none",):
+            options = options.model_copy(update={"id": ()})
+        layout = find_columns(cells, layout, options, [], future=True, known=known)
+        for name, categories in layout.categories.items():
+            if new := categories[len(known.categories.get(name, categories)) :]:
+                warn(unseen_note(name, new))
+        ids, layout = _on_stored_grid(read_rows(cells, layout, []), layout, stored, [])
+        check_size(ids, {})
+        blocks = {}
+        for one in ids:
+            block = place(one, layout.duplicates, 0, layout.categorical)
+            values = np.full((len(block.values), len(stored.exog_names)), np.nan)
+            values[:, [stored.exog_names.index(name) for name in given]] = block.values
+            blocks[one.name] = Block(block.calendar, values)
+    if not known.open_times:
+        return blocks
+    return {name: on_open_times(block, known.open_times, 0) for name, block in blocks.items()}
+
+
+def _on_stored_grid(
+    rows: Rows, layout: Layout, stored: Panel, notes: list[str]
+) -> tuple[list[Observed], Layout]:
+    known = stored_layout(stored)
+    if (rows.times.kind == "dates") != (known.grid[0] not in UNDATED):
+        had = "no " if known.grid[0] in UNDATED else ""
+        raise InputError(f"the earlier data had {had}dates, unlike this")
+    layout = layout.changed(**known.model_dump(include=_GRID))
+    if known.grid[0] in UNDATED:
+        layout = layout.changed(
+            grid=("row", 1) if rows.times.kind == "row" else ("index", known.grid[1])
+        )
+    grains = rows.times.grain
+    if grains is not None and len(grains) and not known.own_grids:
+        grain = grain_of(Frequency(*known.grid))
+        if grains.min() < grain and known.grid[0] in MONTHLY:  # a year's row is not January's
+            layout = layout.changed(grain=max(grain, int(grains.max())))
+    grids: dict[str, Calendar] = {}
+    for one in stored.observed or stored.series:
+        label = one.group or (one.name if one.name in rows.labels or known.id else "")
+        grids.setdefault(label, replace(one.calendar, open_times=()))
+    if "row" in (layout.grid[0], known.grid[0]):
+        grids = {}
+    elif known.own_grids and (new := set(rows.labels) - set(grids)):
+        main, own = frequencies(rows, known.gaps != "zero")
+        found = {label: tuple(own.get(label) or main or known.grid) for label in new}
+        layout = layout.changed(own_grids=known.own_grids | found)
+    ids = observe(rows, layout, grids, notes)
+    check_duplicates(ids, layout, notes)
+    return ids, layout
+
+
+def _named_as_stored(observed: list[Observed], layout: Layout, stored: Panel) -> list[Observed]:
+    """A lone column without a name of its own, or a stored one without, needs none."""
+    if len(observed) != 1 or sum(not one.members for one in stored.series) != 1 or layout.id:
+        return observed
+    own, theirs = observed[0].name, stored.series[0].name
+    nameless = any(name in ("y", "0") or is_unnamed(name) for name in (own, theirs))
+    known = {name.casefold() for name in (theirs, *stored_layout(stored).target)}
+    return [replace(observed[0], name=theirs)] if nameless or own.casefold() in known else observed
+
+
+def _check_agreement(observed: list[Observed], layout: Layout, stored: Panel) -> None:
+    """A layout that was found anew must give the stored quantity, and series of the stored kind."""
+    known, names = stored_layout(stored), {one.name for one in stored.series}
+    held, given = ({name.casefold() for name in one.target} - {"y"} for one in (known, layout))
+    if layout.id and held and not given <= held:
+        raise InputError(
+            f"the state holds {listing(known.target)}, and this has {listing(layout.target)}"
+        )
+    same_ids = bool(layout.id) and "/".join(layout.id) in ("/".join(known.id), "unique_id")
+    is_guessed = bool(layout.encoding) and not known.columns
+    may_be_garbled = is_guessed and not all(one.name.isascii() for one in observed)
+    arrived = [one.name for one in observed]
+    if arrived and names.isdisjoint(arrived) and (may_be_garbled or not same_ids):
+        raise InputError(
+            f"the state holds {listing(sorted(names))}, and this has {listing(arrived)}. Send "
+            "the rows as the first time, or fit again with --refit"
+        )

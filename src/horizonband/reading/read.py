@@ -1,0 +1,150 @@
+"""Read a file, a DataFrame, a Series or an array into a panel."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horizonband.data.observed import Observed
+from horizonband.data.options import ReadOptions
+from horizonband.data.panel import Panel, Series
+from horizonband.errors import InputError
+from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.finder.find import find_columns
+from horizonband.reading.finder.grids import find_grid
+from horizonband.reading.finder.table import find_table
+from horizonband.reading.grid.checks import check_duplicates
+from horizonband.reading.grid.derive import as_observed, derive
+from horizonband.reading.grid.observe import observe
+from horizonband.reading.grid.opening import describe_open_times, find_open_times
+from horizonband.reading.grid.placing import check_for_strays, check_size, place
+from horizonband.reading.layout import TOTAL, Layout
+from horizonband.reading.sums import Groups, with_sums
+from horizonband.reading.table import read_groups, read_rows
+from horizonband.reading.values.codes import suspect_codes
+
+EMPTIEST = 0.5  # share of absent steps from which they get a note
+
+
+class Reading(NamedTuple):
+    """The rows of one file, by series."""
+
+    layout: Layout
+    observed: list[Observed]
+    notes: list[str]
+    groups: Groups
+
+
+def read_panel(data: Any, options: ReadOptions) -> Panel:
+    notes: list[str] = []
+    with naming(data):
+        cells = open_cells(data, options, notes)
+        if isinstance(cells, Cells):
+            layout, observed = _read_table(cells, options, notes)
+            groups = read_groups(cells, layout)
+        else:
+            layout, observed = read_series(cells, options)
+            groups = {}
+        series = with_sums(derive(observed, layout, notes), layout, groups, notes)
+    notes += suspect_codes(series) + _emptiness(series, layout)
+    source = {
+        "options": options.lasting(),
+        "layout": layout.model_dump(mode="json"),
+        "groups": groups,
+        "seen": [digest(observed)] if layout.grid[0] != "row" else [],
+    }
+    return Panel(series, list(layout.exog), source, notes, observed if layout.keeps_rows else None)
+
+
+@contextmanager
+def naming(data: Any) -> Iterator[None]:
+    """Put the file's name before the cause."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(data, str | os.PathLike):
+            raise InputError(f"{data}: {error}") from None
+        raise
+
+
+def read_series(series: list[Series], options: ReadOptions) -> tuple[Layout, list[Observed]]:
+    """Those of a .tsf file."""
+    if options.exog or options.input or options.target or set(options.sum_by) - {TOTAL}:
+        raise InputError("a .tsf file has no columns to choose from")
+    if options.zone:
+        raise InputError("a .tsf file counts steps on no local clock, so it takes no --zone")
+    if not series:
+        raise InputError("the file has no rows of data")
+    calendar = series[0].calendar
+    layout = Layout(
+        grid=(calendar.unit, calendar.step), gaps=options.gaps, na=options.na, sum_by=options.sum_by
+    )
+    if options.gaps == "zero":
+        series = [replace(one, y=np.nan_to_num(one.y)) for one in series]
+    return layout, [one for one in map(as_observed, series) if len(one.times)]
+
+
+def by_series(ids: list[Observed], layout: Layout, several: bool) -> list[Observed]:
+    """Named by id, by column, or by both where there are ``several`` columns."""
+    measured, found = layout.measured, []
+    covariates = list(range(len(measured), len(measured) + len(layout.exog)))
+    for one in ids:
+        for at, column in enumerate(measured):
+            both = bool(one.name) and several
+            name, group = (f"{one.name}/{column}", one.name) if both else (one.name or column, "")
+            values = one.values[:, [at, *covariates]] if len(measured) > 1 else one.values
+            is_target = at < len(layout.target)
+            found.append(replace(one, name=name, values=values, group=group, target=is_target))
+    if len({one.name for one in found}) < len(found):
+        raise InputError("two series get the same name from their id and their column. Rename one")
+    return found
+
+
+def digest(observed: list[Observed]) -> str:
+    """Of the rows, however they were written or ordered."""
+    found = hashlib.sha256()
+    for one in sorted(observed, key=lambda one: one.name):
+        values = np.nan_to_num(one.values, nan=np.inf)
+        order = slice(None) if np.diff(one.times).all() else np.lexsort((values[:, 0], one.times))
+        found.update(one.name.encode() + one.times.tobytes() + values[order].tobytes())
+    return found.hexdigest()[:20]
+
+
+def _read_table(
+    cells: Cells, options: ReadOptions, notes: list[str]
+) -> tuple[Layout, list[Observed]]:
+    layout = find_columns(cells, find_table(cells, options, (), notes), options, notes)
+    rows = read_rows(cells, layout, notes)
+    if not len(rows.ids):
+        raise InputError("there are no values to forecast")
+    layout = find_grid(rows, layout, options, notes)
+    ids = observe(rows, layout, {}, notes)
+    del rows
+    for one in [] if options.allow_gap else ids:
+        check_for_strays(one)
+    check_size(ids, {})
+    check_duplicates(ids, layout, notes)
+    if not layout.gathered and any(
+        (o.calendar.times(o.calendar.positions(o.times)) != o.times).any() for o in ids
+    ):
+        layout = layout.changed(freq=None)  # --freq would also move the periods' starts
+    if layout.grid[0] == "second" and layout.gaps != "zero" and not layout.own_grids:
+        blocks = [place(one, layout.duplicates) for one in ids]
+        if open_times := find_open_times(blocks, len(layout.measured)):
+            notes.append(f"Only open times count as steps: {describe_open_times(open_times)}.")
+            layout = layout.changed(open_times=open_times)
+    return layout, by_series(ids, layout, len(layout.measured) > 1)
+
+
+def _emptiness(series: list[Series], layout: Layout) -> list[str]:
+    missing = sum(np.isnan(one.y).sum() for one in series) / sum(map(len, series))
+    if missing <= EMPTIEST or not layout.time:
+        return []
+    return [
+        f"{missing:.0%} of the steps ({series[0].calendar.describe()}) have no value. If those are "
+        "zeros, give --gaps zero; if the steps are too short, --freq."
+    ]

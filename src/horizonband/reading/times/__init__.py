@@ -1,0 +1,1 @@
+"""The forms in which times are written, one in each module."""

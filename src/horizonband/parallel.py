@@ -1,51 +1,116 @@
 """Threads for work that releases the interpreter lock, processes for work that holds it."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
 from functools import cache
 from typing import Any, TypeVar
 
-from joblib import cpu_count
-from joblib.externals.loky import get_reusable_executor
 from threadpoolctl import ThreadpoolController
+
+from horizonband import progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_worker = threading.local()
+_starting_helpers = threading.Lock()
+_inherited: set[str] = set()  # the modules that were loaded when this process was forked
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: _inherited.update(sys.modules))
+
+
+def forked_with(module: str) -> bool:
+    """A fork copies a library's memory without its threads, for which it may then wait for ever."""
+    return module in _inherited
+
 
 @cache
-def _blas() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be found too)
-
+def _blas(has_scipy: bool) -> ThreadpoolController:
+    """SciPy brings a BLAS of its own, so the search is repeated once that is loaded."""
     return ThreadpoolController().select(user_api="blas")
 
 
 def one_blas_thread() -> Any:
     """Make results independent of the number of cores. As a context, it undoes that on exit."""
-    return _blas().limit(limits=1)
+    return _blas("scipy.linalg" in sys.modules).limit(limits=1)
+
+
+def cores() -> int:
+    from joblib import cpu_count  # which knows of a container's quota
+
+    return cpu_count()
 
 
 def in_threads(
     function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None
 ) -> Iterator[Result]:
-    """Map in order over ``jobs`` threads, by default one per core."""
+    """Map in order over ``jobs`` threads, by default one per core. A worker starts no others."""
     items = list(items)
-    workers = min(jobs or cpu_count(), len(items))
+    workers = _workers(jobs, len(items))
     with one_blas_thread():
-        if workers <= 1:
-            yield from map(function, items)
+        if workers == 1:
+            yield from progress.each(function, items)
             return
-        pool = ThreadPoolExecutor(workers)
+        stop = threading.Event()
+        pool = ThreadPoolExecutor(workers, initializer=setattr, initargs=(_worker, "stop", stop))
         try:
-            yield from pool.map(function, items)
+            yield from _counted(pool.map(function, items), len(items))
         finally:
+            stop.set()
             pool.shutdown(cancel_futures=True)
+
+
+def in_processes(
+    function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None
+) -> Iterator[Result]:
+    """The same in processes, for large items whose work is partly in Python."""
+    items = list(items)
+    workers = _workers(jobs, len(items))
+    if workers == 1 or _inherited:
+        yield from in_threads(function, items, workers)
+        return
+    from joblib import Parallel, delayed, parallel_config
+
+    with parallel_config("loky", inner_max_num_threads=1, max_nbytes=None):
+        results = Parallel(workers, return_as="generator")(map(delayed(function), items))
+    yield from _counted(results, len(items))
+
+
+def _workers(jobs: int | None, items: int) -> int:
+    return 1 if items < 2 or hasattr(_worker, "stop") else min(jobs or cores(), items)
+
+
+def _counted(results: Iterator[Result], total: int) -> Iterator[Result]:
+    for done, result in enumerate(results, 1):
+        progress.reach(done / total)
+        yield result
+
+
+def check_for_stop() -> None:
+    """For long loops. Ctrl-C reaches the main thread alone, which then asks the others to stop."""
+    if hasattr(_worker, "stop") and _worker.stop.is_set():
+        raise CancelledError
 
 
 def outside_the_lock(function: Callable[..., Result], *arguments: Any) -> Result:
     """Call pure-Python work in a helper process if other threads may be waiting to run."""
-    if threading.current_thread() is threading.main_thread():
+    if threading.current_thread() is threading.main_thread() or _inherited:
         return function(*arguments)
-    pool = get_reusable_executor(cpu_count(), timeout=120, env={"OPENBLAS_NUM_THREADS": "1"})
-    return pool.submit(function, *arguments).result()
+    with _starting_helpers:
+        pool = _helpers()
+    try:
+        return pool.submit(function, *arguments).result()
+    except BrokenExecutor:  # a helper was killed, so the next call starts new ones
+        _helpers.cache_clear()
+        raise
+
+
+@cache
+def _helpers() -> Executor:
+    """A pool apart from joblib's shared one, which `Parallel` cannot use once others have."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(cores(), timeout=120, env={"OPENBLAS_NUM_THREADS": "1"})

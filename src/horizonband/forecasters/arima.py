@@ -10,9 +10,10 @@ from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.forecasters.base import Forecaster, centre_and_spread
-from horizonband.parallel import outside_the_lock
+from horizonband.parallel import one_blas_thread, outside_the_lock
 
 FEWEST_VALUES = 10
+FARTHEST = 1e30  # in standard deviations; single precision ends soon after
 
 
 class Arima(Forecaster):
@@ -30,7 +31,8 @@ class Arima(Forecaster):
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         model = state_space(self._scaled(unit[0].y), self.order, self.trend)
-        run = model.filter(self.parameters, return_ssm=True)
+        with one_blas_thread():
+            run = model.filter(self.parameters, return_ssm=True)
         design, transition = run.design[0, :, 0], run.transition[..., 0]
         noise = run.selection[..., 0] @ run.state_cov[..., 0] @ run.selection[..., 0].T
         state = run.predicted_state[:, origins[0]].T
@@ -46,7 +48,12 @@ class Arima(Forecaster):
 
     def _scaled(self, y: np.ndarray) -> np.ndarray:
         # Single precision hides the rounding of the division, so the unit cannot sway the search.
-        return ((y - self.scaling[0]) / self.scaling[1]).astype(np.float32).astype(float)
+        scaled = (y - self.scaling[0]) / self.scaling[1]
+        if (np.abs(scaled) > FARTHEST).any():
+            raise InputError(
+                f"{y[np.nanargmax(np.abs(scaled))]:g} is too far from its other values"
+            )
+        return scaled.astype(np.float32).astype(float)
 
 
 def state_space(y: np.ndarray, order: list[int], trend: str | None) -> Any:
@@ -62,7 +69,7 @@ def search(y: np.ndarray) -> tuple[list[int], str | None, np.ndarray]:
     observed = y[np.isfinite(y)]
     if np.ptp(observed) == 0:
         return [0, 0, 0], "c", np.array([observed[0], 1e-18])
-    with warnings.catch_warnings():
+    with one_blas_thread(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the search tries many orders that do not converge
         best = auto_arima(observed, seasonal=False, error_action="ignore")
         order, trend = list(best.order), best.arima_res_.model.trend

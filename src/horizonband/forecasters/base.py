@@ -1,6 +1,7 @@
 """What a forecaster is."""
 
 import pkgutil
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,14 +10,31 @@ from horizonband.data.panel import Series, paths
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.stored import Stored
 
-# By name, so that a strategy's code is loaded, and counts as a reason to retrain, only where used.
-STRATEGIES = {
-    "mimo": "horizonband.forecasters.mimo:Mimo",
-    "direct": "horizonband.forecasters.mimo:Direct",
-    "recursive": "horizonband.forecasters.recursive:Recursive",
-    "arima": "horizonband.forecasters.arima:Arima",
-    "auto": "horizonband.forecasters.auto.forecaster:Auto",
-}
+
+class Findings(NamedTuple):
+    """What a forecaster has to say about its series."""
+
+    remarks: dict[str, dict[str, str]]  # by the note that they go into at its {}, then by series
+    special_days: list[dict[str, Any]]  # rows of a table
+    distrusted: list[tuple[str, int, int]]  # a series, and the first and last time of a run
+
+    @classmethod
+    def none(cls) -> "Findings":
+        return cls({}, [], [])
+
+    def add(self, other: "Findings") -> None:
+        for note, remarks in other.remarks.items():
+            self.remarks.setdefault(note, {}).update(remarks)
+        self.special_days.extend(other.special_days)
+        self.distrusted.extend(other.distrusted)
+
+    def notes(self, most: int = 3) -> list[str]:
+        notes = []
+        for note, remarks in self.remarks.items():
+            parts = [f"in '{name}', {remarks[name]}" for name in sorted(remarks)[:most]]
+            more = [f"and in {len(remarks) - most:,} more series"] if len(remarks) > most else []
+            notes.append(note.replace("{}", "; ".join(parts + more)))
+        return notes
 
 
 class Forecaster(Stored):
@@ -27,9 +45,19 @@ class Forecaster(Stored):
 
     def __init__(self, settings: ForecasterSettings) -> None:
         self.settings = settings
+        self.jobs: int | None = 1  # threads that it may use within its unit
+        self.findings = Findings.none()  # as of the data that it last forecast from
 
     def fit(self, unit: list[Series]) -> Forecasts:
         """Train, and return forecasts for training rows that the model was not trained on."""
+        raise NotImplementedError
+
+    def teaching(self) -> dict[str, Any]:
+        """What one that pools series has learnt from its sample, as plain data."""
+        return {}
+
+    def follow(self, unit: list[Series], teaching: dict[str, Any]) -> Forecasts:
+        """As ``fit``, for further series of the panel, and without training."""
         raise NotImplementedError
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
@@ -45,8 +73,10 @@ class Forecaster(Stored):
         return np.stack([paths(series.y, at, self.settings.horizon) for series, at in pairs])
 
 
-def make_forecaster(settings: ForecasterSettings) -> Forecaster:
-    return pkgutil.resolve_name(STRATEGIES[settings.strategy])(settings)
+def make_forecaster(settings: ForecasterSettings, jobs: int | None = 1) -> Forecaster:
+    forecaster = pkgutil.resolve_name(settings.can.forecaster)(settings)
+    forecaster.jobs = jobs
+    return forecaster
 
 
 def targets(unit: list[Series]) -> list[Series]:

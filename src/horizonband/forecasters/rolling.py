@@ -1,39 +1,50 @@
 """The costly half of a backtest: train before the test part, then forecast all through it."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from horizonband import progress
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series
-from horizonband.forecasters.base import lengths, make_forecaster
+from horizonband.forecasters.base import Findings, lengths, make_forecaster
 from horizonband.forecasters.settings import ForecasterSettings
-from horizonband.forecasters.units import Progress, each_unit
+from horizonband.forecasters.units import each_unit
 
 
 class Rolled(NamedTuple):
     names: list[str]
     held_out: Forecasts
     test: Forecasts
+    findings: Findings
+    teaching: dict[str, Any]
 
 
 def roll_forward(
-    series: list[Series],
+    series: list[Series], settings: ForecasterSettings, test_size: int, jobs: int | None = 1
+) -> tuple[list[Rolled], dict[str, str]]:
+    """Each unit's raw forecasts, and the failures."""
+    work = partial(roll, settings=settings, test_size=test_size, jobs=jobs)
+    return each_unit(work, series, settings, test_size, jobs)
+
+
+def roll(
+    unit: list[Series],
     settings: ForecasterSettings,
     test_size: int,
     jobs: int | None = 1,
-    progress: Progress | None = None,
-) -> tuple[list[Rolled], dict[str, str]]:
-    """Raw forecasts from every origin that a calibrator may ask for, and the failures."""
-    horizon = settings.horizon
-    offsets = np.arange(0, test_size, horizon if settings.strategy == "recursive" else 1)
-    if settings.strategy == "auto":  # its last training forecasts come due in the test part
+    teaching: dict[str, Any] | None = None,
+) -> Rolled:
+    """Forecast from every origin that a calibrator may ask for. With a ``teaching``, follow it."""
+    horizon, forecaster = settings.horizon, make_forecaster(settings, jobs)
+    offsets = np.arange(0, test_size, horizon if settings.can.scores_blocks_only else 1)
+    if settings.can.scores_every_origin:  # its last training forecasts come due in the test part
         offsets = np.arange(1 - horizon, test_size)
-
-    def roll(unit: list[Series]) -> Rolled:
-        forecaster = make_forecaster(settings)
-        held_out = forecaster.fit([one.head(len(one) - test_size) for one in unit])
+    past = [one.head(len(one) - test_size) for one in unit]
+    with progress.part(0, 0.6):
+        held_out = forecaster.follow(past, teaching) if teaching else forecaster.fit(past)
+    with progress.part(0.6, 1):
         test = forecaster.forecasts(unit, (lengths(unit) - test_size)[:, None] + offsets)
-        return Rolled([one.name for one in unit], held_out, test)
-
-    return each_unit(roll, series, settings, test_size, jobs, progress)
+    names = [one.name for one in unit]
+    return Rolled(names, held_out, test, forecaster.findings, forecaster.teaching())

@@ -2,10 +2,17 @@
 
 from typing import Any, Literal
 
-from pydantic import Field, PositiveInt
+import numpy as np
+from pydantic import Field, PositiveInt, field_validator
 
+from horizonband.data.events import Event
 from horizonband.data.forecasts import Task
+from horizonband.forecasters.capabilities import STRATEGIES, Capabilities
 from horizonband.learners.base import LearnerSettings
+
+LONGEST_SEASON = 2_100  # a week of five-minute values; each filter holds a state for each phase
+MOST_SEASONS = 3
+OWN_SETTINGS = ("events", "season", "set_aside", "sample")  # read only by a strategy naming them
 
 
 class ForecasterSettings(Task, LearnerSettings):
@@ -26,25 +33,50 @@ class ForecasterSettings(Task, LearnerSettings):
     )
     scale: bool = Field(True, description="Standardise by the training part.")
     holidays: str | None = Field(None, description="Country whose public holidays are an input.")
+    events: tuple[Event, ...] = Field(
+        (), description="For `auto`: a table of your own special days, or its path."
+    )
+    season: tuple[int, ...] = Field(
+        (), description="For `auto`: cycle lengths in steps, besides those that it finds."
+    )
+    set_aside: bool = Field(
+        True, description="For `auto`: keep spikes, stock-outs and zeros before a launch out of it."
+    )
+    sample: int = Field(
+        1000, ge=1, description="For `auto`: the series that train it and stand for a larger panel."
+    )
     together: bool = Field(False, description="Model a group of series jointly.")
+
+    @field_validator("season", mode="before")
+    @classmethod
+    def _one_or_many(cls, season: Any) -> Any:
+        return () if season is None else np.ravel(season).tolist()
+
+    @field_validator("season")
+    @classmethod
+    def _cycle_lengths(cls, seasons: tuple[int, ...]) -> tuple[int, ...]:
+        for season in seasons:
+            if not 2 <= season <= LONGEST_SEASON:
+                raise ValueError(f"a cycle has 2 to {LONGEST_SEASON:,} steps, not {season}")
+        if len(set(seasons)) > MOST_SEASONS:
+            raise ValueError(f"give at most {MOST_SEASONS} cycles, not {list(seasons)}")
+        return tuple(sorted(set(seasons)))
+
+    @property
+    def can(self) -> Capabilities:
+        return STRATEGIES[self.strategy]
 
     @property
     def forecaster(self) -> str:
-        if self.strategy in ("arima", "auto"):
+        if not self.can.takes_learner:
             return self.strategy
         return f"{self.strategy}-{self.loss}-{self.holdout}"
 
-    @property
-    def uses_covariates(self) -> bool:
-        return self.strategy in ("mimo", "direct", "auto")
-
     def for_training(self) -> dict[str, Any]:
         """The settings that this forecaster reads. No other can be a reason to train it again."""
-        names = set(ForecasterSettings.model_fields)
-        if self.strategy == "arima":
-            names = {*Task.model_fields, "strategy", "scale"}
-        elif self.strategy == "auto":
-            names = {*Task.model_fields, "strategy", "epochs", "holidays"}
-        else:
+        if self.can.takes_learner:
+            names = set(ForecasterSettings.model_fields) - set(OWN_SETTINGS)
             names -= {"calibration_share"} if self.holdout == "bagging" else {"members"}
+        else:
+            names = {*Task.model_fields, "strategy", *self.can.own_settings}
         return self.model_dump(mode="json", include=names, fallback=repr)

@@ -1,7 +1,10 @@
 """Dividing series among forecasters, so that one that fails leaves the others alone."""
 
-from collections.abc import Callable
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -10,11 +13,11 @@ from horizonband.data.panel import Series, resized
 from horizonband.errors import InputError, describe
 from horizonband.forecasters.base import targets
 from horizonband.forecasters.settings import ForecasterSettings
-from horizonband.parallel import in_threads
+from horizonband.parallel import in_processes, in_threads
 
 Result = TypeVar("Result")
-Progress = Callable[[int, int], None]  # called with the units done and the units in all
 FEWEST_VALUES = 6
+SHARD_SERIES = 500  # more saves calls, fewer shares the work out more evenly
 
 
 def each_unit(
@@ -23,43 +26,96 @@ def each_unit(
     settings: ForecasterSettings,
     test_size: int = 0,
     jobs: int | None = 1,
-    progress: Progress | None = None,
 ) -> tuple[list[Result], dict[str, str]]:
     """The results of ``work`` on each unit, and the cause for each series that has none."""
-    failures = {}
+    failures = too_short(series, test_size)
+    groups = divide([one for one in series if one.name not in failures], settings)
+    attempt = partial(_attempt, work, settings)
+    return _sorted_out(groups, in_threads(attempt, groups, jobs), failures)
+
+
+def each_shard(
+    work: Callable[[list[Series]], Result],
+    series: list[Series],
+    settings: ForecasterSettings,
+    jobs: int | None = 1,
+) -> tuple[list[Result], dict[str, str]]:
+    """The same for series that follow a sample, a few hundred at a time."""
+    shards = []
+    for group in divide(series, settings):
+        parts = np.array_split(np.arange(len(group)), -(-len(group) // SHARD_SERIES))
+        shards += [[group[row] for row in rows] for rows in parts]
+    attempt = partial(_attempt, work, settings)
+    return _sorted_out(shards, in_processes(attempt, shards, jobs), {})
+
+
+def split_off_sample(
+    series: list[Series], size: int, test_size: int = 0
+) -> tuple[list[Series], list[Series]]:
+    """The series that stand for the panel, ``size`` of each frequency, and those that follow them.
+
+    The sample goes by a digest of the names. It holds the series that ends first, so that none has
+    to learn from its own future, and those that are too short, which it reports.
+    """
+    short, groups = too_short(series, test_size), defaultdict(list)
     for one in targets(series):
-        count = np.isfinite(one.head(len(one) - test_size).y).sum()
+        if one.name not in short:
+            groups[frequency_of(one)].append(one)
+    following = set()
+    for group in groups.values():
+        if len(group) > size:
+            group.sort(key=lambda one: hashlib.sha256(one.name.encode()).digest())
+            group.remove(min(group, key=lambda one: one.calendar.clock() + len(one)))
+            following |= {one.name for one in group[size - 1 :]}
+    sample = [one for one in series if one.name not in following]
+    return sample, [one for one in series if one.name in following]
+
+
+def frequency_of(series: Series) -> str:
+    return f"{series.calendar.step} {series.calendar.unit}"
+
+
+def too_short(series: list[Series], test_size: int = 0) -> dict[str, str]:
+    failures, before = {}, f" before the last {test_size}" if test_size else ""
+    for one in targets(series):
+        count = np.isfinite(one.y[: max(len(one) - test_size, 0)]).sum()
         if count < FEWEST_VALUES:
-            before = f" before the last {test_size}" if test_size else ""
             failures[one.name] = (
                 f"too short: it has {count} values{before}, and needs {FEWEST_VALUES}"
             )
-    groups = divide([one for one in series if one.name not in failures], settings)
+    return failures
 
-    def attempt(group: list[Series]) -> Result | Exception:
-        try:
-            return work(as_unit(group, settings))
-        except (MemoryError, OSError, ImportError):
-            raise  # the machine's fault, not the series'
-        except Exception as error:
-            return error
 
+def _attempt(
+    work: Callable[[list[Series]], Result], settings: ForecasterSettings, group: list[Series]
+) -> Result | Exception:
+    try:
+        return work(as_unit(group, settings))
+    except (MemoryError, OSError, ImportError):
+        raise  # the machine's fault, not the series'
+    except Exception as error:
+        return InputError(describe(error))
+
+
+def _sorted_out(
+    groups: list[list[Series]], outcomes: Iterable[Result | Exception], failures: dict[str, str]
+) -> tuple[list[Result], dict[str, str]]:
     results = []
-    for done, result in enumerate(in_threads(attempt, groups, jobs)):
-        if isinstance(result, Exception):
-            failures.update({one.name: describe(result) for one in targets(groups[done])})
+    for group, outcome in zip(groups, outcomes, strict=True):
+        if isinstance(outcome, Exception):
+            failures.update({one.name: str(outcome) for one in targets(group)})
         else:
-            results.append(result)
-        if progress:
-            progress(done + 1, len(groups))
+            results.append(outcome)
     return results, failures
 
 
 def divide(series: list[Series], settings: ForecasterSettings) -> list[list[Series]]:
     """Members are sorted by name, so that the order of a file's rows changes no result."""
-    groups: dict[str, list[Series]] = {}
+    groups: dict[object, list[Series]] = {}
     for one in series if settings.together else targets(series):
-        key = "" if settings.strategy == "auto" else one.group if settings.together else one.name
+        key: object = one.group if settings.together else one.name
+        if settings.can.pools_series:
+            key = frequency_of(one)
         groups.setdefault(key, []).append(one)
     return [sorted(group, key=lambda one: one.name) for group in groups.values() if targets(group)]
 
@@ -68,6 +124,8 @@ def as_unit(group: list[Series], settings: ForecasterSettings) -> list[Series]:
     """Put series that are modelled together on one calendar, from the latest start."""
     if not settings.together:
         return group
+    if len({(one.calendar.unit, one.calendar.step) for one in group}) > 1:
+        raise InputError("series of different frequencies cannot be modelled together")
     calendar = max((one.calendar for one in group), key=lambda calendar: calendar.start)
     skips = [int(one.calendar.positions(np.array(calendar.start))) for one in group]
     length = max(len(one) - skip for one, skip in zip(group, skips, strict=True) if one.target)
@@ -77,5 +135,5 @@ def as_unit(group: list[Series], settings: ForecasterSettings) -> list[Series]:
             raise InputError(f"'{one.name}' shares no times with the series it is modelled with")
         exog = None if one.exog is None else one.exog[skip:]
         y = resized(one.y[skip:], length)
-        unit.append(replace(one, y=y, calendar=calendar, exog=exog, oracle=None))
+        unit.append(replace(one, y=y, calendar=calendar, exog=exog, past=None, oracle=None))
     return unit

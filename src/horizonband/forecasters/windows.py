@@ -109,7 +109,7 @@ class WindowForecaster(Forecaster):
         return ensemble_class(self.settings.learner)(self.settings, self.quantiles())
 
     def _covariates(self, unit: list[Series], length: int) -> np.ndarray:
-        if not self.settings.uses_covariates:
+        if not self.settings.can.takes_covariates:
             return np.empty((length, 0))
         tables = [covariates(series, length, None) for series in unit[1:] if not series.group]
         return np.hstack([*tables, covariates(unit[0], length, self.settings.holidays)])

@@ -8,6 +8,7 @@ import numpy as np
 
 from horizonband.errors import InputError, warn
 from horizonband.learners.base import Ensemble, Quantile, Regressor
+from horizonband.parallel import check_for_stop, forked_with
 
 
 def imported(name: str) -> Any:
@@ -31,6 +32,7 @@ class CustomEnsemble(Ensemble):
         self.shape = [len(self.quantiles), len(bags), y.shape[1]]
         self.models: list[Any] = []
         for quantile, bag, output in np.ndindex(*self.shape):
+            check_for_stop()
             rows = bags[bag][np.isfinite(y[bags[bag], output])]
             model = self.make(self.quantiles[quantile], int(rng.integers(2**31)))
             model.fit(x[rows], y[rows, output])
@@ -111,13 +113,15 @@ class KerasEnsemble(CustomEnsemble):
     _seeding = threading.Lock()  # Keras has one seed per process
 
     def fit(self, x: np.ndarray, y: np.ndarray, bags: np.ndarray, rng: np.random.Generator) -> None:
-        import keras
-
+        if forked_with("tensorflow"):
+            raise InputError("Keras hangs in a forked process. Start processes with 'spawn'")
+        keras = imported("keras")
         settings, source = self.settings, self.source()
         self.networks = []
         for quantile in self.quantiles:
             for bag in bags:
                 with self._seeding:
+                    check_for_stop()
                     keras.utils.set_random_seed(int(rng.integers(2**31)))
                     if isinstance(source, keras.Model):
                         model = keras.models.clone_model(source)

@@ -1,20 +1,21 @@
 """The paper's learner: a multilayer perceptron for each quantile and bag, trained as one stack."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
 
 import numpy as np
 
-from horizonband.errors import InputError
+from horizonband.errors import InputError, warn
+from horizonband.learners import numpy_trainer
 from horizonband.learners.base import Ensemble
 from horizonband.learners.network import forward, initial_weights
+from horizonband.parallel import forked_with
 
 
 class MlpEnsemble(Ensemble):
     STORED = ("weights",)
 
     def fit(self, x: np.ndarray, y: np.ndarray, bags: np.ndarray, rng: np.random.Generator) -> None:
-        from horizonband.learners.trainer import train
-
         settings = self.settings
         rows = np.tile(bags, (len(self.quantiles), 1))
         taus = None
@@ -23,13 +24,25 @@ class MlpEnsemble(Ensemble):
         weights = initial_weights(len(rows), [x.shape[1], *settings.hidden, y.shape[1]], rng)
         batches = shuffled_batches(rows, settings.epochs_for(len(x)), settings.batch_size, rng)
         schedule = ((part, np.full(len(part), settings.learning_rate)) for part in batches)
-        self.weights = train(weights, x, y, taus, schedule)
+        self.weights = _trainer()(weights, x, y, taus, schedule)
         if not all(np.isfinite(w).all() for w in self.weights):
             raise InputError("training diverged. Scale the data, or lower learning_rate")
 
     def predict(self, x: np.ndarray) -> np.ndarray:
         out = forward(self.weights, x)
         return out.reshape(len(self.quantiles), len(out) // len(self.quantiles), *out.shape[1:])
+
+
+def _trainer() -> Callable[..., list[np.ndarray]]:
+    if forked_with("tensorflow"):
+        warn("TensorFlow hangs in a forked process, so NumPy trains. Start processes with 'spawn'.")
+    elif find_spec("tensorflow") is None:
+        warn("TensorFlow is not installed, so NumPy trains, which is slower and rounds otherwise.")
+    else:
+        from horizonband.learners.trainer import train
+
+        return train
+    return numpy_trainer.train
 
 
 def shuffled_batches(

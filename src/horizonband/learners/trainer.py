@@ -11,6 +11,8 @@ from contextlib import suppress
 import numpy as np
 from joblib import cpu_count
 
+from horizonband.parallel import check_for_stop
+
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")  # unused by XLA, and announced on stderr
 os.environ.setdefault("TF_OVERRIDE_GLOBAL_THREADPOOL", "true")  # a thread pool per device
@@ -31,12 +33,12 @@ def _devices() -> queue.LifoQueue[str]:
     """
     tf.get_logger().setLevel("ERROR")
     with suppress(RuntimeError):  # TensorFlow is running already, with its user's choices
-        if not tf.config.threading.get_intra_op_parallelism_threads():
+        cpu = tf.config.list_physical_devices("CPU")[0]
+        has_threads = tf.config.threading.get_intra_op_parallelism_threads()
+        if not has_threads and tf.config.get_logical_device_configuration(cpu) is None:
             tf.config.threading.set_intra_op_parallelism_threads(1)
-            tf.config.set_logical_device_configuration(
-                tf.config.list_physical_devices("CPU")[0],
-                [tf.config.LogicalDeviceConfiguration()] * cpu_count(),
-            )
+            cores = [tf.config.LogicalDeviceConfiguration()] * cpu_count()
+            tf.config.set_logical_device_configuration(cpu, cores)
     found = tf.config.list_logical_devices("GPU") or tf.config.list_logical_devices("CPU")
     free: queue.LifoQueue[str] = queue.LifoQueue()
     for turn in range(max(cpu_count(), len(found))):
@@ -54,12 +56,7 @@ def train(
     quantiles: np.ndarray | None,
     schedule: Iterable[tuple[np.ndarray, np.ndarray]],
 ) -> list[np.ndarray]:
-    """Return the trained weights.
-
-    x is (rows, inputs) and y is (rows, outputs or 1), NaN where missing. ``quantiles`` broadcasts
-    to (networks, 1, outputs); without it the loss is squared. ``schedule`` yields row numbers of
-    (steps, networks, batch), where -1 fills a short batch, and a learning rate for each step.
-    """
+    """As ``numpy_trainer.train``, and faster on small batches."""
     # Shapes are rounded up, so that series of many lengths share one compilation.
     rows, inputs = x.shape
     spare_rows, spare_inputs = max(512, 1 << rows.bit_length()) - rows, -inputs % 8
@@ -77,6 +74,7 @@ def train(
             state, done = ([tf.constant(w) for w in weights], zeros, zeros), 0
             for batches, rates in schedule:
                 for start in range(0, len(batches), STEPS_PER_CALL):
+                    check_for_stop()
                     part = slice(start, start + STEPS_PER_CALL)
                     state = _steps(
                         *state, *data, tau, *_pad(batches[part], rates[part], done, rows)

@@ -1,62 +1,106 @@
-"""What is known of some series at each origin, as arrays of (series, origins 0..n)."""
+"""What is known at each origin of a stretch: the baseline, its errors and their usual size."""
 
 import numpy as np
-import pandas as pd
 
-from horizonband.data.covariates import covariates
-from horizonband.data.panel import Series, filled_forward, resized
-from horizonband.forecasters.auto.baseline import FAST, SLOW, far_step, run_baseline
+from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
+from horizonband.forecasters.auto.running import Running
+from horizonband.forecasters.auto.special.effects import Effects
+from horizonband.forecasters.auto.stretch import Stretch
+from horizonband.forecasters.auto.trust import Verdicts
 
-
-def running_mean(values: np.ndarray, gain: float) -> np.ndarray:
-    """Exponentially weighted along the second axis, passing over NaN."""
-    return pd.DataFrame(values.T).ewm(alpha=gain, ignore_na=True).mean().to_numpy().T
-
-
-def running_size(errors: np.ndarray, gain: float) -> np.ndarray:
-    """The running mean of absolute errors. One wild error counts as a merely large one."""
-    size = np.abs(errors)
-    usual = pd.DataFrame(size.T).rolling(100, min_periods=8).quantile(0.9).to_numpy().T
-    return running_mean(np.where((usual > 0) & (size > 4 * usual), 4 * usual, size), gain)
+# Gains of the running mean errors. Higher follows a change in the noise sooner, but is noisier.
+FAST, SLOW = 0.12, 0.02
+FAST_SHARE = 0.35  # of the scale
+LAUNCH = 3  # values after a run of zeros that may yet be a blip
+LAUNCH_ERROR = 0.6  # of the first of them: higher is safer, and wide for longer
+CYCLES_BACK, LONG_CYCLES_BACK = 8, 3  # how far values at the same phase are looked up
+YEAR = {"day": 364, "business_day": 260}  # whole weeks
 
 
 class History:
-    """Column t of every array depends on the first t values alone.
+    """Tables of (series, origins). Column j depends on the first j new values and no later one.
 
-    The exceptions are ``outcome``, and the times and covariates, which are known in advance.
+    The values are the steady ones that the filters took in. ``paths`` is their forecasts, of
+    (series, origins, ranges, steps). ``effects`` is known in advance, and runs over times.
     """
 
     def __init__(
-        self, series: list[Series], seasons: list[int], horizon: int, holidays: str | None
+        self,
+        stretch: Stretch,
+        seasons: list[int],
+        usual_seasons: list[int],
+        running: Running,
+        effects: Effects,
+        verdicts: Verdicts,
+        paths: np.ndarray,
+        closed: np.ndarray,
     ) -> None:
-        n = max(map(len, series))
-        self.seasons, self.horizon, self.calendar = seasons, horizon, series[0].calendar
-        self.outcome = np.stack([resized(one.y, n + horizon) for one in series])
-        self.times = np.stack([one.calendar.times(np.arange(n + horizon)) for one in series])
-        self.covariates = np.stack([covariates(one, n + horizon, holidays) for one in series])
-        y = self.outcome[:, :n]
-        self.baseline = run_baseline(y, seasons, horizon)
+        self.stretch, self.usual_seasons, self.running = stretch, usual_seasons, running
+        self.effects, self.verdicts, self.closed = effects, verdicts, closed
+        self.observed = observed = verdicts.steady
+        self.paths, self.horizon = paths, paths.shape[-1]
+        self.season = seasons[0] if seasons else 1
+        self.year = _year(stretch, usual_seasons)
+        self.long_cycle = max([0, *(seasons[1:] or self.year)])  # 0 if there is none
+        far = far_step(self.horizon)
+        near_forecast = running.past("near forecast", paths[:, :, NEAR, 0], 1).before(1)
+        far_forecast = running.past("far forecast", paths[:, :, FAR, far - 1], far).before(far)
+        self.near_error, self.far_error = observed - near_forecast, observed - far_forecast
 
-        observed = np.pad(y, [(0, 0), (1, 0)], constant_values=np.nan)
-        self.last = filled_forward(observed.T).T
-        self.observed = observed
+        depth = max(CYCLES_BACK * self.season, LONG_CYCLES_BACK * self.long_cycle, far)
+        self.past_values = running.past("values", verdicts.remembered, depth)
+        self.past_far_errors = running.past("far errors", self.far_error, depth)
+        # How far the local clock has run ahead of the positions, over those and the times ahead.
+        lead = stretch.clock - stretch.start[:, None] - np.arange(stretch.clock.shape[1])
+        self.clock_lead = running.past("clock lead", np.pad(lead, [(0, 0), (1, 0)]), depth)
+        self.clock_changes = np.nanmax(self.clock_lead.table) > np.nanmin(self.clock_lead.table)
+
+        self.last = running.mean("last", observed, 1.0)
+        self.lowest = running.least("lowest", observed)
+        self.highest = running.most("highest", observed)
+        self.count = running.count("values seen", observed)
+        self.launched = verdicts.leading_zeros > 0
+        self.launching = self.launched & (self.count <= LAUNCH)
         # Until a series has moved there is nothing to measure its errors by.
-        self.flat = np.fmax.accumulate(observed, axis=1) == np.fmin.accumulate(observed, axis=1)
-        near, far = self.baseline.near_error, self.baseline.far_error
-        # Never zero, so that a constant stretch still has a scale, in the series' own unit.
-        size = running_mean(np.abs(observed), SLOW)
-        self.least = np.fmax(0.05 * running_size(near, 0.002), 1e-13 * size)
-        self.least = np.fmax(self.least, 1e-150)
-        self.near_fast, self.near_slow = self.size(near, FAST), self.size(near, SLOW)
-        far_slow = running_size(far, SLOW / max(1, far_step(horizon) / 10))
-        self.far_slow = np.fmax(far_slow, 0.8 * self.near_slow)
-        self.scale = 0.65 * self.near_slow + 0.35 * self.near_fast  # of the next error
+        self.flat = (self.count == 0) | ((self.lowest == self.highest) & ~self.launched)
+        self._measure_errors(far)
 
-    def size(self, errors: np.ndarray, gain: float) -> np.ndarray:
-        return np.fmax(running_size(errors, gain), self.least)
+    def size(self, name: str, errors: np.ndarray, gain: float) -> np.ndarray:
+        """The running mean of absolute errors, resistant to a wild one, and never 0."""
+        return self._mean_size(name, self.running.tamed(f"recent {name}", errors), gain)
 
     def change(self, lag: int) -> np.ndarray:
         """Each value less the one ``lag`` before it."""
-        out = np.full_like(self.observed, np.nan)
-        out[:, lag:] = self.observed[:, lag:] - self.observed[:, :-lag]
-        return out
+        return self.observed - self.past_values.before(lag)
+
+    def _measure_errors(self, far: int) -> None:
+        running = self.running
+        near_size = running.tamed("recent near errors", self.near_error)
+        far_size = running.tamed("recent far errors", self.far_error)
+        # Never zero, so that a constant stretch still has a scale, in the series' own unit.
+        magnitude = running.mean("magnitude", np.abs(self.observed), SLOW)
+        lasting = running.mean("lasting error", near_size, 0.002)
+        # Just after a launch, the few errors so far may be small by luck.
+        share = np.where(self.launched, LAUNCH_ERROR / np.maximum(self.count, 1) ** 1.5, 0)
+        self.least_size = np.fmax(np.fmax(0.05 * lasting, (share + 1e-13) * magnitude), 1e-150)
+
+        self.near_fast = self._mean_size("near fast", near_size, FAST)
+        self.near_slow = self._mean_size("near slow", near_size, SLOW)
+        self.far_fast = self._mean_size("far fast", far_size, 0.1)
+        far_slow = running.mean("far slow", far_size, SLOW / max(1, far / 10))
+        self.far_slow = np.fmax(far_slow, 0.8 * self.near_slow)
+        self.scale = (1 - FAST_SHARE) * self.near_slow + FAST_SHARE * self.near_fast
+        self.step_size = self.size("steps", self.change(1), 2 * SLOW)
+        cycle_size = self.size("cycle steps", self.change(self.season), 2 * SLOW)
+        self.cycle_size = np.fmax(cycle_size, self.near_slow / 2)
+
+    def _mean_size(self, name: str, sizes: np.ndarray, gain: float) -> np.ndarray:
+        return np.fmax(self.running.mean(name, sizes, gain), self.least_size)
+
+
+def _year(stretch: Stretch, seasons: list[int]) -> list[int]:
+    """The steps of a year in daily data, and otherwise nothing."""
+    calendar = stretch.calendar
+    if not calendar.dated:  # rows that repeat every seven are taken for days
+        return [YEAR["day"]] if seasons[:1] == [7] else []
+    return [YEAR[calendar.unit]] if calendar.step == 1 and calendar.unit in YEAR else []

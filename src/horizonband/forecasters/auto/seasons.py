@@ -1,19 +1,27 @@
-"""The cycle lengths of a panel."""
+"""The cycle lengths of a panel, and those of each series."""
 
 import numpy as np
 
+from horizonband.compiled import compiled
 from horizonband.data.panel import Series, filled_forward
+from horizonband.forecasters.settings import LONGEST_SEASON, MOST_SEASONS
 
-LONGEST = 400  # looked for in undated data
-LONGEST_KEPT = 2_100  # a week of five-minute values; the baseline holds a state for each phase
+LONGEST = 400  # looked for in the data
 SAMPLE = 200  # series
+RECENT = 1_500  # values of one series that are searched
+# What a series' own cycle needs. Less finds weaker cycles, and some that are chance.
+FEWEST_CYCLES = 4
+EVIDENCE = 30  # in variances of the noise that it explains, after the price of its phases
+PRICE = 2.5  # of a phase
+SHARE = 0.1  # of the variance
+ECHO = 0.3  # the correlation that keeps a usual cycle whose phases have slipped
 
 
 def find_seasons(series: list[Series]) -> list[int]:
-    """At most two, shortest first: from the frequency, or else from the data."""
+    """The panel's: at most two, shortest first, from the frequency or else from the data."""
     known = series[0].calendar.seasons()
     if known:
-        return [season for season in known if season <= LONGEST_KEPT]
+        return [season for season in known if season <= LONGEST_SEASON]
     sums, counts = np.zeros((2, LONGEST + 2))
     for one in series[:SAMPLE]:
         changes = np.diff(filled_forward(one.y[-5000:]))
@@ -39,3 +47,113 @@ def _peaks(correlation: np.ndarray, counts: np.ndarray) -> list[int]:
     multiples = lags[peak & (lags % first == 0) & (lags > first) & (lags <= 8 * first)]
     longer = [lag for lag in multiples if correlation[lag] > 1.1 * correlation[first]]
     return [first, *sorted(map(int, longer), key=lambda lag: -correlation[lag])[:1]]
+
+
+def own_seasons(series: Series, usual: list[int], given: tuple[int, ...]) -> list[int]:
+    """One series' cycles, shortest first: the panel's, and those given or else one that it shows.
+
+    A cycle of the panel gives way to these if it is absent from the series, or part of them.
+    """
+    positions = np.arange(len(series))[-RECENT:]
+    surprises, clock = surprises_of(series.y[positions]), series.calendar.clock_steps(positions)
+    extra = [season for season in given if season not in usual]
+    if not given and surprises is not None:
+        extra = _further_cycle(series, surprises, positions, usual)
+    if not extra:
+        return usual
+    kept = [season for season in usual if season in given]
+    if surprises is not None:
+        rest = without_cycles(surprises, clock, extra)
+        unsure = [season for season in usual if len(rest) < FEWEST_CYCLES * season]
+        shown = [
+            season
+            for season in usual
+            if _evidence(rest, clock % season, season) > 0 or _echo(surprises, season) > ECHO
+        ]
+        kept += [season for season in usual if season in (*unsure, *shown) and season not in kept]
+    return sorted([*extra, *kept][:MOST_SEASONS])
+
+
+def surprises_of(y: np.ndarray) -> np.ndarray | None:
+    """Each value less what the one before it predicts, tamed and standardised."""
+    known = np.isfinite(y)
+    if known.sum() < 2 * FEWEST_CYCLES or np.ptp(y[known]) == 0:
+        return None
+    y = y - y[known].mean()
+    pairs = known[1:] & known[:-1]
+    persistence = y[1:][pairs] @ y[:-1][pairs] / max(y[:-1][pairs] @ y[:-1][pairs], 1e-300)
+    surprises = np.append(np.nan, y[1:] - np.clip(persistence, 0, 1) * y[:-1])
+    if pairs.sum() < 2 * FEWEST_CYCLES:
+        return None
+    surprises = np.clip(surprises, *np.quantile(surprises[1:][pairs], [0.01, 0.99]))
+    deviation = np.nanstd(surprises)
+    return (surprises - np.nanmean(surprises)) / deviation if deviation > 0 else None
+
+
+def _further_cycle(
+    series: Series, surprises: np.ndarray, positions: np.ndarray, usual: list[int]
+) -> list[int]:
+    """The length whose phases explain most of what the usual cycles leave."""
+    clock, count = series.calendar.clock_steps(positions), len(surprises)
+    rest = without_cycles(surprises, clock, [season for season in usual if 3 * season <= count])
+    # A usual cycle that slips, as where rows were lost, would pass for one of nearly its length.
+    lengths = [
+        length
+        for length in range(2, min(count // FEWEST_CYCLES, LONGEST) + 1)
+        if all(abs(length - season) > season / 20 for season in usual)
+    ]
+    if not lengths or not np.nanstd(rest) > 1e-6:
+        return []
+    evidence = _evidence_by_length(rest, clock, np.array(lengths))
+    best, strength = lengths[int(evidence.argmax())], evidence.max()
+    if strength < max(EVIDENCE, SHARE * count):
+        return []
+    # A cycle shows in both halves of the history; a burst or a drifting pattern does not.
+    halves = (slice(count // 2), slice(count // 2, None))
+    early, late = (_phase_means(rest[half], clock[half] % best, best) for half in halves)
+    if early @ late < 0.7 * np.linalg.norm(early) * np.linalg.norm(late):
+        return []
+    if series.calendar.unit == "day" and series.calendar.step == 1:
+        # The days of the month pass for a cycle of 30 or 61 days, and are special days instead.
+        dates = series.calendar.local_days(positions).astype("M8[D]")
+        month = dates.astype("M8[M]")
+        for distance in (dates - month, (month + 1).astype("M8[D]") - 1 - dates):
+            if _evidence(rest, distance.astype(np.int64), 31) > strength:
+                return []
+    return [best]
+
+
+def _echo(values: np.ndarray, lag: int) -> float:
+    """The correlation of values about 0 with those ``lag`` before them."""
+    return np.nansum(values[lag:] * values[:-lag]) / max(np.nansum(values**2), 1e-300)
+
+
+def without_cycles(values: np.ndarray, clock: np.ndarray, seasons: list[int]) -> np.ndarray:
+    for season in seasons:
+        values = values - _phase_means(values, clock % season, season)[clock % season]
+    return values
+
+
+def _phase_means(values: np.ndarray, phase: np.ndarray, season: int) -> np.ndarray:
+    counts = np.bincount(phase, np.isfinite(values), season)
+    return np.bincount(phase, np.nan_to_num(values), season) / np.maximum(counts, 1)
+
+
+@compiled
+def _evidence_by_length(values: np.ndarray, clock: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    return np.array([_evidence(values, clock % length, length) for length in lengths])
+
+
+@compiled
+def _evidence(values: np.ndarray, phase: np.ndarray, season: int) -> float:
+    """Twice the gain in log likelihood from a mean for each phase, less the price of those."""
+    sums, counts = np.zeros(season), np.zeros(season)
+    squares = 0.0
+    for time in range(len(values)):
+        if not np.isnan(values[time]):
+            sums[phase[time]] += values[time]
+            counts[phase[time]] += 1
+            squares += values[time] ** 2
+    explained = (sums**2 / np.maximum(counts, 1)).sum()
+    left = max(1 - explained / max(squares, 1e-300), 1e-9)
+    return -counts.sum() * np.log(left) - PRICE * (season - 1)

@@ -1,0 +1,63 @@
+"""A cell is one step of one forecast: a series, an origin and a step."""
+
+import numpy as np
+
+from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
+from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.running import Past
+
+DEVIATION = 1.25  # of a normal distribution, per mean absolute error
+
+
+class Cells:
+    """Any cells of a stretch, with the baseline's ``centre`` and its usual error, ``scale``.
+
+    ``series``, ``origin`` and ``step`` are (cells,), and count from 0 within the stretch.
+    ``fold`` names the member of the network that never saw each cell, where that is wanted.
+    """
+
+    def __init__(
+        self,
+        history: History,
+        series: np.ndarray,
+        origin: np.ndarray,
+        step: np.ndarray,
+        fold: np.ndarray | None = None,
+    ) -> None:
+        self.history, self.fold = history, fold
+        self.series, self.origin, self.step = series, origin, step
+        self.near = history.paths[series, origin, NEAR, step]
+        self.far = history.paths[series, origin, FAR, step]
+        # 0 at the first step and 1 at the far one. Errors grow roughly with its square root.
+        depth = np.sqrt(step / max(far_step(history.horizon) - 1, 1))
+        self.centre = self.near + np.minimum(depth, 1) * (self.far - self.near)
+        growth = np.maximum(self.now(history.far_slow) / self.now(history.near_slow) - 1, 0)
+        self.scale = self.now(history.scale) * (1 + depth * growth)
+
+    def now(self, table: np.ndarray) -> np.ndarray:
+        """A table of (series, origins) at each cell's origin."""
+        return _at(table, self.series, self.origin)
+
+    def ahead(self, table: np.ndarray) -> np.ndarray:
+        """A table of (series, times) at the time that each cell forecasts."""
+        return _at(table, self.series, self.origin + self.step)
+
+    def same_phase(self, past: Past, season: int, cycles: int) -> np.ndarray:
+        """(cycles, cells): the latest known entries whole cycles before the time forecast."""
+        cycles_back = self.step // season + 1 + np.arange(cycles)[:, None]
+        time = self.origin + self.step - cycles_back * season
+        if self.history.clock_changes:  # the same hour of the day, across a change of the clock
+            lead = self.history.clock_lead
+            now = lead.table[self.series, lead.depth + self.origin + self.step + 1]
+            then = lead.table[self.series, lead.depth + time + 1]
+            time = time + np.nan_to_num(now - then).astype(int)
+            time = np.where(time < self.origin, time, time - season)
+            time = np.clip(time, self.origin - past.depth - 1, self.origin - 1)
+        return _at(past.table, self.series, past.depth + time + 1)  # known from the origin after it
+
+
+def _at(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """``table[rows, columns]``, in a third of the time where the table lies in one piece."""
+    if not table.flags.c_contiguous:
+        return table[rows, columns]
+    return table.ravel().take(rows * table.shape[1] + columns)

@@ -1,0 +1,123 @@
+"""Forecasts of some series that share a pipeline, and the bookmark from which it goes on."""
+
+import hashlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horizonband.data.events import events_of
+from horizonband.data.forecasts import Asides
+from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.counts import Counts
+from horizonband.forecasters.auto.experts.base import Briefing, Expert
+from horizonband.forecasters.auto.experts.registry import EXPERTS
+from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.lessons import Lesson, fold_of
+from horizonband.forecasters.auto.outlook import Outlook
+from horizonband.forecasters.auto.pipeline import Pipeline
+from horizonband.forecasters.auto.scoring import Ledger
+from horizonband.forecasters.base import lengths
+from horizonband.parallel import check_for_stop
+
+CELLS_AT_ONCE = 8_000
+REVISABLE = 7  # further values behind the bookmark, whose correction then reruns no history
+
+
+class ChunkForecasts(NamedTuple):
+    raw: np.ndarray  # (series, origins, steps, columns); NaN for an origin that a series lacks
+    guide: np.ndarray  # (series, origins, steps): see ``Ledger.judge``
+    wild: np.ndarray
+
+
+def forecast_chunk(
+    pipeline: Pipeline,
+    origins: np.ndarray,
+    lesson: Lesson,
+    bookmark: dict[str, Any],
+    held_out: bool,
+) -> ChunkForecasts:
+    """Run a new pipeline to the end of its series, and forecast from (series, origins).
+
+    ``bookmark`` holds the pipeline's state a little more than a horizon before the end, because
+    the forecasts from there on have yet to be scored. It is moved up in place. It only saves
+    time: if it lies too late, or a value before it has changed, the pipeline starts afresh.
+    """
+    settings, horizon = pipeline.settings, pipeline.settings.horizon
+    if _serves(bookmark, pipeline, origins):
+        pipeline.restore(_copied(bookmark["pipeline"]))
+    ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
+    starts = np.array([one.calendar.clock() for one in pipeline.series])
+    columns = len(EXPERTS) * len(settings.quantiles) + len(Asides._fields)
+    raw = np.full((*origins.shape, horizon, columns), np.nan)
+
+    for history in _histories(pipeline, bookmark):
+        ledger.record(history)
+        briefing = Briefing(history, settings.quantiles, lesson["weights"])
+        experts, counts = [expert(history, briefing) for expert in EXPERTS], Counts(history)
+        within = origins - history.stretch.start[:, None]
+        wanted = np.argwhere((within > 0) & (within <= history.stretch.counts[:, None]))
+        at_once = max(CELLS_AT_ONCE // horizon, 1)
+        for first in range(0, len(wanted), at_once):
+            check_for_stop()
+            row, column = wanted[first : first + at_once].T
+            step = np.tile(np.arange(horizon), len(row))
+            clock = (starts[row] + origins[row, column]).repeat(horizon) + step
+            fold = fold_of(lesson, clock) if held_out else None
+            origin = within[row, column].repeat(horizon)
+            cells = Cells(history, row.repeat(horizon), origin, step, fold)
+            raw[row, column] = _columns(cells, experts, counts).reshape(len(row), horizon, -1)
+    rows = np.arange(len(origins))[:, None, None]
+    return ChunkForecasts(raw, *ledger.judge(rows, origins[..., None], np.arange(horizon)))
+
+
+def _columns(cells: Cells, experts: list[Expert], counts: Counts) -> np.ndarray:
+    """(cells, columns): each expert's quantiles, then the asides."""
+    history, outlook = cells.history, Outlook(cells)
+    bands = outlook.restore(np.hstack([expert.forecast(cells) for expert in experts]))
+    mean, variance = counts.moments(cells)
+    mean = outlook.restore(mean[:, None])[:, 0]
+    variance = variance * (outlook.scale / cells.scale) ** 2
+    closed = history.closed[cells.series, cells.origin, cells.step] | (outlook.effects.absent > 0)
+    certain = closed | cells.now(history.flat) | (outlook.scale == 0)
+    value = np.where(cells.now(history.flat), cells.now(history.last), outlook.centre)
+    bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None]
+    below, above = np.where(closed, 0, np.nan_to_num(outlook.stretches()))
+    mean, variance = np.where(certain, bands[:, 0], mean), np.where(certain, 0, variance)
+    return np.column_stack([bands, *Asides(below, above, mean, variance, closed)])
+
+
+def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[History]:
+    """Run to the end of each series, and move the bookmark on the way."""
+    ends = lengths(pipeline.series)
+    yield from pipeline.advance(ends - pipeline.settings.horizon - REVISABLE)
+    state = _copied(pipeline.state())
+    bookmark.update(pipeline=state, digest=_digest(pipeline, state))
+    yield from pipeline.advance(ends)
+
+
+def _copied(state: Any) -> Any:
+    """The stages change their arrays in place, but replace an almanac as a whole."""
+    if isinstance(state, dict):
+        return {name: _copied(part) for name, part in state.items()}
+    return state.copy()
+
+
+def _serves(bookmark: dict[str, Any], pipeline: Pipeline, origins: np.ndarray) -> bool:
+    if not bookmark:
+        return False
+    state = bookmark["pipeline"]
+    passed = (origins > 0) & (origins <= state["position"][:, None])
+    return not passed.any() and bookmark["digest"] == _digest(pipeline, state)
+
+
+def _digest(pipeline: Pipeline, state: dict[str, Any]) -> str:
+    """Of all that a state was worked out from. An almanac may have seen beyond its position."""
+    digest = hashlib.sha256()
+    seen = np.maximum(state["position"], state["reviews"]["drawn_at"])
+    for one, values, position in zip(pipeline.series, seen, state["position"], strict=True):
+        digest.update(repr(events_of(pipeline.settings.events, one.name, one.group)).encode())
+        digest.update(one.y[:values].tobytes())
+        digest.update(b"" if one.exog is None else one.exog[:position].tobytes())
+        digest.update(b"" if one.past is None else one.past[:position].tobytes())
+    return digest.hexdigest()

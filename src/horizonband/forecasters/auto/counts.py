@@ -1,0 +1,46 @@
+"""The mean and the variance of a series with many zeros, which its totals are made from.
+
+The median of such a step is often 0, so medians and bounds do not add up to a total's.
+"""
+
+import numpy as np
+
+from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.history import History
+
+SPARSE = 0.05  # the share of zeros from which a series counts as one of counts
+GAIN = 0.007  # of the long-run means: lower is steadier, higher follows a change in demand sooner
+SHARPNESS = 20  # how fast the filters' mean takes over, where it has the smaller squared error
+
+
+class Counts:
+    def __init__(self, history: History) -> None:
+        running, observed = history.running, history.observed
+        self.history = history
+        zeros = np.where(np.isnan(observed), np.nan, observed == 0)
+        self.applies = (running.mean("share of zeros", zeros, 0.02) > SPARSE) & (
+            history.lowest >= 0
+        )
+        self.level = running.mean("count level", observed, GAIN)
+        # The filters clip large errors, so they run below the mean of lumpy demand.
+        self.bias = running.mean("count bias", history.far_error, GAIN)
+        level_error = observed - running.past("earlier count level", self.level, 1).before(1)
+        level_error = np.where(np.isnan(history.far_error), np.nan, level_error)
+        self.level_squares = running.mean("count level squares", level_error**2, GAIN)
+        squares = running.mean("count filter squares", history.far_error**2, GAIN)
+        self.filter_squares = np.maximum(squares - self.bias**2, 0)
+
+    def moments(self, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+        """NaN where the series is not one of counts."""
+        level, of_level = cells.now(self.level), cells.now(self.level_squares)
+        of_filters = cells.now(self.filter_squares)
+        advantage = np.nan_to_num(of_level / np.maximum(of_filters, of_level / 10 + 1e-300))
+        share = advantage**SHARPNESS / (advantage**SHARPNESS + 4)
+        mean = level + share * (
+            np.maximum(cells.centre + np.nan_to_num(cells.now(self.bias)), 0) - level
+        )
+        variance = np.fmax(
+            of_level + share * (of_filters - of_level), (1.25 * cells.scale) ** 2 / 2
+        )
+        applies = cells.now(self.applies)
+        return np.where(applies, mean, np.nan), np.where(applies, variance, np.nan)

@@ -1,0 +1,1 @@
+"""The experts whose forecasts are blended: one small class each, listed in ``registry``."""

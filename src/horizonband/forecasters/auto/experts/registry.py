@@ -1,0 +1,11 @@
+"""The experts in use. The network comes first: the blend favours it in a large panel."""
+
+from horizonband.forecasters.auto.experts import baseline, network, pretrained, random_walk
+from horizonband.forecasters.auto.experts.base import Expert
+
+EXPERTS: list[type[Expert]] = [
+    network.Network,
+    pretrained.Pretrained,
+    baseline.Baseline,
+    random_walk.RandomWalk,
+]

@@ -1,0 +1,107 @@
+"""What the pipeline has found out about its series, in words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from horizonband.data.panel import Series
+from horizonband.forecasters.auto.pipeline import Pipeline
+from horizonband.forecasters.auto.special.almanac import Almanac, candidates_for
+from horizonband.forecasters.auto.special.sheet import grid_of
+from horizonband.forecasters.auto.special.sizes import SpecialDay
+from horizonband.forecasters.auto.trust import patience
+from horizonband.forecasters.base import Findings
+
+RECENT = 366  # steps within which a value that was set aside is still worth a note
+MOST_DAYS = 12  # named in the note on one series
+
+
+class Remarks(NamedTuple):
+    """One series' entry in each kind of note, or nothing."""
+
+    set_aside: str
+    moved: str
+    special: str
+    unseen: str
+    cycles: str
+
+
+NOTES = Remarks(
+    set_aside="Set aside as wild: {}. The setting set_aside=false keeps such values in.",
+    moved="The level moved, and the forecast follows it: {}.",
+    special="Special days: {}.",
+    unseen="Special days ahead that were seen once or never, and are therefore wide: {}.",
+    cycles="Cycles besides the usual ones: {}.",
+)
+
+
+def findings_of(pipeline: Pipeline) -> Findings:
+    """For a pipeline that stands at the end of its series."""
+    findings = Findings.none()
+    cycles = [season for season in pipeline.cycles.own if season not in pipeline.cycles.usual]
+    cycles = [season for season in cycles if season not in pipeline.settings.season]
+    for row, series in enumerate(pipeline.series):
+        almanac, runs = pipeline.reviews.almanacs[row], pipeline.trust.runs[row]
+        runs = runs[(runs[:, 0] >= 0) & (runs[:, 1] >= len(series) - RECENT)]
+        aside = [_span(series, first, last) for first, last, moved in runs if not moved]
+        for run in runs[runs[:, 2] == 0]:
+            first, last = series.calendar.times(run[:2]).tolist()
+            findings.distrusted.append((series.name, first, last))
+        aside += _launch(series, int(pipeline.trust.states["leading_zeros"][row]))
+        days = sorted(almanac["days"], key=lambda day: -abs(day["effect"]))
+        shown = [f"{day['name']} {_size(day, almanac)}" for day in days if day["found"]]
+        shown += [f"{name} has no values" for name in almanac["absent"]]
+        more = [f"and {len(shown) - MOST_DAYS} more"] if len(shown) > MOST_DAYS else []
+        remarks = Remarks(
+            set_aside=", ".join(aside),
+            moved=", ".join(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
+            special=", ".join(shown[:MOST_DAYS] + more),
+            unseen=", ".join(_unseen_ahead(pipeline, series, almanac)),
+            cycles=", ".join(f"{season} steps" for season in cycles),
+        )
+        for note, remark in zip(NOTES, remarks, strict=True):
+            if remark:
+                findings.remarks.setdefault(note, {})[series.name] = remark
+        unit = 100 if almanac["relative"] else almanac["unit"]
+        findings.special_days.extend(
+            {
+                "unique_id": series.name,
+                "name": day["name"],
+                "effect": day["effect"] * unit,
+                "spread": day["spread"] * unit,
+                "unit": "percent" if almanac["relative"] else "value",
+                "seen": day["seen"],
+            }
+            for day in days
+        )
+    return findings
+
+
+def _span(series: Series, first: int, last: int) -> str:
+    label = series.calendar.label
+    if first == last:
+        return f"{series.y[first]:.6g} on {label(first)}"
+    return f"the values from {label(first)} to {label(last)}"
+
+
+def _launch(series: Series, zeros: int) -> list[str]:
+    start = int(np.argmax(np.abs(series.y) > 0))
+    launched = zeros >= patience(series.calendar) and start > max(len(series) - RECENT, 0)
+    if not launched or np.mean(series.y[start:] == 0) > 0.3:  # sparse demand, not a launch
+        return []
+    return [f"the zeros before {series.calendar.label(start)}"]
+
+
+def _size(day: SpecialDay, almanac: Almanac) -> str:
+    if almanac["relative"]:
+        return f"{day['effect']:+.0%}"
+    return f"{day['effect'] * almanac['unit']:+.3g}"
+
+
+def _unseen_ahead(pipeline: Pipeline, series: Series, almanac: Almanac) -> list[str]:
+    rare = [day for day in almanac["days"] if day["seen"] < 2 and day["spread"] > almanac["noise"]]
+    if not rare:
+        return []
+    grid = grid_of(series.calendar, len(series) + np.arange(pipeline.settings.horizon))
+    known = candidates_for(series, grid.first_day, pipeline.settings)
+    return [d["name"] for d in rare if (grid.periods_of(known.days_of(d["name"])) >= 0).any()]

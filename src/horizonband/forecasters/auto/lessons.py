@@ -1,0 +1,112 @@
+"""What is learnt from the panel as a whole.
+
+Series may end at different times, and none may learn from what came after its own cutoff. So a
+few lessons are drawn, each from the panel as it stood at some date, and a series uses the last
+one that does not lie in its future.
+"""
+
+from typing import TypedDict
+
+import numpy as np
+
+from horizonband import progress
+from horizonband.data.calendar import DAY
+from horizonband.data.panel import Series
+from horizonband.forecasters.auto.encoding import Encoding, learn_encoding
+from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_examples
+from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
+from horizonband.forecasters.auto.pretrained import guess
+from horizonband.forecasters.auto.seasons import find_seasons, own_seasons
+from horizonband.forecasters.auto.special.almanac import draw_up
+from horizonband.forecasters.auto.special.panel import expectations
+from horizonband.forecasters.auto.special.sizes import Prior
+from horizonband.forecasters.auto.training import MEMBERS, train_members
+from horizonband.forecasters.base import lengths
+from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.parallel import in_threads
+
+TRAINING_CELLS = 400_000  # more teach the network more, and take longer in proportion
+ALMANAC_SERIES = 200  # that say which special days are common
+GROWTH = 1.6  # of the data between two lessons: lower wastes less data and trains more often
+SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the noise of one
+
+
+class Lesson(TypedDict):
+    date: float  # on the scale of ``Calendar.clock``
+    seasons: list[int]
+    special: dict[str, Prior]  # what to expect of the days that are special in many series
+    encoding: Encoding
+    block: int  # the steps in a row that one member of the network never sees
+    weights: list[np.ndarray]
+
+
+def lesson_dates(starts: np.ndarray, ends: np.ndarray) -> list[float]:
+    """The first end, then each end by which the data has grown by ``GROWTH``."""
+    dates, last = [], 0.0
+    for end in np.unique(ends):
+        size = np.clip(np.minimum(ends, end) - starts, 0, None).sum()
+        if size >= GROWTH * last:
+            dates.append(float(end))
+            last = size
+    return dates
+
+
+def fold_of(lesson: Lesson, clock: np.ndarray) -> np.ndarray:
+    """The member of the network that is not trained on each of these times."""
+    return (lesson["date"] - clock - 0.5) // lesson["block"] % MEMBERS
+
+
+def learn(
+    series: list[Series], date: float, settings: ForecasterSettings, jobs: int | None
+) -> Lesson:
+    rng, horizon = settings.generator("auto"), settings.horizon
+    starts = np.array([one.calendar.clock() for one in series])
+    seen = np.minimum(np.floor(date - starts + 1e-6).astype(int), lengths(series))
+    chosen = np.flatnonzero(seen > FIRST_ORIGIN)
+    visible, seen = [series[row].head(seen[row]) for row in chosen], seen[chosen]
+    usual = find_seasons(visible) if visible[0].calendar.seasons() or not settings.season else []
+    seasons = [own_seasons(one, usual, settings.season) for one in visible]
+    used = seen - first_position(seen)
+    block = max(horizon, int(np.median(used)) // (3 * MEMBERS), 2)
+    special = _common_days(visible, seasons, settings)
+    encoding = learn_encoding(visible, usual, horizon)
+    lesson = Lesson(
+        date=date, seasons=usual, special=special, encoding=encoding, block=block, weights=[]
+    )
+
+    share = min(1, TRAINING_CELLS / (used.sum() * horizon))
+
+    def draw(rows: np.ndarray) -> Examples:
+        members, cycles = [visible[row] for row in rows], Cycles(seasons[rows[0]], usual)
+        pipeline = Pipeline(members, seen[rows], cycles, special, settings, encoding)
+        return draw_examples(pipeline, share, settings.generator("auto", str(rows[0])))
+
+    with progress.part(0, 0.4):
+        examples = list(in_threads(draw, chunks(np.arange(len(visible)), seen, seasons), jobs))
+    inputs, errors, clock = (np.concatenate(parts) for parts in zip(*examples, strict=True))
+    first = guess(inputs, settings.quantiles)
+    inputs, errors = first.inputs, (errors[:, None] - first.errors) / first.unit
+    with_dates = len(visible) >= SERIES_FOR_DATES and np.median(seen) >= 365
+    with progress.part(0.4, 1):
+        lesson["weights"] = train_members(
+            inputs,
+            errors,
+            fold_of(lesson, clock),
+            settings,
+            float(np.median(used)),
+            with_dates,
+            rng,
+            jobs,
+        )
+    return lesson
+
+
+def _common_days(
+    series: list[Series], seasons: list[list[int]], settings: ForecasterSettings
+) -> dict[str, Prior]:
+    if len(series) == 1:
+        return {}
+    rows = np.unique(np.linspace(0, len(series) - 1, ALMANAC_SERIES).astype(int))
+    almanacs = [draw_up(series[row], seasons[row], settings, {}) for row in rows]
+    ends = [series[row].calendar.times(np.array([0, len(series[row])])) for row in rows]
+    return expectations(almanacs, [int(last - first) // DAY for first, last in ends])

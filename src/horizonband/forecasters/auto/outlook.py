@@ -1,0 +1,58 @@
+"""From forecasts of the steady series back to the series itself.
+
+The experts forecast values from which the calendar and the moves of the level were taken out.
+For each cell, one straight line puts those back.
+"""
+
+import numpy as np
+
+from horizonband.forecasters.auto.cells import DEVIATION, Cells
+from horizonband.forecasters.auto.special.effects import Effects
+
+OTHER_NOISE = 2.0  # standard deviations by which the other reading's interval is held
+
+
+class Outlook:
+    """``centre`` and ``scale`` are the baseline's, in the series' own terms."""
+
+    def __init__(self, cells: Cells) -> None:
+        history, verdicts = cells.history, cells.history.verdicts
+        self.cells, self.effects = cells, Effects(*map(cells.ahead, history.effects))
+        effects, gain = self.effects, cells.now(verdicts.gain)
+        self.ordinary = self._ordinary(gain, cells.now(verdicts.offset))
+        self.centre = self.ordinary * effects.factor + effects.offset
+
+        # A busy day multiplies the doubt about the level. Its own noise is in its spread.
+        noise_share = np.minimum(cells.now(history.scale) / cells.scale, 1) ** 2
+        factor = (
+            noise_share * np.minimum(effects.factor, 1) ** 2 + (1 - noise_share) * effects.factor**2
+        )
+        usual = cells.scale * gain * effects.year_factor * np.sqrt(factor)
+        spread = effects.relative_spread * np.abs(self.ordinary) + effects.absolute_spread
+        self.spread = spread / DEVIATION
+        self.scale = np.hypot(usual, self.spread)
+
+    def restore(self, steady: np.ndarray) -> np.ndarray:
+        """(cells, columns) of forecasts, in the series' own terms."""
+        cells = self.cells
+        slope = (self.scale / cells.scale)[:, None]
+        return self.centre[:, None] + slope * (steady - cells.centre[:, None])
+
+    def stretches(self) -> tuple[np.ndarray, np.ndarray]:
+        """How far the bounds must move down and up, to hold the other reading of an open run."""
+        cells, effects, verdicts = self.cells, self.effects, self.cells.history.verdicts
+        gain, other_gain = cells.now(verdicts.gain), cells.now(verdicts.other_gain)
+        other = self._ordinary(other_gain, cells.now(verdicts.other_offset))
+        # The other reading may be the noisier one.
+        wider = OTHER_NOISE * DEVIATION * cells.scale * np.maximum(other_gain - gain, 0)
+        below = np.maximum(self.ordinary - other + wider, 0) + cells.now(verdicts.margin_below)
+        above = np.maximum(other - self.ordinary + wider, 0) + cells.now(verdicts.margin_above)
+        # The first few values after a run of zeros may be a launch or a blip.
+        below = np.where(
+            cells.now(cells.history.launching), np.maximum(self.ordinary, below), below
+        )
+        return below * effects.factor, above * effects.factor
+
+    def _ordinary(self, gain: np.ndarray, offset: np.ndarray) -> np.ndarray:
+        effects = self.effects
+        return (gain * self.cells.centre + offset) * effects.year_factor + effects.year_offset

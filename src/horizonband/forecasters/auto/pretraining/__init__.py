@@ -1,0 +1,1 @@
+"""How the pretrained network is made: simulated series, and the command that trains on them."""

@@ -1,0 +1,37 @@
+"""Which outcomes the network and the calibrator may learn from."""
+
+import numpy as np
+
+from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.trust import LATE_IN_RUN, TRUSTED
+
+
+class Ledger:
+    """The verdicts of one pass over a chunk, by position.
+
+    A forecast is no guide to later errors if it was made during a run of wild values, if its
+    outcome lies late in one, or if the level moved in between.
+    """
+
+    def __init__(self, start: np.ndarray, stop: np.ndarray, horizon: int) -> None:
+        self.start = start
+        self.verdict = np.zeros((len(start), (stop - start).max() + horizon + 1))
+        self.moves = np.zeros_like(self.verdict)  # at each origin; NaN during a run
+
+    def record(self, history: History) -> None:
+        stretch = history.stretch
+        row, time = np.nonzero(np.arange(stretch.counts.max()) < stretch.counts[:, None])
+        origin = (stretch.start - self.start)[row] + time + 1
+        self.verdict[row, origin] = history.verdicts.verdict[row, time + 1]
+        self.moves[row, origin] = history.verdicts.moves[row, time + 1]
+
+    def judge(
+        self, row: np.ndarray, origin: np.ndarray, step: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each cell, whether it is a guide, and whether its outcome was set aside."""
+        origin = np.clip(origin - self.start[row], 0, None)
+        outcome = np.minimum(origin + step + 1, self.verdict.shape[1] - 1)
+        origin = np.minimum(origin, outcome)
+        verdict, then = self.verdict[row, outcome], self.moves[row, origin]
+        guide = (verdict != LATE_IN_RUN) & ~np.isnan(then) & ~(self.moves[row, outcome] > then)
+        return guide, verdict != TRUSTED

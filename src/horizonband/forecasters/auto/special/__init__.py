@@ -1,0 +1,1 @@
+"""What the calendar does to a series: special days by name, and the curve of the year."""

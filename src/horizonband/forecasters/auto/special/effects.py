@@ -1,0 +1,115 @@
+"""Apply an almanac: what the calendar does at each of some times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from horizonband.data.panel import Series
+from horizonband.forecasters.auto.special import yearly
+from horizonband.forecasters.auto.special.almanac import Almanac, candidates_for
+from horizonband.forecasters.auto.special.candidates import Kind
+from horizonband.forecasters.auto.special.sheet import Grid, grid_of
+from horizonband.forecasters.settings import ForecasterSettings
+
+OVERLAP = 0.4  # of the smaller effect: the doubt when an event falls on another special day
+# A special day's value is left out of the filters if its effect is larger, or less sure, than this.
+# Lower keeps them clean, higher keeps them up to date through a long season.
+LARGE_EFFECT = 0.3
+LARGE_SPREAD = 0.8  # of the noise
+
+
+class Effects(NamedTuple):
+    """Arrays over times. A value is ``(plain × year_factor + year_offset) × factor + offset``."""
+
+    year_factor: np.ndarray
+    year_offset: np.ndarray
+    factor: np.ndarray
+    offset: np.ndarray
+    relative_spread: np.ndarray  # the standard deviation that the day adds, over the ordinary
+    absolute_spread: np.ndarray  # or in the series' unit
+    hidden: np.ndarray  # 1 where the value says too little of ordinary days
+    absent: np.ndarray  # 1 where there is never a value
+
+    def plain(self, y: np.ndarray) -> np.ndarray:
+        """The first values without the calendar's part; NaN where that cannot be taken out."""
+        effects = Effects(*(table[..., : y.shape[-1]] for table in self))
+        factor = np.where(effects.hidden > 0, np.nan, effects.factor)
+        return ((y - effects.offset) / factor - effects.year_offset) / effects.year_factor
+
+
+def effects_at(
+    almanac: Almanac, series: Series, positions: np.ndarray, settings: ForecasterSettings
+) -> np.ndarray:
+    """(the fields of ``Effects``, positions)."""
+    table = np.zeros((len(Effects._fields), len(positions)))
+    out = Effects(*table)
+    out.year_factor[:] = out.factor[:] = 1
+    if not (almanac["days"] or almanac["yearly"] or almanac["absent"] or almanac["anchor"]):
+        return table
+    grid = grid_of(series.calendar, positions)
+    year = year_at(almanac, grid.first_day[grid.period])
+    effect, spread, absent = (
+        part[grid.period] for part in _by_period(almanac, series, grid, settings)
+    )
+    hidden = (np.abs(effect) > LARGE_EFFECT) | (spread > LARGE_SPREAD * almanac["noise"])
+    if grid.slots > 1 and almanac["days"]:
+        closed = (effect == -1) & (spread == 0)
+        profile = np.where(closed, 1, np.take(almanac["profile"], grid.slot))
+        misfit = np.where(closed, 0, np.take(almanac["misfit"], grid.slot))
+        effect, spread = (
+            effect * profile,
+            np.hypot(spread * np.maximum(profile, 0.5), effect * misfit),
+        )
+    if almanac["relative"]:
+        out.year_factor[:], out.factor[:] = np.exp(year), np.maximum(1 + effect, 0)
+        out.relative_spread[:] = spread
+    else:
+        out.year_offset[:], out.offset[:] = year * almanac["unit"], effect * almanac["unit"]
+        out.absolute_spread[:] = spread * almanac["unit"]
+    out.hidden[:], out.absent[:] = hidden | (out.factor < 1 - LARGE_EFFECT), absent
+    return table
+
+
+def year_at(almanac: Almanac, days: np.ndarray) -> np.ndarray:
+    return yearly.curve(days, almanac["yearly"]) + almanac["anchor"]
+
+
+def _by_period(
+    almanac: Almanac, series: Series, grid: Grid, settings: ForecasterSettings
+) -> np.ndarray:
+    """(3, periods): the effect, the spread, and whether the period is absent."""
+    known = candidates_for(series, grid.first_day, settings)
+
+    def periods_of(name: str) -> np.ndarray:
+        periods = grid.periods_of(known.days_of(name))
+        return periods[periods >= 0]
+
+    # The planner's events are one layer and all other days another. In each, the first wins.
+    layers = np.zeros((2, 2, len(grid.first_day) - 1))
+    for day in reversed(almanac["days"]):
+        layer = layers[min(Kind(day["kind"]).rank, 1)]
+        layer[:, periods_of(day["name"])] = [[day["effect"]], [day["spread"]]]
+    # A new holiday may do more than its date has done so far.
+    for day in almanac["days"]:
+        if day["kind"] == Kind.HOLIDAY and not day["seen"]:
+            periods = periods_of(day["name"])
+            milder = periods[np.abs(layers[1, 0, periods]) < abs(day["effect"]) + day["spread"]]
+            layers[1][:, milder] = [[day["effect"]], [day["spread"]]]
+    (event, event_spread), (other, other_spread) = layers
+    effect = event + other + (event * other if almanac["relative"] else 0)
+    spread = np.hypot(event_spread, other_spread) + OVERLAP * np.minimum(*np.abs([event, other]))
+    for shut, shut_spread in layers:
+        spread[(shut == -1) & (shut_spread == 0)] = 0
+
+    if almanac["past"] and grid.first_day[0] < almanac["until"]:
+        days, past_effect, past_spread = np.array(almanac["past"]).T
+        periods = grid.periods_of(days.astype(np.int64))
+        inside = periods >= 0
+        effect[periods[inside]], spread[periods[inside]] = past_effect[inside], past_spread[inside]
+    if almanac["exposure"]:
+        exposure = np.take(almanac["exposure"], grid.weekdays)
+        effect = np.where((effect > -1) & (effect < 0), effect * exposure, effect)
+    absent = np.zeros(len(effect))
+    for name in almanac["absent"]:
+        absent[periods_of(name)] = 1
+    return np.stack([effect, spread, absent])

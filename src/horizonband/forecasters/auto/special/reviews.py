@@ -1,0 +1,71 @@
+"""Keep each series' almanac up to date, on a fixed schedule after the training part.
+
+The schedule depends on the data's positions alone, so live updates and a backtest agree.
+"""
+
+import numpy as np
+
+from horizonband.data.calendar import BY_MONTHS, DAY, Calendar, has_days
+from horizonband.data.panel import Series
+from horizonband.forecasters.auto.special.almanac import Almanac, blank_almanac, draw_up
+from horizonband.forecasters.auto.special.effects import Effects, effects_at, year_at
+from horizonband.forecasters.auto.special.sizes import Prior
+from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.stored import Stored
+
+# Days between reviews. Fewer learns from a new occurrence sooner, and takes longer.
+WITH_EVENTS, OTHERWISE = 14, 56
+
+
+class Reviews(Stored):
+    STORED = ("almanacs", "drawn_at")
+
+    def __init__(
+        self,
+        series: list[Series],
+        trained: np.ndarray,
+        seasons: list[int],
+        panel: dict[str, Prior],
+        settings: ForecasterSettings,
+    ) -> None:
+        self.series, self.trained, self.seasons = series, trained, seasons
+        self.panel, self.settings = panel, settings
+        self.interval = _interval(series[0].calendar, settings)
+        self.almanacs: list[Almanac] = [blank_almanac() for _ in series]
+        self.drawn_at = np.full(len(series), -1)  # the values that each has seen
+
+    def bring_up_to(self, position: np.ndarray, moving: np.ndarray) -> np.ndarray:
+        """Draw up the almanacs that are due at ``position``, and say until where each serves."""
+        due = self.trained + np.maximum(position - self.trained, 0) // self.interval * self.interval
+        for row in np.flatnonzero(moving & (self.drawn_at < due)):
+            past = self.series[row].head(due[row])
+            almanac = draw_up(past, self.seasons, self.settings, self.panel)
+            if self.drawn_at[row] >= 0:
+                _take_over(almanac, self.almanacs[row], past)
+            self.almanacs[row], self.drawn_at[row] = almanac, due[row]
+        return due + self.interval
+
+    def effects(self, start: np.ndarray, width: int) -> Effects:
+        """Arrays of (series, times)."""
+        rows = zip(self.almanacs, self.series, start[:, None] + np.arange(width), strict=True)
+        return Effects(*np.stack([effects_at(*row, self.settings) for row in rows], axis=1))
+
+
+def _take_over(new: Almanac, old: Almanac, past: Series) -> None:
+    """Let the new curve of the year go on from the old one, or the filters would see a jump."""
+    new["past"] = []  # those days are behind
+    if old["yearly"] or old["anchor"] or new["yearly"]:
+        today = past.calendar.local_days(np.array([len(past)]))
+        if old["relative"] == new["relative"]:
+            units = 1 if new["relative"] else old["unit"] / new["unit"]
+            new["anchor"] = float((units * year_at(old, today) - year_at(new, today))[0])
+        else:
+            new["anchor"] = -float(year_at(new, today)[0])
+
+
+def _interval(calendar: Calendar, settings: ForecasterSettings) -> int:
+    """In steps."""
+    if not has_days(calendar) or (calendar.unit in BY_MONTHS and not settings.events):
+        return 10**9
+    days = WITH_EVENTS if settings.events else OTHERWISE
+    return max(int(calendar.positions(np.array(calendar.start + days * DAY))), 1)

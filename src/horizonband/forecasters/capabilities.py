@@ -1,0 +1,41 @@
+"""What each strategy can do. Callers ask this, never a strategy's name."""
+
+from typing import NamedTuple
+
+
+class Capabilities(NamedTuple):
+    # By name, so that its code is loaded, and counts as a reason to retrain, only where used.
+    forecaster: str
+    own_settings: tuple[str, ...] = ()  # all that it reads, if it trains no learner
+    takes_covariates: bool = False
+    takes_any_covariates: bool = False  # categories too, and columns known for the past alone
+    pools_series: bool = False  # one model learns from the whole panel
+    models_together: bool = False  # it can take a group of series as each other's inputs
+    forecasts_paths: bool = False  # its held-out forecasts span the whole horizon
+    scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
+    scores_every_origin: bool = False  # its experts are blended, which takes a replay of the past
+
+    @property
+    def takes_learner(self) -> bool:
+        return not self.own_settings
+
+
+_WINDOWS = Capabilities("", takes_covariates=True, models_together=True, forecasts_paths=True)
+
+STRATEGIES = {
+    "mimo": _WINDOWS._replace(forecaster="horizonband.forecasters.mimo:Mimo"),
+    "direct": _WINDOWS._replace(forecaster="horizonband.forecasters.mimo:Direct"),
+    "recursive": Capabilities(
+        "horizonband.forecasters.recursive:Recursive", scores_blocks_only=True
+    ),
+    "arima": Capabilities("horizonband.forecasters.arima:Arima", own_settings=("scale",)),
+    "auto": Capabilities(
+        "horizonband.forecasters.auto.forecaster:Auto",
+        own_settings=("epochs", "holidays", "events", "season", "set_aside", "sample"),
+        takes_covariates=True,
+        takes_any_covariates=True,
+        pools_series=True,
+        forecasts_paths=True,
+        scores_every_origin=True,
+    ),
+}

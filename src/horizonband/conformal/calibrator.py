@@ -24,14 +24,19 @@ class Calibrator(Stored):
         self.first = np.zeros(self.memory.shape)  # the correction from all the first scores
         self.fresh = np.ones(self.memory.shape, dtype=bool)  # where that still stands
 
-    def start(self, raw: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> None:
-        """Take the first scores from held-out rows: (series, rows, steps, columns) and outcomes."""
+    def start(
+        self, raw: np.ndarray, y: np.ndarray, rng: np.random.Generator, panel: int = 1
+    ) -> None:
+        """Take the first scores from held-out rows: (series, rows, steps, columns) and outcomes.
+
+        ``panel`` is the number of series that share their scores.
+        """
         settings, shape = self.settings, self.memory.shape
         scores = np.full((*shape, 1), np.nan)
         if raw.shape[1]:
             self.score.learn_widths(raw)
             scores = np.moveaxis(self.score.of(raw.swapaxes(0, 1), y.swapaxes(0, 1)), 0, -1)
-        if settings.pooled:
+        if settings.pools_steps:
             scores = scores.swapaxes(-1, -2).reshape(*shape, -1)
         scores = np.broadcast_to(scores, (*shape, scores.shape[-1]))
 
@@ -39,7 +44,7 @@ class Calibrator(Stored):
         steps_per_set = self.score.shape[-1] // shape[-1]
         size = settings.window * steps_per_set if settings.window else int(count.max())
         if settings.shared:  # a large panel makes up in series what it gives up in time
-            size = min(size, MOST_SHARED_SCORES // int(np.prod(shape)))
+            size = min(size, MOST_SHARED_SCORES // (panel * int(np.prod(shape[1:]))))
         if settings.quantile == "exact":
             size = max(size, int(self.needed.max()))
         self.memory.start(scores, max(size, 1), rng)

@@ -8,6 +8,8 @@ from horizonband.conformal import quantiles
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.stored import Stored
 
+WORTH_ORDERING = 500  # scores in a window, from which it is kept in order between quantiles
+
 
 class Ring(Stored):
     """The latest values of many streams: (..., capacity), NaN where still empty."""
@@ -17,14 +19,38 @@ class Ring(Stored):
     def __init__(self, shape: tuple[int, ...], capacity: int) -> None:
         self.values = np.full((*shape, capacity), np.nan)
         self.pushed = np.zeros(shape, dtype=np.int64)
+        self._ordered: np.ndarray | None = None
 
     def push(self, new: np.ndarray) -> None:
         """Append (..., any number), oldest first, passing over NaN."""
-        known, capacity = ~np.isnan(new), self.values.shape[-1]
+        known, capacity, held = ~np.isnan(new), self.values.shape[-1], self.count()
         place = self.pushed[..., None] + known.cumsum(axis=-1) - 1
         self.pushed = self.pushed + known.sum(axis=-1)
         kept = np.nonzero(known & (place >= self.pushed[..., None] - capacity))
-        self.values[(*kept[:-1], place[kept] % capacity)] = new[kept]
+        slots = (*kept[:-1], place[kept] % capacity)
+        if self._ordered is not None and capacity > max(WORTH_ORDERING, new.shape[-1]):
+            from horizonband.conformal.ordered import exchange
+
+            old = np.full(new.shape, np.nan)
+            old[kept] = self.values[slots]
+            leaving, coming = (np.sort(part).reshape(held.size, -1) for part in (old, new))
+            exchange(self._ordered.reshape(held.size, -1), held.ravel(), leaving, coming)
+        else:
+            self._ordered = None
+        self.values[slots] = new[kept]
+
+    def count(self) -> np.ndarray:
+        return np.minimum(self.pushed, self.values.shape[-1])
+
+    def ordered(self) -> np.ndarray:
+        """The values in rising order, and then NaN."""
+        if self._ordered is None:
+            self._ordered = np.sort(np.ascontiguousarray(self.values))
+        return self._ordered
+
+    def release(self) -> None:
+        """Free what can be worked out again."""
+        self._ordered = None
 
     def ages(self) -> np.ndarray:
         capacity = self.values.shape[-1]
@@ -32,6 +58,7 @@ class Ring(Stored):
 
     def clear(self, where: np.ndarray) -> None:
         self.values[where], self.pushed[where] = np.nan, 0
+        self.release()
 
 
 class Sliding(Stored):
@@ -41,7 +68,7 @@ class Sliding(Stored):
 
     def __init__(self, settings: CalibratorSettings, shape: tuple[int, ...]) -> None:
         self.settings = settings
-        self.shape = (*shape[:-1], 1) if settings.pooled else shape
+        self.shape = (*shape[:-1], 1) if settings.pools_steps else shape
         self.ring = Ring(self.shape, 1)
 
     def start(self, scores: np.ndarray, size: int, rng: np.random.Generator) -> None:
@@ -57,14 +84,16 @@ class Sliding(Stored):
         self.ring.push(scores.reshape(*self.shape, -1))
 
     def quantile(self, alpha: np.ndarray) -> np.ndarray:
-        scores = self.ring.values
+        ordered, count = self.ring.ordered(), self.count()
+        if self.settings.origins == "block":  # too few quantiles to load a compiled loop for
+            self.ring.release()
         if self.settings.quantile == "plain":
-            return quantiles.plain_quantile(scores, alpha)
+            return quantiles.plain_of_ordered(ordered, count, alpha)
         # A controller that asks for more than the scores can give gets the largest of them.
-        return quantiles.exact_quantile(scores, np.maximum(alpha, 1 / (self.count() + 1)))
+        return quantiles.exact_of_ordered(ordered, count, np.maximum(alpha, 1 / (count + 1)))
 
     def count(self) -> np.ndarray:
-        return np.minimum(self.ring.pushed, self.ring.values.shape[-1])
+        return self.ring.count()
 
 
 class Frozen(Sliding):

@@ -16,14 +16,20 @@ def count(scores: np.ndarray) -> np.ndarray:
 
 def exact_quantile(scores: np.ndarray, alpha: np.ndarray | float) -> np.ndarray:
     """The score of rank ⌈(n + 1)(1 − α)⌉, and infinity if that is more than n."""
-    n = count(scores)
+    return exact_of_ordered(np.sort(scores), count(scores), alpha)
+
+
+def exact_of_ordered(ordered: np.ndarray, n: np.ndarray, alpha: np.ndarray | float) -> np.ndarray:
     rank = np.maximum(np.ceil((n + 1) * (1 - alpha) - SLACK).astype(int), 1)
-    return np.where(rank > n, np.inf, _at(np.sort(scores), np.minimum(rank, n) - 1))
+    return np.where(rank > n, np.inf, _at(ordered, np.minimum(rank, n) - 1))
 
 
 def plain_quantile(scores: np.ndarray, alpha: np.ndarray | float) -> np.ndarray:
     """The 1 − α quantile with linear interpolation, as the paper uses it."""
-    n, ordered = count(scores), np.sort(scores)
+    return plain_of_ordered(np.sort(scores), count(scores), alpha)
+
+
+def plain_of_ordered(ordered: np.ndarray, n: np.ndarray, alpha: np.ndarray | float) -> np.ndarray:
     place = (n - 1) * (1 - alpha)
     below, above = _at(ordered, np.floor(place)), _at(ordered, np.ceil(place))
     return np.where(n == 0, np.inf, below + (above - below) * (place % 1))

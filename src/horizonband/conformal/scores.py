@@ -8,7 +8,7 @@ corrections.
 import numpy as np
 
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.data.forecasts import split_bands
+from horizonband.data.forecasts import UNIT_LEVEL, split_bands
 from horizonband.stored import Stored
 
 WIDTH_FLOOR = 0.1  # of the usual raw width, so that crossing quantiles cannot blow a score up
@@ -23,7 +23,7 @@ class Score(Stored):
         self.settings = settings
         self.least_width = np.full((series, len(settings.levels), 1), np.finfo(float).tiny)
         self.over_targets = settings.band == "targets" and settings.joint == "max"
-        tails = 2 if settings.asymmetric else 1
+        tails = settings.tails
         self.shape = (
             1 if self.over_targets else series,
             len(settings.levels),
@@ -37,7 +37,7 @@ class Score(Stored):
     def learn_widths(self, raw: np.ndarray) -> None:
         """``raw`` is (series, origins, steps, columns)."""
         _, lower, upper = self._bands(raw.swapaxes(0, 1))
-        usual = np.abs(upper - lower).mean(axis=(0, 3))[..., None]
+        usual = self._width(lower, upper).mean(axis=(0, 3))[..., None]
         self.least_width = np.where(usual > 0, WIDTH_FLOOR * usual, 1.0)
 
     def of(self, raw: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -45,7 +45,7 @@ class Score(Stored):
         _, lower, upper = self._bands(raw)
         y = (y.sum(axis=-1, keepdims=True) if self.settings.band == "total" else y)[..., None, :]
         scores = np.stack([lower - y, y - upper], axis=-2) / self._unit(lower, upper)[..., None, :]
-        if not self.settings.asymmetric:
+        if self.settings.tails == 1:
             scores = scores.max(axis=-2, keepdims=True)
         if self.settings.scores_paths:
             scores = np.fmax.reduce(scores, axis=-1, keepdims=True)
@@ -71,5 +71,12 @@ class Score(Stored):
     def _unit(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         # One score for many cells only makes sense on a scale that they share.
         if self.settings.score == "scaled" or self.settings.scores_paths or self.over_targets:
-            return np.maximum(np.abs(upper - lower), self.least_width)
+            return np.maximum(self._width(lower, upper), self.least_width)
         return np.ones_like(lower)
+
+    def _width(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        width = np.abs(upper - lower)
+        if not self.settings.probabilities:
+            return width
+        unit = width[..., [self.settings.levels.index(UNIT_LEVEL)], :]
+        return np.maximum(width, unit)

@@ -36,15 +36,16 @@ class CalibratorSettings(Task):
         "block", description="Score the forecast from every H-th origin, or from each."
     )
     shared: bool = Field(False, description="Let the series of a panel borrow from each other.")
-    band: Literal["step", "path", "targets", "total"] = Field(
+    band: Literal["step", "path", "targets", "total", "cumulative"] = Field(
         "step",
         description="What the level promises: each value, the whole path, all targets of a step "
-        "at once, or the sum over the horizon.",
+        "at once, the sum over the horizon, or the running total at each step.",
     )
     joint: Literal["max", "bonferroni"] = Field(
         "max", description="How a `path` or `targets` band is made."
     )
     floor_at_zero: bool = Field(True, description="No bound below 0 until a value has been.")
+    whole: bool = Field(False, description="Round the bounds outwards to whole numbers.")
     minimum: float | None = Field(None, description="The least that the target can be.")
     maximum: float | None = Field(None, description="The most that the target can be.")
 
@@ -60,6 +61,16 @@ class CalibratorSettings(Task):
         return self.horizon if self.origins == "block" else 1
 
     @property
+    def tails(self) -> int:
+        """That are calibrated apart."""
+        return 2 if self.asymmetric or self.probabilities else 1
+
+    @property
+    def pools_steps(self) -> bool:
+        """The errors of running totals grow in a way that only their own step can show."""
+        return self.pooled and self.band != "cumulative"
+
+    @property
     def scores_paths(self) -> bool:
         """Whether a score needs the whole horizon to have passed."""
         return self.band == "total" or (self.band == "path" and self.joint == "max")
@@ -68,7 +79,7 @@ class CalibratorSettings(Task):
         names = set(CalibratorSettings.model_fields)
         if not self.conformal:
             names = {*Task.model_fields, "conformal", "band", "joint"}
-            names |= {"floor_at_zero", "minimum", "maximum"}
+            names |= {"floor_at_zero", "whole", "minimum", "maximum"}
         elif self.controller != "aci":
             names.remove("rate")
         return self.model_dump(mode="json", include=names)

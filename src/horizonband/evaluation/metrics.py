@@ -13,7 +13,7 @@ JOINT_COVERAGE = {"path": "path_picp", "targets": "targets_picp"}  # by band
 
 def covered(rows: pd.DataFrame) -> pd.Series:
     """1 for a hit, 0 for a miss, NaN where the value is missing."""
-    hit = (rows["lower"] <= rows["y"]) & (rows["y"] <= rows["upper"])
+    hit = (rows.get("lower", -np.inf) <= rows["y"]) & (rows["y"] <= rows["upper"])
     return hit.astype(float).where(rows["y"].notna())
 
 
@@ -25,6 +25,12 @@ def winkler(rows: pd.DataFrame) -> pd.Series:
     """The width, plus 2/α times the distance by which the interval missed."""
     miss = np.maximum(rows["lower"] - rows["y"], 0) + np.maximum(rows["y"] - rows["upper"], 0)
     return width(rows) + 200 / (100 - rows["level"]) * miss
+
+
+def pinball(rows: pd.DataFrame) -> pd.Series:
+    """Of a quantile: each unit too low costs its probability, and each too high the rest."""
+    miss, quantile = rows["y"] - rows["upper"], rows["level"] / 100
+    return np.maximum(quantile * miss, (quantile - 1) * miss)
 
 
 def overlap(rows: pd.DataFrame) -> pd.Series:
@@ -65,8 +71,11 @@ def score(
     rows = with_oracle(intervals, series)
     scale = rows["unique_id"].map({one.name: training_range(one, test_size) for one in series})
     hit = covered(rows)
-    values = {"picp": hit, "pinaw": width(rows) / scale, "winkler": winkler(rows) / scale}
-    if "oracle_lower" in rows:
+    if "lower" in rows:
+        values = {"picp": hit, "pinaw": width(rows) / scale, "winkler": winkler(rows) / scale}
+    else:
+        values = {"picp": hit, "pinaw": np.nan * hit, "winkler": pinball(rows) / scale}
+    if "oracle_lower" in rows and "lower" in rows:
         values["miou"] = overlap(rows)
     keys = [rows[key] for key in KEYS]
     path = hit.groupby([*keys, rows["cutoff"]]).transform("min")

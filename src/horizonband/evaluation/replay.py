@@ -1,43 +1,77 @@
 """The cheap half of a backtest: calibrate stored raw forecasts, block by block."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from horizonband.conformal.pooling import Tables
+from horizonband.conformal.totals import as_scored
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
-from horizonband.forecasters.base import lengths, targets
-from horizonband.forecasters.rolling import Rolled
-from horizonband.forecasters.units import as_unit
-from horizonband.methods.intervals import interval_table, issue, start_tracker
+from horizonband.forecasters.base import Findings, lengths, targets
+from horizonband.forecasters.rolling import Rolled, roll
+from horizonband.forecasters.units import as_unit, each_shard, frequency_of
+from horizonband.methods.intervals import Lead, interval_table, issue, start_tracker
 from horizonband.methods.settings import Settings
 
 
+class Trial(NamedTuple):
+    method: str
+    settings: Settings
+    test_size: int
+
+
+class Replayed(NamedTuple):
+    intervals: pd.DataFrame
+    findings: Findings
+    sums: Tables
+
+
 def replay(
-    series: list[Series], rolled: list[Rolled], method: str, settings: Settings, test_size: int
-) -> tuple[list[pd.DataFrame], dict[str, str]]:
-    """A table of intervals for each unit, and the cause for each series that has none."""
+    series: list[Series], rolled: list[Rolled], trial: Trial
+) -> tuple[list[Replayed], dict[str, str], dict[str, Lead]]:
+    """Each unit's intervals, the failures by series, and the leads by frequency."""
     by_name = {one.name: one for one in series}
-    tables, failures = [], {}
+    results, failures, leads = [], {}, {}
     for part in rolled:
-        unit = targets(as_unit([by_name[name] for name in part.names], settings))
+        unit = targets(as_unit([by_name[name] for name in part.names], trial.settings))
         try:
-            tables.append(_replay_unit(unit, part, method, settings, test_size))
+            results.append(_replay_unit(unit, part, trial, None))
         except InputError as error:
             failures.update({one.name: str(error) for one in unit})
-    return tables, failures
+        else:
+            leads[frequency_of(unit[0])] = Lead(part.teaching, results[-1].sums)
+    return results, failures, leads
+
+
+def follow(
+    series: list[Series], leads: dict[str, Lead], trial: Trial, jobs: int | None = 1
+) -> tuple[list[Replayed], dict[str, str]]:
+    """Both halves, for series that follow a sample. Their raw forecasts are too many to keep."""
+    return each_shard(partial(_follow, leads=leads, trial=trial), series, trial.settings, jobs)
+
+
+def _follow(unit: list[Series], leads: dict[str, Lead], trial: Trial) -> Replayed:
+    if (lead := leads.get(frequency_of(unit[0]))) is None:
+        raise InputError("the sample that it follows could not be forecast")
+    rolled = roll(unit, trial.settings, trial.test_size, teaching=lead.teaching)
+    return _replay_unit(unit, rolled, trial, lead.sums)
 
 
 def _replay_unit(
-    unit: list[Series], rolled: Rolled, method: str, settings: Settings, test_size: int
-) -> pd.DataFrame:
+    unit: list[Series], rolled: Rolled, trial: Trial, sample: Tables | None
+) -> Replayed:
+    method, settings, test_size = trial
     start = lengths(unit) - test_size
     origins = start[:, None] + np.arange(0, test_size, settings.horizon)
-    tracker, test = start_tracker(unit, rolled.held_out, start, settings), rolled.test
+    tracker = start_tracker(unit, rolled.held_out, start, settings, sample)
+    test = as_scored(rolled.test, settings)
     blocks = []
     for origin, row in zip(origins.T, test.rows(origins).T, strict=True):
         tracker.advance(test, origin)
         blocks.append(issue(tracker, unit, test.raw[np.arange(len(unit)), row]))
-    table = interval_table(unit, origins, blocks, method, settings)
     # The last block may reach past the data.
-    inside = (origins - start[:, None])[:, None, :, None] + table["step"].unique() <= test_size
-    return table[np.repeat(inside, len(settings.levels), axis=1).ravel()]
+    table = interval_table(unit, origins, blocks, method, settings, ends=start + test_size)
+    return Replayed(table, rolled.findings, tracker.sums.tables)

@@ -1,50 +1,90 @@
 """Inputs that are known in advance: the user's columns and public holidays."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from horizonband.data.calendar import DAY, Calendar
+from horizonband.data.calendar import DAY, WITHIN_DAY, Calendar
 from horizonband.data.panel import Series, filled_forward, resized
-from horizonband.errors import InputError
+from horizonband.errors import InputError, listing
 
 
-def covariates(series: Series, length: int, country: str | None) -> np.ndarray:
-    """(length, covariates), with gaps filled from the past and the holidays last."""
-    columns = [np.empty((length, 0))]
+def covariates(series: Series, end: int, country: str | None, start: int = 0) -> np.ndarray:
+    """(end - start, covariates), with gaps filled from the past and the holidays last."""
+    columns = [np.empty((end - start, 0))]
     if series.exog is not None:
-        columns.append(filled_forward(resized(series.exog, length)))
+        table = resized(series.exog[start:], end - start)
+        if np.isnan(table[0]).any():
+            table[0] = filled_forward(series.exog[: start + 1])[-1]
+        columns.append(filled_forward(table))
     if country:
-        columns.append(holiday_counts(series.calendar, length, country)[:, None])
+        columns.append(holiday_counts(series.calendar, end, country, start)[:, None])
     return np.hstack(columns)
 
 
-def holiday_counts(calendar: Calendar, length: int, country: str) -> np.ndarray:
+def constant_columns(series: list[Series]) -> list[int]:
+    """The covariates that differ between series and never within one: their attributes."""
+    tables = [one.exog[: len(one)] for one in series if one.exog is not None and not one.members]
+    if not tables:
+        return []
+    lowest = np.array([np.fmin.reduce(table, axis=0) for table in tables])
+    highest = np.array([np.fmax.reduce(table, axis=0) for table in tables])
+    differs = np.fmax.reduce(highest, axis=0) > np.fmin.reduce(lowest, axis=0)
+    return np.flatnonzero(differs & ~(highest > lowest).any(axis=0)).tolist()
+
+
+def unseen_note(column: str, categories: Sequence[str]) -> str:
+    return (
+        f"'{column}' has categories that training never saw: {listing(categories)}. The forecast "
+        "knows nothing of their effect."
+    )
+
+
+def holiday_counts(calendar: Calendar, end: int, country: str, start: int = 0) -> np.ndarray:
     """The number of public holidays in each period; within a day, whether that day is one."""
     if not calendar.dated:
         raise InputError("holidays need dates, and the data has none")
-    days = calendar.local_days(np.arange(-1, length + 1))
-    if calendar.unit.endswith("_end"):
-        first, after = days[:-2] + 1, days[1:-1] + 1
-    elif calendar.unit == "business_day" or (calendar.unit == "second" and calendar.step < DAY):
-        first, after = days[1:-1], days[1:-1] + 1
-    else:
-        first, after = days[1:-1], days[2:]
-    years = days[[0, -1]].astype("M8[D]").astype("M8[Y]").astype(int) + 1970
-    known = public_holidays(country, int(years[0]), int(years[1]))
+    first, after = period_days(calendar, np.arange(start, end))
+    known = np.unique([day for day, _ in public_holidays(country, *years_of(first[0], after[-1]))])
     return (np.searchsorted(known, after) - np.searchsorted(known, first)).astype(float)
 
 
+def period_days(calendar: Calendar, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first day of each position's period, and the day after its last."""
+    days = calendar.local_days(positions)
+    if calendar.unit.endswith("_end"):
+        return calendar.local_days(positions - 1) + 1, days + 1
+    if calendar.unit == "business_day" or (calendar.unit in WITHIN_DAY and calendar.step < DAY):
+        return days, days + 1
+    return days, calendar.local_days(positions + 1)
+
+
+def years_of(first_day: int, last_day: int) -> tuple[int, int]:
+    first, last = np.array([first_day, last_day], "M8[D]").astype("M8[Y]").astype(int) + 1970
+    return int(first), int(last)
+
+
 @lru_cache(maxsize=256)
-def public_holidays(country: str, first_year: int, last_year: int) -> np.ndarray:
-    """Sorted days since 1970. ``country`` is an ISO code, with a region as in ``GB-ENG``."""
+def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple[int, str]]:
+    """Days since 1970, and names. ``country`` is an ISO code, with a region as in ``GB-ENG``."""
     import holidays
 
     code, _, region = country.upper().partition("-")
     try:
-        dates = holidays.country_holidays(code, region or None, range(first_year, last_year + 1))
+        entity = holidays.country_holidays(code)
+        regions = (*entity.subdivisions, *entity.subdivisions_aliases)
+        region = next((name for name in regions if name.upper() == region), region)
+        # Named in one language, so that a name does not depend on the user's locale.
+        english = "en_US" if "en_US" in entity.supported_languages else entity.default_language
+        years = range(first_year, last_year + 1)
+        found = holidays.country_holidays(code, region or None, years, language=english)
     except NotImplementedError:
         raise InputError(
             f"no public holidays are known for '{country}'. Give an ISO code such as US or GB-ENG"
         ) from None
-    return np.array(sorted(dates), dtype="M8[D]").astype(np.int64)
+    dates = sorted(found)
+    days = np.array(dates, dtype="M8[D]").astype(np.int64).tolist()
+    return [
+        (day, name) for day, date in zip(days, dates, strict=True) for name in found.get_list(date)
+    ]

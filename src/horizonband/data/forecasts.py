@@ -1,24 +1,28 @@
 """What a forecaster hands to a calibrator, and the settings that both need."""
 
 import hashlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 MAX_HORIZON = 2_000
+FARTHEST_QUANTILE = 0.00005
+UNIT_LEVEL = 80.0  # whose raw width scales the scores of quantiles; the median has none of its own
 
 
 class Forecasts(NamedTuple):
     """Raw forecasts and their outcomes. An origin is the number of observations seen.
 
     The last axis of ``raw`` holds the point, a lower bound for each level, then an upper bound
-    for each level. A forecaster with several experts repeats that group for each.
+    for each level. A forecaster with several experts repeats that group for each, and ends
+    with the columns of ``Asides``.
     """
 
     origins: np.ndarray  # (series, origins)
     raw: np.ndarray  # (series, origins, steps, columns)
-    y: np.ndarray  # (series, origins, steps), NaN where unknown
+    y: np.ndarray  # (series, origins, steps), NaN where unknown or not to be learnt from
+    wild: np.ndarray | None = None  # like ``y``: misses that say nothing of an expert or a path
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, which is evenly spaced."""
@@ -27,10 +31,33 @@ class Forecasts(NamedTuple):
         return np.clip((origins - self.origins[:, :1]) // spacing, 0, count - 1)
 
 
+class Asides(NamedTuple):
+    """What a forecaster with several experts says of each cell besides their quantiles."""
+
+    below: np.ndarray  # by how much the lower bounds move down, after calibration
+    above: np.ndarray  # and the upper bounds up
+    mean: np.ndarray  # of a count, and NaN for any other value
+    variance: np.ndarray
+    closed: np.ndarray  # 1 for a time that never occurs; its quantiles are 0
+
+
+def split_asides(raw: np.ndarray, quantiles: int) -> tuple[np.ndarray, Asides | None]:
+    """The experts' columns, and the asides if there are any."""
+    if raw.shape[-1] == quantiles:
+        return raw, None
+    count = len(Asides._fields)
+    return raw[..., :-count], Asides(*np.moveaxis(raw[..., -count:], -1, 0))
+
+
 def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The point (..., 1), the lower bounds (..., levels) and the upper bounds (..., levels)."""
     levels = raw.shape[-1] // 2
     return raw[..., :1], raw[..., 1 : 1 + levels], raw[..., 1 + levels :]
+
+
+def level_of(quantile: float) -> float:
+    """The level that has this quantile as a bound."""
+    return max(round(abs(200 * quantile - 100), 8), 1.0)
 
 
 class Task(BaseModel):
@@ -38,7 +65,24 @@ class Task(BaseModel):
 
     horizon: int = Field(1, ge=1, le=MAX_HORIZON, description="Steps ahead (H).")
     levels: tuple[float, ...] = Field((90.0,), description="Coverage in percent, 100(1 − α).")
+    probabilities: tuple[float, ...] = Field(
+        (), description="Quantiles in place of levels. Give them as numbers under `quantile`."
+    )
     seed: int = Field(0, ge=0, description="Seed of every random choice.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _levels_of_quantiles(cls, given: Any) -> Any:
+        """A quantile is one bound of a level, whose two tails are then calibrated apart."""
+        if not isinstance(given, dict) or not (quantiles := given.get("probabilities")):
+            return given
+        for quantile in quantiles:
+            if not (isinstance(quantile, int | float) and 0 < quantile < 1):
+                raise ValueError(f"a quantile lies between 0 and 1, as 0.95 does, not {quantile}")
+            if not FARTHEST_QUANTILE <= quantile <= 1 - FARTHEST_QUANTILE:
+                raise ValueError(f"a quantile is at least {FARTHEST_QUANTILE:f} from 0 and 1")
+        levels = {UNIT_LEVEL, *map(level_of, quantiles)}
+        return given | {"levels": sorted(levels), "probabilities": sorted(set(quantiles))}
 
     @field_validator("levels")
     @classmethod

@@ -1,12 +1,14 @@
 """The in-memory form of a dataset: named series, each on its own regular calendar."""
 
 import hashlib
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Self
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from horizonband.data.calendar import Calendar
+from horizonband.data.observed import Observed
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +18,9 @@ class Series:
     ``exog`` is (m, covariates), known in advance, so m may exceed n. ``oracle`` is (n, 2): the
     true one-step mean and standard deviation of a simulated series. Series of one ``group`` can
     be modelled together, and one that is no ``target`` only serves the others as an input.
+
+    ``past`` is (n, inputs): such inputs at this series' times. The ``categorical`` covariates
+    hold the number of a category. A series with ``members`` is their sum.
     """
 
     name: str
@@ -25,6 +30,9 @@ class Series:
     oracle: np.ndarray | None = None
     group: str = ""
     target: bool = True
+    past: np.ndarray | None = None
+    categorical: Sequence[int] = ()
+    members: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.y)
@@ -33,29 +41,55 @@ class Series:
         """The series as it stood after ``length`` observations."""
         length = max(length, 0)
         exog = None if self.exog is None else self.exog[:length]
-        return replace(self, y=self.y[:length], exog=exog, oracle=None)
+        past = None if self.past is None else self.past[:length]
+        return replace(self, y=self.y[:length], exog=exog, past=past, oracle=None)
+
+
+class Block(NamedTuple):
+    """Some columns on one calendar: ``values`` is (steps, columns)."""
+
+    calendar: Calendar
+    values: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """``source`` says how a file was understood, and ``notes`` what was done to it."""
+    """``source`` says how a file was understood, and ``notes`` what was done to it.
+
+    ``observed`` keeps the rows, where several may have gone into one value.
+    """
 
     series: list[Series]
     exog_names: list[str] = field(default_factory=list)
     source: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    observed: list[Observed] | None = None
 
     def targets(self) -> list[Series]:
         return [series for series in self.series if series.target]
 
+    def has_sums(self) -> bool:
+        return any(series.members for series in self.series)
+
     def state(self) -> dict[str, Any]:
-        series = [{**vars(s), "calendar": asdict(s.calendar)} for s in self.series]
-        return {"series": series, "exog_names": self.exog_names, "source": self.source}
+        def plain(one: Series | Observed) -> dict[str, Any]:
+            return {**vars(one), "calendar": vars(one.calendar)}
+
+        return {
+            "series": [*map(plain, self.series)],
+            "exog_names": self.exog_names,
+            "source": self.source,
+            "observed": self.observed and [*map(plain, self.observed)],
+        }
 
     @classmethod
     def restore(cls, state: dict[str, Any]) -> Self:
-        series = [Series(**{**s, "calendar": Calendar(**s["calendar"])}) for s in state["series"]]
-        return cls(series, state["exog_names"], state["source"])
+        def fields(one: dict[str, Any]) -> dict[str, Any]:
+            return {**one, "calendar": Calendar(**one["calendar"])}
+
+        series = [Series(**fields(one)) for one in state["series"]]
+        observed = [Observed(**fields(one)) for one in state.get("observed") or []]
+        return cls(series, state["exog_names"], state["source"], [], observed or None)
 
     def checksum(self) -> str:
         digest = hashlib.sha256()
@@ -71,6 +105,13 @@ def resized(values: np.ndarray, length: int) -> np.ndarray:
     out = np.full((length, *values.shape[1:]), np.nan)
     out[: len(values)] = values[:length]
     return out
+
+
+def at_times_of(values: np.ndarray, calendar: Calendar, other: Calendar, length: int) -> np.ndarray:
+    """``values`` on ``calendar``, at the first positions of ``other``; NaN where it has none."""
+    lead = int(calendar.positions(np.array(other.start)))
+    missing = np.full((min(max(-lead, 0), length), *values.shape[1:]), np.nan)
+    return resized(np.concatenate([missing, values[max(lead, 0) :]]), length)
 
 
 def filled_forward(values: np.ndarray) -> np.ndarray:

@@ -29,8 +29,26 @@ def _adf(y: np.ndarray, max_lag: int | None) -> tuple[float, float, float]:
 
     if len(y) < 8 or np.ptp(np.diff(y)) <= 1e-9 * np.ptp(y):
         return np.nan, np.nan, np.nan
-    if max_lag is not None:
-        max_lag = min(max_lag, len(y) // 2 - 2)
+    usual = int(np.ceil(12 * (len(y) / 100) ** 0.25))  # Schwert's rule, as in statsmodels
+    max_lag = min(usual if max_lag is None else max_lag, len(y) // 2 - 2)
+    y = (y - y.mean()) / y.std()
     with np.errstate(all="ignore"):
-        result = adfuller((y - y.mean()) / y.std(), maxlag=max_lag, result_object=True)
+        lags = _best_lags(y, max_lag)
+        search = {"maxlag": max_lag} if lags is None else {"maxlag": lags, "autolag": None}
+        result = adfuller(y, result_object=True, **search)
     return result.statistic, result.pvalue, result.lags
+
+
+def _best_lags(y: np.ndarray, max_lag: int) -> int | None:
+    """By AIC, as statsmodels chooses, but from one factorisation. None if that is singular."""
+    changes = np.lib.stride_tricks.sliding_window_view(np.diff(y), max_lag + 1)
+    rows = len(changes)
+    columns = [np.ones(rows), y[max_lag:-1], changes[:, -2::-1], changes[:, -1]]
+    if rows < max_lag + 4:
+        return None
+    triangle = np.asarray(np.linalg.qr(np.column_stack(columns), mode="r"))
+    if np.abs(np.diag(triangle)).min() < 1e-7:
+        return None
+    # What the first k columns leave unexplained is the sum of the later squares.
+    squares = np.cumsum(triangle[::-1, -1] ** 2)[::-1][2:]
+    return int(np.argmin(rows * np.log(squares) + 2 * np.arange(len(squares))))

@@ -1,5 +1,6 @@
 """Result tables as CSV, written so that a spreadsheet shows names as text."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,17 @@ def iso_times(times: pd.Series, with_clock: bool) -> pd.Series:
 
 
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
+    write_parts([table], path)
+
+
+def write_parts(parts: Iterable[pd.DataFrame], path: str | Path) -> None:
+    """Tables with the same columns, one after the other."""
+    with replacing(path) as scratch, scratch.open("a", encoding="utf-8", newline="") as file:
+        for number, part in enumerate(parts):
+            _as_written(part).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+
+
+def _as_written(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     dates = [name for name in table if pd.api.types.is_datetime64_any_dtype(table[name])]
     with_clock = any(
@@ -41,23 +53,26 @@ def write_csv(table: pd.DataFrame, path: str | Path) -> None:
         elif name == "level" and (table[name] % 1 == 0).all():
             table[name] = table[name].astype(int)
     table.columns = escape(pd.Series(table.columns, dtype=str))
-    with replacing(path) as scratch:
-        table.to_csv(scratch, index=False, lineterminator="\n")
+    return table
 
 
 def read_csv(path: str | Path) -> pd.DataFrame:
     """Read a table that ``write_csv`` wrote. Times stay as they were written."""
+    return pd.concat(read_parts(path, 10**9))
+
+
+def read_parts(path: str | Path, rows: int) -> Iterator[pd.DataFrame]:
     text = ["unique_id", "method", "other", "cause", "note"]
     columns = pd.read_csv(path, nrows=0).columns
-    table = pd.read_csv(
+    with pd.read_csv(
         path,
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values={name: [""] for name in columns if name not in text},
-    )
-    for name in columns.intersection(text):
-        table[name] = unescape(table[name])
-    return table
+        chunksize=rows,
+    ) as parts:
+        for part in parts:
+            yield part.assign(**{name: unescape(part[name]) for name in columns.intersection(text)})
 
 
 def tidy(series: list[Series]) -> pd.DataFrame:

@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.quantiles import scores_needed, share_at_least
+from horizonband.conformal.quantiles import exact_quantile, scores_needed, share_at_least
 from horizonband.data.panel import Panel, Series
 from horizonband.data.tables import tidy
 from horizonband.errors import InputError
-from horizonband.forecasters.auto.forecaster import warm_up
-from horizonband.forecasters.auto.history import History
-from horizonband.forecasters.auto.seasons import find_seasons
-from horizonband.forecasters.units import Progress, each_unit
+from horizonband.forecasters.auto.examples import warm_up
+from horizonband.forecasters.auto.filters import NEAR
+from horizonband.forecasters.auto.pipeline import LONGEST_HISTORY, Cycles, Pipeline
+from horizonband.forecasters.auto.seasons import find_seasons, own_seasons
+from horizonband.forecasters.units import each_unit
 from horizonband.methods.catalog import method_settings
 from horizonband.methods.intervals import report_failures, warn_of_infinite_bounds
 from horizonband.methods.settings import Settings
@@ -27,9 +28,7 @@ MOST_SCORES = 20_000
 CONSTANT_STRETCH = 30
 
 
-def find_anomalies(
-    panel: Panel, level: float, train_size: int | None, progress: Progress | None = None
-) -> pd.DataFrame:
+def find_anomalies(panel: Panel, level: float, train_size: int | None) -> pd.DataFrame:
     if train_size is not None and train_size < 1:
         raise InputError(f"the training stretch is at least 1 value, not {train_size}")
     parts = {"levels": [level], "score": "scaled", "controller": "none"}
@@ -40,7 +39,7 @@ def find_anomalies(
     def judge(unit: list[Series]) -> pd.DataFrame:
         return _judge(unit[0], settings, train_size or default_train_size(unit[0], needed))
 
-    tables, failures = each_unit(judge, panel.series, settings, progress=progress)
+    tables, failures = each_unit(judge, panel.series, settings)
     report_failures(failures, bool(tables), "anomaly detection")
     table = pd.concat(tables, ignore_index=True)
     warn_of_infinite_bounds(table.assign(method="anomaly detection", level=level))
@@ -61,20 +60,32 @@ def _without_lone_jumps(series: Series) -> Series:
     return replace(series, y=np.where(jumps, np.nan, series.y))
 
 
+def _one_step(series: Series, train_size: int, settings: Settings) -> tuple[np.ndarray, list[int]]:
+    """(times, 3): the baseline's forecast, less and plus its usual error; and the cycles."""
+    start = series.head(train_size)
+    usual = find_seasons([start])
+    cycles = Cycles(own_seasons(start, usual, ()), usual)
+    # The filters see every value, and no special day is expected: those are what is looked for.
+    settings = settings.model_copy(update={"set_aside": False})
+    pipeline = Pipeline([_without_lone_jumps(series)], np.array([0]), cycles, {}, settings)
+    pipeline.reviews.interval = len(series)
+    parts = [np.full((1, 2), np.nan)]
+    for history in pipeline.advance(np.array([len(series) - 1])):
+        parts.append(np.column_stack([history.paths[0, 1:, NEAR, 0], history.scale[0, 1:]]))
+    centre, scale = np.hsplit(np.vstack(parts), 2)
+    return centre + scale * np.array([0, -1, 1]), cycles.own
+
+
 def _judge(series: Series, settings: Settings, train_size: int) -> pd.DataFrame:
     if len(series) <= train_size:
         raise InputError(
             f"too short: its {len(series)} values all lie in the training stretch of {train_size}. "
             "Give a lower --level or --train-size"
         )
-    seasons = find_seasons([series.head(train_size)])
-    history = History([_without_lone_jumps(series)], seasons, 1, None)
-    centre = history.baseline.near[0, :-1]
-    scale = history.scale[0, :-1, None]
-    raw = (centre + scale * np.array([0, -1, 1]))[:, None, None]  # (times, 1 series, 1 step, 3)
-    y = series.y[:, None, None]
+    bands, seasons = _one_step(series, train_size, settings)
+    raw, y = bands[:, None, None], series.y[:, None, None]  # (times, 1 series, 1 step)
 
-    first = int(warm_up(np.array(train_size), seasons))
+    first = int(warm_up(np.array(min(train_size, LONGEST_HISTORY)), seasons))
     calibrator = Calibrator(settings)
     calibrator.start(raw[None, :0, 0], y[None, :0, 0], settings.generator())
     corrections, p_values = np.full((2, len(series)), np.nan)
@@ -86,7 +97,39 @@ def _judge(series: Series, settings: Settings, train_size: int) -> pd.DataFrame:
         calibrator.learn(raw[t], y[t], correction)
 
     _, lower, upper = calibrator.score.interval(raw[:, 0], corrections[:, None, None, None])
-    table = tidy([series]).assign(lower=lower.ravel(), upper=upper.ravel())
+    lower, upper = lower.ravel(), upper.ravel()
+    lower, upper, p_values = _suited_to_counts(series.y, lower, upper, p_values, settings)
+    # No bound below 0 until a value has been. A value that is, is an anomaly.
+    floored = np.append(True, ~np.logical_or.accumulate(series.y < 0)[:-1]) & (upper > 0)
+    floored &= np.isfinite(lower)
+    table = tidy([series]).assign(lower=np.where(floored, np.maximum(lower, 0), lower), upper=upper)
+    first_negative = floored & (series.y < 0)
+    p_values[first_negative] = np.minimum(p_values[first_negative], settings.alphas[0])
     table["p_value"] = np.where(np.isnan(series.y), np.nan, p_values)
     table["anomaly"] = table["p_value"] <= settings.alphas[0] + 1e-12
     return table.iloc[train_size:]
+
+
+def _suited_to_counts(
+    y: np.ndarray, lower: np.ndarray, upper: np.ndarray, p_values: np.ndarray, settings: Settings
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """In a series that mostly has one value, a value must also be rare among the recent ones.
+
+    The running scale of such a series shrinks in every quiet spell, and the next 1 would stand out.
+    Its scores are wild for the same reason, so no bound lies above the largest value.
+    """
+    window, alpha = settings.window or len(y), settings.alphas[0]
+    recent = pd.Series(y).rolling(window, min_periods=1)
+    tied = (recent.quantile(0.25) == recent.median()) | (recent.quantile(0.75) == recent.median())
+    lower, upper, p_values = lower.copy(), upper.copy(), p_values.copy()
+    for t in np.flatnonzero(tied.shift(fill_value=False) & ~np.isnan(p_values)):
+        past = y[max(t - window, 0) : t]
+        past = past[np.isfinite(past)]
+        if np.isfinite(highest := exact_quantile(past, alpha)):
+            lower[t] = min(lower[t], -exact_quantile(-past, alpha))
+            upper[t] = np.clip(upper[t], highest, past.max())
+            as_high, as_low = (
+                share_at_least(sign * past, np.array(sign * y[t])) for sign in (1, -1)
+            )
+            p_values[t] = as_high if y[t] > past.max() else max(p_values[t], min(as_high, as_low))
+    return lower, upper, p_values

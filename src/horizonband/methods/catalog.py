@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from horizonband.errors import InputError, describe
 from horizonband.learners.registry import ensemble_class
 from horizonband.methods.settings import Settings
+from horizonband.reading.events import read_events
 
 _SLIDING_POOL = {"pooled": True, "window": None, "controller": "none", "feedback": "raw"}
 
@@ -30,6 +32,7 @@ METHODS: dict[str, dict[str, Any]] = {
     "enbcqr": {"strategy": "recursive", **_SLIDING_POOL},
     "arima": {"strategy": "arima", "conformal": False},
 }
+PAPER_METHODS = ("aenbmimocqr", "mimocqr", "enbpi", "enbcqr", "arima")
 
 
 def method_settings(
@@ -38,12 +41,24 @@ def method_settings(
     """``common`` settings fill what the method leaves open; ``own`` ones override its parts."""
     if method not in METHODS:
         raise InputError(f"there is no method '{method}'. Choose from {', '.join(METHODS)}")
+    given = {**_with_quantiles(common), **METHODS[method], **_with_quantiles(own)}
+    if (events := given.pop("events", None)) is not None:
+        given["events"] = read_events(events)
     try:
-        settings = Settings(**{**(common or {}), **METHODS[method], **(own or {})})
+        settings = Settings(**given)
     except ValidationError as error:
         raise InputError(describe(error)) from None
     ensemble_class(settings.learner)
     return settings
+
+
+def _with_quantiles(given: dict[str, Any] | None) -> dict[str, Any]:
+    """As a word, ``quantile`` names the calibrator's rule. As numbers, it asks for quantiles."""
+    given = dict(given or {})
+    if not isinstance(given.get("quantile", ""), str):
+        asked = given.pop("quantile")
+        given["probabilities"] = [] if asked is None else np.ravel(asked).tolist()
+    return given
 
 
 def changed_settings(method: str, settings: Settings) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from horizonband.data.covariates import holiday_counts
+from horizonband.data.calendar import has_days
+from horizonband.data.covariates import holiday_counts, unseen_note
 from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing, warn
 from horizonband.methods.settings import Settings
@@ -11,10 +12,52 @@ from horizonband.methods.settings import Settings
 def check_data(panel: Panel, settings: Settings) -> None:
     if settings.holidays:
         holiday_counts(panel.series[0].calendar, 1, settings.holidays)
-    if (panel.exog_names or settings.holidays) and not settings.uses_covariates:
+    if (panel.exog_names or settings.holidays) and not settings.can.takes_covariates:
         warn(f"The {settings.strategy} strategy takes no covariates or holidays; they are unused.")
-    if len(panel.targets()) < len(panel.series) and not settings.together:
-        raise InputError("columns given with --input are only used with --together")
+    _check_calendar(panel, settings)
+    takes_any = settings.can.takes_any_covariates
+    if len(panel.targets()) < len(panel.series) and not (settings.together or takes_any):
+        raise InputError("columns given with --input are only used by auto, or with --together")
+    text = [panel.exog_names[at] for at in panel.series[0].categorical]
+    if text and settings.can.takes_covariates and not takes_any:
+        raise InputError(f"{listing(text)} holds text, and only auto takes categories")
+    if settings.together and panel.has_sums():
+        raise InputError("--sum-by cannot be combined with --together")
+
+
+def warn_of_unseen_categories(panel: Panel, trained: dict[str, int]) -> None:
+    """``trained`` has the length of the training part of each series that had one."""
+    for at in panel.series[0].categorical:
+        seen, later = set[float](), set[float]()
+        for one in panel.targets():
+            codes, length = (
+                np.empty(0) if one.exog is None else one.exog[:, at],
+                trained.get(one.name, 0),
+            )
+            seen.update(np.unique(codes[:length]))
+            later.update(np.unique(codes[length:]))
+        name = panel.exog_names[at]
+        texts = panel.source["layout"]["categories"][name]
+        if new := sorted(code for code in later - seen if not np.isnan(code)):
+            warn(unseen_note(name, [texts[int(code)] for code in new]))
+
+
+def _check_calendar(panel: Panel, settings: Settings) -> None:
+    given = [name for name in ("events", "season") if getattr(settings, name)]
+    if unused := [name for name in given if name not in settings.can.own_settings]:
+        warn(f"The {settings.strategy} strategy takes no {' or '.join(unused)}; only auto does.")
+        return
+    longest = max(map(len, panel.series))
+    if settings.season and 2 * max(settings.season) > longest:
+        raise InputError(
+            f"a season of {max(settings.season)} steps needs two cycles of history, and the "
+            f"longest series has {longest} steps. Leave it out"
+        )
+    if settings.events and not has_days(panel.series[0].calendar):
+        raise InputError("events need dates, and steps that divide a day or are whole days")
+    names = {name for one in panel.series for name in (one.name, one.group)}
+    if unknown := {event.series for event in settings.events if event.series} - names:
+        warn(f"The events name series that the data does not have: {listing(sorted(unknown))}.")
 
 
 def check_test_size(test_size: int, settings: Settings) -> None:
@@ -24,11 +67,14 @@ def check_test_size(test_size: int, settings: Settings) -> None:
         raise InputError("to test a total, the test size must be at least the horizon")
 
 
-def missing_future(series: Series, names: list[str], horizon: int) -> str | None:
+def missing_future(
+    series: Series, names: list[str], horizon: int, constant: list[int]
+) -> str | None:
     """Name the covariate values that a forecast from the end of the series lacks."""
     if series.exog is None:
         return None
     absent = np.isnan(resized(series.exog[len(series) :], horizon))
+    absent[:, constant] = False
     if not absent.any():
         return None
     times = [

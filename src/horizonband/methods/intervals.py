@@ -1,21 +1,41 @@
 """From a unit of series to its tracker, and from the tracker to the table of intervals."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from horizonband.conformal.limits import Intervals
+from horizonband.conformal.pooling import Tables
 from horizonband.conformal.quantiles import scores_needed
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.conformal.tracker import Intervals, Tracker
-from horizonband.data.forecasts import Forecasts
+from horizonband.conformal.totals import as_scored
+from horizonband.conformal.tracker import Tracker
+from horizonband.data.forecasts import Forecasts, level_of
 from horizonband.data.panel import Series, paths
 from horizonband.errors import InputError, listing, warn
 
 
+class Lead(NamedTuple):
+    """All that the other series of a panel need from its sample of their frequency."""
+
+    teaching: dict[str, Any]
+    sums: Tables
+
+
 def start_tracker(
-    series: list[Series], held_out: Forecasts, length: np.ndarray, settings: CalibratorSettings
+    series: list[Series],
+    held_out: Forecasts,
+    length: np.ndarray,
+    settings: CalibratorSettings,
+    sample: Tables | None = None,
 ) -> Tracker:
+    """``sample`` is the sums of the sample that these series follow, if they do."""
     tracker = Tracker(settings, np.array([one.calendar.clock() for one in series]))
-    tracker.start(held_out, length, settings.generator(series[0].name, "calibrator"))
+    tracker.sums.sample = sample
+    tracker.start(
+        as_scored(held_out, settings), length, settings.generator(series[0].name, "calibrator")
+    )
     return tracker
 
 
@@ -31,9 +51,14 @@ def interval_table(
     blocks: list[Intervals],
     method: str,
     settings: CalibratorSettings,
+    ends: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """One row per series, level, origin and step. ``origins`` is (series, blocks)."""
-    point, lower, upper = (np.stack(part, axis=-2) for part in zip(*blocks, strict=True))
+    """One row per series, level, origin and step, but none for a time that is closed.
+
+    ``origins`` is (series, blocks). With ``ends``, rows past each series' end are left out too.
+    A quantile has the level that it covers from below, an upper bound, and no column ``lower``.
+    """
+    point, lower, upper, closed = (np.stack(part, axis=-2) for part in zip(*blocks, strict=True))
     if np.isnan(lower).any() or np.isnan(upper).any():
         raise InputError("the forecast is not a number. Look for extreme values in the data")
     horizon, total = settings.horizon, settings.band == "total"
@@ -41,25 +66,48 @@ def interval_table(
     pairs = list(zip(series, origins, strict=True))
     y = np.stack([paths(one.y, at, horizon) for one, at in pairs])
     times = np.stack([one.calendar.times(at[:, None] - 1 + np.r_[0, steps]) for one, at in pairs])
+    if settings.band in ("total", "cumulative"):
+        y = np.where(closed, np.nan_to_num(y), y).cumsum(axis=-1)[..., -len(steps) :]
+    levels = np.array(settings.levels)
+    if settings.probabilities:
+        levels, upper = 100 * np.array(settings.probabilities), _quantiles(lower, upper, settings)
+    wanted = ~np.all(closed, axis=-1)[..., None] if total else ~closed
+    if ends is not None:
+        wanted = wanted & (origins[..., None] + steps <= ends[:, None, None])
 
     def column(values: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(values, lower.shape).ravel()
+        return np.broadcast_to(values, upper.shape).ravel()
 
     present = series[0].calendar.present
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
-            "unique_id": pd.Index([one.name for one in series]).repeat(lower[0].size),
+            "unique_id": pd.Index([one.name for one in series]).repeat(upper[0].size),
             "ds": present(column(times[:, None, :, 1:])),
             "cutoff": present(column(times[:, None, :, :1])),
             "step": column(steps),
             "method": method,
-            "level": column(np.array(settings.levels)[:, None, None]),
-            "y": column((y.sum(axis=-1, keepdims=True) if total else y)[:, None]),
+            "level": column(levels.round(8)[:, None, None]),
+            "y": column(y[:, None]),
             "point": column(point[:, None]),
-            "lower": lower.ravel(),
+            **({} if settings.probabilities else {"lower": lower.ravel()}),
             "upper": upper.ravel(),
         }
     )
+    return table if wanted.all() else table[column(wanted[:, None])]
+
+
+def _quantiles(lower: np.ndarray, upper: np.ndarray, settings: CalibratorSettings) -> np.ndarray:
+    """From bounds with levels on their second axis, to quantiles there."""
+    values = []
+    for quantile in settings.probabilities:
+        at = settings.levels.index(level_of(quantile))
+        low, high = lower[:, at], upper[:, at]
+        if quantile == 0.5:
+            middle = np.where(np.isinf(high), high, low / 2 + np.nan_to_num(high) / 2)
+            values.append(np.ceil(middle) if settings.whole else middle)
+        else:
+            values.append(high if quantile > 0.5 else low)
+    return np.stack(values, axis=1)
 
 
 def in_order(tables: list[pd.DataFrame], series: list[Series]) -> pd.DataFrame:
@@ -70,11 +118,14 @@ def in_order(tables: list[pd.DataFrame], series: list[Series]) -> pd.DataFrame:
 
 
 def warn_of_infinite_bounds(table: pd.DataFrame) -> None:
-    infinite = table[np.isinf(table["lower"]) | np.isinf(table["upper"])]
+    infinite = table[np.isinf(table.get("lower", 0)) | np.isinf(table["upper"])]
     for (method, level), rows in infinite.groupby(["method", "level"]):
+        asked, tail = f"level {level:g}", 1 - level / 100
+        if "lower" not in table:
+            asked, tail = f"quantile {level / 100:g}", min(tail, 1 - tail)
         warn(
-            f"{method} gives infinite bounds for {listing(rows['unique_id'].unique())}: level "
-            f"{level:g} needs at least {scores_needed(1 - level / 100)} past errors, and more for "
+            f"{method} gives infinite bounds for {listing(rows['unique_id'].unique())}: {asked} "
+            f"needs at least {scores_needed(tail)} past errors, and more for "
             "a joint band. Give more history or a lower level."
         )
 

@@ -1,157 +1,260 @@
 """A method's life on live data: fit once, forecast, take in new rows, forecast again."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import compress
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from horizonband.conformal.tracker import Tracker
-from horizonband.data.merge import merge, with_future
+from horizonband import progress
+from horizonband.data.covariates import constant_columns
+from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
-from horizonband.data.panel import Panel, Series
-from horizonband.data.reading.grid import Block
-from horizonband.errors import InputError, warn
-from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
-from horizonband.forecasters.units import Progress, as_unit, each_unit
-from horizonband.methods.checks import check_data, missing_future
+from horizonband.data.panel import Block, Panel, Series
+from horizonband.data.quantile_tables import as_quantiles
+from horizonband.errors import InputError, listing, warn
+from horizonband.forecasters.base import Findings, lengths, targets
+from horizonband.forecasters.units import (
+    each_shard,
+    each_unit,
+    frequency_of,
+    split_off_sample,
+    too_short,
+)
+from horizonband.methods.changes import Changes, compare, stale_note
+from horizonband.methods.checks import check_data, missing_future, warn_of_unseen_categories
+from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
+    Lead,
     in_order,
     interval_table,
-    issue,
     report_failures,
-    start_tracker,
     warn_of_infinite_bounds,
 )
+from horizonband.methods.newcomers import borrowed, borrowing_note
+from horizonband.methods.reconciling import reconciled
 from horizonband.methods.settings import Settings
 from horizonband.parallel import one_blas_thread
-
-
-@dataclass
-class Fitted:
-    """The forecaster and the tracker of one unit of series."""
-
-    names: list[str]
-    forecaster: Forecaster
-    tracker: Tracker
+from horizonband.reading.future import with_future
+from horizonband.reading.later import read_later
+from horizonband.reading.merging import merge
 
 
 class Model:
     """``failures`` gives the cause for each series that could not be fitted so far."""
 
     def __init__(self, method: str, settings: Settings, panel: Panel) -> None:
-        self.method, self.settings, self.panel = method, settings, panel
+        self.method, self.panel = method, panel
+        self.settings = settings.for_sums() if panel.has_sums() else settings
         self.fitted: list[Fitted] = []
         self.failures: dict[str, str] = {}
+        self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
 
     @property
     def read_options(self) -> ReadOptions:
         """How the first data was read, and so how later data is."""
         return ReadOptions(**self.panel.source.get("options", {}))
 
-    def fit(self, jobs: int | None = None, progress: Progress | None = None) -> Self:
+    def fit(self, jobs: int | None = None) -> Self:
         check_data(self.panel, self.settings)
         self.fitted = []
-        self._fit_the_rest(jobs, progress)
+        self._fit_the_rest(jobs)
         if not self.fitted:
             report_failures(self.failures, False, self.method)
         return self
 
-    def update(self, new: Panel, jobs: int | None = None, skip_repeat: bool = False) -> bool:
-        """Score what has come due, and fit only series that are new. Say if anything changed.
+    def refit(self, method: str, settings: Settings) -> "Model":
+        """An unfitted model of the same history, which may be saved in this one's place."""
+        model = Model(method, settings, self.panel)
+        model.generations = self.generations
+        return model
 
-        Rows without times cannot show that they came before. ``skip_repeat`` assumes so of rows
-        that equal the last update's.
-        """
-        if skip_repeat and new.checksum() == self.panel.source.get("last_update"):
-            return False
-        merged = merge(self.panel, new, self.read_options.gaps == "zero")
-        merged = replace(merged, source=merged.source | {"last_update": new.checksum()})
-        if merged.checksum() == self.panel.checksum():
-            return False
-        for note in merged.notes:
+    def merged(self, data: Any, options: ReadOptions, skip_repeat: bool = False) -> Panel:
+        """The history with more rows, or itself if they change nothing. The model is not moved."""
+        reading = read_later(data, options, self.panel)
+        panel = merge(self.panel, reading, options, skip_repeat)
+        for note in reading.notes:
             warn(note)
-        units, self.panel = self._units(merged.series), merged
-        with one_blas_thread():
-            for part, unit in zip(self.fitted, units, strict=True):
-                until = lengths(unit)
-                if (until > part.tracker.seen).any():
-                    origins = part.tracker.origins_due(until)
-                    part.tracker.advance(part.forecaster.forecasts(unit, origins), until)
-        self._fit_the_rest(jobs, None)
-        return True
+        return panel
+
+    def update(self, panel: Panel, jobs: int | None = None) -> Changes:
+        """Take a merged history: score what has come due, and fit only series that are new."""
+        changes = compare(self.panel, panel)
+        if panel is self.panel:
+            return changes
+        for note in changes.notes():
+            warn(note)
+        units = self._units(panel.series)
+        # A period that looked finished may turn out not to be. Its series are then fitted again.
+        sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]
+        if not all(sound):
+            kept = [False] * len(sound) if self.settings.can.pools_series else sound
+            self.fitted = list(compress(self.fitted, kept))
+        self.panel = panel
+        for done, (part, unit) in enumerate(self._in_turn(panel.series)):
+            part.forecaster.jobs = jobs
+            with suppress(InputError):  # it catches up once mended; ``predict`` says why
+                part.advance(unit)
+            progress.reach((done + 1) / len(self.fitted))
+        self._fit_the_rest(jobs)
+        return changes
 
     def predict(self, future: dict[str, Block] | None = None) -> pd.DataFrame:
         """Intervals for the horizon after each series' last value. It changes no state."""
-        series = [with_future(one, future or {}) for one in self.panel.series]
-        tables, failures = [], dict(self.failures)
-        with one_blas_thread():
-            for part, unit in zip(self.fitted, self._units(series), strict=True):
-                lacking = self._lacking_future(unit)
-                failures |= lacking
-                origins, wanted = lengths(unit)[:, None], targets(unit)
-                block = issue(part.tracker, wanted, part.forecaster.predict(unit, origins)[:, 0])
+        series = with_future(self.panel.series, future or {})
+        tables, failures, shut = [], dict(self.failures), list[str]()
+        for part, unit in self._in_turn(series):
+            lacking = self._lacking_future(unit)
+            failures |= lacking
+            origins, wanted = lengths(unit)[:, None], targets(unit)
+            try:
+                block = part.forecast(unit)
                 table = interval_table(wanted, origins, [block], self.method, self.settings)
-                tables.append(table[~table["unique_id"].isin(lacking)] if lacking else table)
-        report_failures(failures, any(map(len, tables)), self.method)
-        table = in_order(tables, series).drop(columns="y")
+            except InputError as error:
+                failures |= {one.name: str(error) for one in wanted}
+                continue
+            tables.append(table[~table["unique_id"].isin(lacking)] if lacking else table)
+            shut += [one.name for one, at in zip(wanted, block.closed, strict=True) if at.any()]
+        if newcomers := borrowed(series, self.method, self.settings):
+            tables += newcomers.values()
+            warn(borrowing_note(list(newcomers)))
+        trained = {
+            n: k
+            for p in self.fitted
+            if not p.follows
+            for n, k in zip(p.starts, p.trained, strict=False)
+        }
+        warn_of_unseen_categories(self.panel, trained)
+        report_failures(failures, any(map(len, tables)) or bool(shut), self.method)
+        for note in filter(None, [*self.findings().notes(), stale_note(self.panel.targets())]):
+            warn(note)
+        if shut:
+            warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
+        table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
         warn_of_infinite_bounds(table)
-        return table
+        return as_quantiles(table) if self.settings.probabilities else table
+
+    def past_intervals(self) -> pd.DataFrame:
+        """What it forecast for the recent values that came after training, beside those."""
+        tables = []
+        for part, unit in zip(self.fitted, self._units(self.panel.series), strict=True):
+            origins, blocks = part.record.forecasts()
+            wanted, ends = targets(unit), lengths(unit)
+            tables.append(interval_table(wanted, origins, blocks, self.method, self.settings, ends))
+        return in_order(tables, self.panel.series)
+
+    def findings(self) -> Findings:
+        """As of the last forecast."""
+        findings = Findings.none()
+        for part in self.fitted:
+            findings.add(part.forecaster.findings)
+        return findings
+
+    def special_days(self) -> pd.DataFrame:
+        with one_blas_thread():
+            for part, unit in zip(self.fitted, self._units(self.panel.series), strict=True):
+                part.forecaster.predict(unit, lengths(unit)[:, None])
+        columns = ["unique_id", "name", "effect", "spread", "unit", "seen"]
+        table = pd.DataFrame(self.findings().special_days, columns=columns)
+        return in_order([table], self.panel.series)
+
+    def use_events(self, events: tuple[Event, ...]) -> bool:
+        """Take a planner's new table in place of the old one, and say if it differs."""
+        if events == self.settings.events:
+            return False
+        self.settings = self.settings.model_copy(update={"events": events})
+        check_data(self.panel, self.settings)
+        for part in self.fitted:
+            part.forecaster.settings = self.settings
+        return True
 
     def check_future(self, future: dict[str, Block]) -> None:
         """Raise, before any training, if no series has the covariates that a forecast needs."""
-        lacking = self._lacking_future([with_future(one, future) for one in self.panel.series])
+        lacking = self._lacking_future(with_future(self.panel.series, future))
         if len(lacking) == len(self.panel.targets()):
             report_failures(lacking, False, self.method)
 
     def state(self) -> dict[str, Any]:
-        fitted = [
-            {"names": p.names, "forecaster": p.forecaster.state(), "tracker": p.tracker.state()}
-            for p in self.fitted
-        ]
         return {
             "method": self.method,
             "settings": self.settings.model_dump(mode="json", fallback=repr),
             "panel": self.panel.state(),
-            "fitted": fitted,
+            "fitted": [part.state() for part in self.fitted],
             "failures": self.failures,
         }
 
     @classmethod
     def restore(cls, state: dict[str, Any]) -> Self:
         settings = Settings(**state["settings"])
-        if settings.strategy not in ("auto", "arima") and settings.learner not in (
-            "mlp",
-            "lightgbm",
-        ):
+        if settings.can.takes_learner and settings.learner not in ("mlp", "lightgbm"):
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
         model.failures = state["failures"]
-        for part in state["fitted"]:
-            tracker = Tracker(settings, part["tracker"]["clocks"]).restore(part["tracker"])
-            forecaster = make_forecaster(settings).restore(part["forecaster"])
-            model.fitted.append(Fitted(part["names"], forecaster, tracker))
+        model.fitted = [Fitted.restore(part, settings) for part in state["fitted"]]
         return model
 
-    def _fit_the_rest(self, jobs: int | None, progress: Progress | None) -> None:
-        settings = self.settings
-
-        def fit(unit: list[Series]) -> Fitted:
-            forecaster = make_forecaster(settings)
-            tracker = start_tracker(targets(unit), forecaster.fit(unit), lengths(unit), settings)
-            return Fitted([one.name for one in unit], forecaster, tracker)
-
-        done = {name for part in self.fitted for name in part.names}
+    def _fit_the_rest(self, jobs: int | None) -> None:
+        settings, done = self.settings, {name for part in self.fitted for name in part.starts}
         rest = [one for one in self.panel.series if one.name not in done or not one.target]
-        fitted, self.failures = each_unit(fit, rest, settings, jobs=jobs, progress=progress)
+        following: list[Series] = []
+        if settings.can.pools_series:
+            rest, following = self._sample_and_followers(rest)
+        with progress.part(0, share := 2 * len(rest) / max(2 * len(rest) + len(following), 1)):
+            fit = partial(Fitted.fit, settings=settings, jobs=jobs, leads={})
+            fitted, self.failures = each_unit(fit, rest, settings, jobs=jobs)
         self.fitted += fitted
+        if following:
+            with progress.part(share, 1):
+                fit = partial(Fitted.fit, settings=settings, jobs=1, leads=self._leads())
+                fitted, failures = each_shard(fit, following, settings, jobs)
+            self.fitted, self.failures = self.fitted + fitted, self.failures | failures
+        for name in borrowed(self.panel.series, self.method, settings):
+            del self.failures[name]
+
+    def _sample_and_followers(self, new: list[Series]) -> tuple[list[Series], list[Series]]:
+        """New series follow the sample that there is, unless they outnumber it or end before it."""
+        leads, short = self._leads(), too_short(new)
+        sample = sum(len(part.starts) for part in self.fitted if not part.follows)
+        if not leads:
+            return split_off_sample(new, self.settings.sample)
+        if sample < min(len(new) - len(short), self.settings.sample):
+            return new, []
+        apart, following = list[Series](), list[Series]()
+        for one in targets(new):
+            lead = leads.get(frequency_of(one))
+            may_follow = lead and lead.teaching["since"] <= one.calendar.clock() + len(one)
+            (following if may_follow and one.name not in short else apart).append(one)
+        return apart, following
+
+    def _leads(self) -> dict[str, Lead]:
+        """For each frequency, that of the first sample."""
+        frequencies = {one.name: frequency_of(one) for one in self.panel.series}
+        samples = [part for part in reversed(self.fitted) if not part.follows]
+        return {frequencies[next(iter(part.starts))]: part.lead() for part in samples}
+
+    def _in_turn(self, series: list[Series]) -> Iterator[tuple[Fitted, list[Series]]]:
+        """Each part with its series. One that follows gets its sample's latest sums."""
+        leads: dict[str, Lead] = {}
+        with one_blas_thread():
+            for part, unit in zip(self.fitted, self._units(series), strict=True):
+                if part.follows:
+                    leads = leads if frequency_of(unit[0]) in leads else self._leads()
+                    part.tracker.sums.sample = leads[frequency_of(unit[0])].sums
+                else:
+                    leads = {}
+                yield part, unit
 
     def _units(self, series: list[Series]) -> list[list[Series]]:
         by_name = {one.name: one for one in series}
-        return [as_unit([by_name[n] for n in part.names], self.settings) for part in self.fitted]
+        return [part.unit(by_name, self.settings) for part in self.fitted]
 
     def _lacking_future(self, unit: list[Series]) -> dict[str, str]:
-        if not self.settings.uses_covariates:
+        if not self.settings.can.takes_covariates:
             return {}
         names, horizon = self.panel.exog_names, self.settings.horizon
-        causes = {one.name: missing_future(one, names, horizon) for one in targets(unit)}
+        constant = constant_columns(self.panel.series) if self.settings.can.pools_series else []
+        causes = {one.name: missing_future(one, names, horizon, constant) for one in targets(unit)}
         return {name: cause for name, cause in causes.items() if cause}

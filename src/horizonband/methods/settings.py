@@ -13,24 +13,31 @@ class Settings(ForecasterSettings, CalibratorSettings):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        whole_paths = self.strategy in ("mimo", "direct", "auto") and self.conformal
-        if self.together and self.strategy not in ("mimo", "direct"):
+        can = self.can
+        whole_paths = can.forecasts_paths and self.conformal
+        if self.together and not can.models_together:
             raise ValueError("modelling series together needs the method aenbmimocqr or mimocqr")
         if self.band == "targets" and not self.together:
             raise ValueError("a band over all targets needs them to be modelled together")
         if self.band != "step" and not self.conformal:
             raise ValueError(f"a '{self.band}' band needs a conformal method")
-        if self.scores_paths and not whole_paths:
+        if self.probabilities and self.band in ("path", "targets"):
+            raise ValueError(f"quantiles cannot be combined with a '{self.band}' band")
+        if (self.scores_paths or self.band == "cumulative") and not whole_paths:
             raise ValueError(f"this '{self.band}' band needs auto, aenbmimocqr or mimocqr")
-        if self.origins == "every" and self.strategy == "recursive":
+        if self.origins == "every" and can.scores_blocks_only:
             raise ValueError("recursive methods take feedback block by block")
-        if self.strategy == "auto" and (self.origins == "block" or self.memory == "frozen"):
+        if can.scores_every_origin and (self.origins == "block" or self.memory == "frozen"):
             raise ValueError("auto takes feedback from every origin, into a memory that moves")
-        if self.strategy == "auto" and self.window is None:
+        if can.scores_every_origin and self.window is None:
             raise ValueError("auto needs a window")
-        if self.shared and (self.strategy != "auto" or self.score != "scaled"):
+        if self.shared and (not can.pools_series or self.score != "scaled"):
             raise ValueError("only auto, with scaled scores, can share scores between series")
         return self
+
+    def for_sums(self) -> Self:
+        """In a sum the noise cancels and a shared bias stays, so a panel's tails are set apart."""
+        return self.model_copy(update={"asymmetric": True}) if self.shared else self
 
     def describe(self) -> dict[str, Any]:
         """The settings that this method has a use for, as JSON data."""

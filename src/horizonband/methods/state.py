@@ -1,7 +1,8 @@
-"""A model on disk: ``state.json``, and the one file of arrays that it names.
+"""A model on disk: ``state.json``, and a file of arrays for each generation that it names.
 
-The arrays are written first, under a new name. Replacing ``state.json`` then switches to them in
-one step, so a writer that is killed at any point leaves the old state or the new.
+The arrays are written and synced first, under a new name. Replacing ``state.json`` then switches
+to them in one step, and only after that is anything deleted. So a writer that is killed at any
+point, or a power cut, leaves the old state or the new.
 """
 
 import hashlib
@@ -9,6 +10,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +18,16 @@ from filelock import FileLock, Timeout
 
 from horizonband.data.archive import read_json, read_tree, write_json, write_tree
 from horizonband.errors import InputError
+from horizonband.methods import migrations
 from horizonband.methods.model import Model
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+EARLIER_GENERATIONS = 3
 MANIFEST = "state.json"
 _ARRAYS = re.compile(r"arrays-[0-9a-f]{12}\.npz")
 _LEFTOVER = re.compile(rf"{_ARRAYS.pattern}|\.partial-[0-9a-f]{{12}}\.(npz|json)")
+
+Generation = dict[str, Any]  # format_version, arrays, sha256, about; and since format 2, saved
 
 
 @contextmanager
@@ -46,36 +52,57 @@ def exists(folder: Path) -> bool:
 def save(model: Model, folder: Path) -> None:
     state = model.state()
     with locked(folder):
-        if exists(folder):
-            _manifest(folder)  # a damaged or newer state is not ours to overwrite
+        # A damaged or newer state is not ours to overwrite.
+        before = _sound_generations(folder) if exists(folder) else []
+        last_seen = model.generations.get(folder.resolve())
+        if before and last_seen not in (None, before[0]["arrays"]):
+            raise InputError(
+                f"the state in {folder} has changed since it was loaded, and was left as it is. "
+                "Load it again, and repeat the update"
+            )
         arrays = folder / f"arrays-{uuid.uuid4().hex[:12]}.npz"
         write_tree(state, arrays)
-        manifest = {
+        newest = {
             "format_version": FORMAT_VERSION,
             "arrays": arrays.name,
             "sha256": _checksum(arrays),
+            "saved": datetime.now(UTC).isoformat(timespec="seconds"),
             "about": {"method": model.method, "n_series": len(model.panel.series)},
         }
-        write_json(manifest, folder / MANIFEST)
-        for path in folder.iterdir():
-            if path != arrays and _LEFTOVER.fullmatch(path.name):
-                path.unlink()
+        _switch_to([newest, *before[:EARLIER_GENERATIONS]], folder)
+        model.generations[folder.resolve()] = arrays.name
 
 
 def load(folder: Path) -> Model:
-    if not exists(folder):
-        raise InputError(f"there is no state in {folder}")
-    arrays = folder / _manifest(folder)["arrays"]
+    newest = _sound_generations(folder)[0]
     try:
-        return Model.restore(read_tree(arrays))
+        content = read_tree(folder / newest["arrays"])
+        model = migrations.restore(content, newest["format_version"])
     except FileNotFoundError:  # a writer has just moved on
         return load(folder)
     except (KeyError, TypeError, ValueError) as error:
         raise _damaged(folder, f"its content is incomplete ({error})") from None
+    model.generations[folder.resolve()] = newest["arrays"]
+    return model
 
 
-def _manifest(folder: Path) -> dict[str, Any]:
-    """The manifest, once it and its arrays are known to be sound."""
+def undo(folder: Path) -> list[Generation]:
+    """Drop the newest generation, even if it is damaged. Gives those that are left."""
+    generations(folder)  # before the lock would make the folder
+    with locked(folder):
+        earlier = generations(folder)[1:]
+        if not earlier:
+            raise InputError(f"the state in {folder} has no earlier generation to go back to")
+        if fault := _fault(earlier[0], folder):
+            raise InputError(f"the generation before cannot be used: {fault}. Nothing was undone")
+        _switch_to(earlier, folder)
+    return earlier
+
+
+def generations(folder: Path) -> list[Generation]:
+    """Newest first."""
+    if not exists(folder):
+        raise InputError(f"there is no state in {folder}")
     try:
         manifest = read_json(folder / MANIFEST)
         if (version := manifest["format_version"]) > FORMAT_VERSION:
@@ -83,25 +110,52 @@ def _manifest(folder: Path) -> dict[str, Any]:
                 f"the state in {folder} has format {version}, and this horizonband reads up to "
                 f"{FORMAT_VERSION}. Upgrade horizonband; the state was left as it is"
             )
-        if version < 1 or not _ARRAYS.fullmatch(manifest["arrays"]):
-            raise KeyError
-        sound = _checksum(folder / manifest["arrays"]) == manifest["sha256"]
+        found = [manifest, *manifest.pop("earlier", [])]
+        for one in found:
+            if (
+                one["format_version"] < 1
+                or not one["sha256"]
+                or not _ARRAYS.fullmatch(one["arrays"])
+            ):
+                raise KeyError
     except InputError:
         raise
-    except FileNotFoundError:
-        if read_json(folder / MANIFEST) != manifest:  # a writer has just moved on
-            return _manifest(folder)
-        raise _damaged(folder, f"{manifest['arrays']} is missing") from None
     except (KeyError, TypeError, ValueError):
         raise _damaged(folder, f"{MANIFEST} cannot be read") from None
-    if not sound:
-        raise _damaged(folder, f"{manifest['arrays']} does not match its checksum")
-    return manifest
+    return found
 
 
-def _damaged(folder: Path, why: str) -> InputError:
+def _sound_generations(folder: Path) -> list[Generation]:
+    """Once the newest is known to be whole."""
+    found = generations(folder)
+    if fault := _fault(found[0], folder):
+        if generations(folder) != found:  # a writer has just moved on
+            return _sound_generations(folder)
+        raise _damaged(folder, fault, can_undo=len(found) > 1)
+    return found
+
+
+def _fault(generation: Generation, folder: Path) -> str | None:
+    name = generation["arrays"]
+    try:
+        is_sound = _checksum(folder / name) == generation["sha256"]
+    except FileNotFoundError:
+        return f"{name} is missing"
+    return None if is_sound else f"{name} does not match its checksum"
+
+
+def _switch_to(kept: list[Generation], folder: Path) -> None:
+    write_json(kept[0] | {"earlier": kept[1:]}, folder / MANIFEST)
+    names = {generation["arrays"] for generation in kept}
+    for path in folder.iterdir():
+        if path.name not in names and _LEFTOVER.fullmatch(path.name):
+            path.unlink()
+
+
+def _damaged(folder: Path, why: str, can_undo: bool = False) -> InputError:
+    way_out = "go back with `horizonband undo`" if can_undo else "restore a copy"
     return InputError(
-        f"the state in {folder} is damaged: {why}. It was left as it is; restore a copy, or fit "
+        f"the state in {folder} is damaged: {why}. It was left as it is; {way_out}, or fit "
         "again into an empty folder"
     )
 

@@ -1,0 +1,67 @@
+"""Bring the content of a stored state up to the present format."""
+
+from typing import Any
+
+import numpy as np
+
+from horizonband.data.options import ReadOptions
+from horizonband.errors import warn
+from horizonband.methods.model import Model
+from horizonband.methods.record import Record
+from horizonband.methods.settings import Settings
+from horizonband.reading.layout import Layout
+
+
+def restore(state: dict[str, Any], version: int) -> Model:
+    """Of format 1, the paper's methods go on exactly, and ``auto`` is trained again."""
+    if version > 1:
+        return Model.restore(state)
+    panel, settings = state["panel"], Settings(**state["settings"])
+    panel["source"]["layout"] = _layout(panel).model_dump(mode="json")
+    if not settings.can.scores_every_origin:
+        starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
+        fitted = [_fitted(part, starts, settings) for part in state["fitted"]]
+        return Model.restore(state | {"fitted": fitted})
+    warn(
+        f"The state has format {version}. Its history and settings are kept, and "
+        f"{state['method']} was trained again from them, so its intervals may differ a little."
+    )
+    return Model.restore(state | {"fitted": []}).fit()
+
+
+def _layout(panel: dict[str, Any]) -> Layout:
+    """As much as format 1 says. Without ``columns``, the next file that agrees gives the rest."""
+    source, calendar = panel["source"], panel["series"][0]["calendar"]
+    options = ReadOptions(**source.get("options", {}))
+    return Layout(
+        time=[source["time"]] if source.get("time") else [],
+        id=[source["id"]] if source.get("id") else [],
+        target=source.get("targets", []),
+        exog=panel["exog_names"],
+        decimal=source.get("decimal"),
+        date_format=source.get("date_order"),
+        grid=(calendar["unit"], calendar["step"]),
+        shown_zone=calendar["zone"],
+        gathered=bool(options.freq),
+        **options.model_dump(include={"input", "na", "freq", "duplicates", "gaps"}),
+    )
+
+
+def _fitted(part: dict[str, Any], starts: dict[str, int], settings: Settings) -> dict[str, Any]:
+    first, seen = part["tracker"]["first"], part["tracker"]["seen"]
+    next_origin = seen + (first - seen) % settings.horizon
+    slots = part["tracker"]["issued"].shape[1]
+    added = {
+        "idle": np.zeros_like(seen),
+        "sums": {"tables": {}},
+        "blend": part["tracker"]["blend"] | {"taught": np.ones((len(seen), 1, 1))},
+        "issued_weights": np.ones((len(seen), slots, 2, 1)),
+    }
+    return {
+        "follows": False,
+        "starts": [(name, starts[name]) for name in part["names"]],
+        "trained": first,
+        "forecaster": part["forecaster"],
+        "tracker": part["tracker"] | added,
+        "record": Record(settings, next_origin).state(),
+    }

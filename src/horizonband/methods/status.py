@@ -1,0 +1,103 @@
+"""How a stored model is doing, as plain data."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from horizonband.errors import listing
+from horizonband.methods.catalog import changed_settings
+from horizonband.methods.changes import steps_behind
+from horizonband.methods.model import Model
+from horizonband.methods.state import Generation
+
+# Coverage is too low if it lacks this much, and this many standard errors.
+SHORTFALL, STANDARD_ERRORS = 0.05, 3
+MOST_INDEPENDENT_SERIES = 4  # the series of a panel tend to miss on the same days
+GROWN = 2  # times the history that it was trained on, from which a refit is wise
+
+
+def status(model: Model, generations: list[Generation], max_age: float | None) -> dict[str, Any]:
+    """``problems`` want someone's attention. ``refit`` gives the reasons for one."""
+    targets, saved = model.panel.targets(), generations[0].get("saved")
+    behind, coverage = steps_behind(targets), recent_coverage(model)
+    low = [one for one in coverage if one["too_low"]]
+    problems = [
+        f"Level {one['level']:g} has lately covered {one['coverage']:.0%} of {one['count']:,}."
+        for one in low
+    ]
+    if behind:
+        problems.append(f"Stale: {listing(behind)}.")
+    if model.failures:
+        problems.append(f"Skipped: {listing(model.failures)}.")
+    if max_age is not None and saved:
+        hours = (datetime.now(UTC) - datetime.fromisoformat(saved)).total_seconds() / 3600
+        problems += [f"Nothing has changed for {hours:,.0f} hours."] * (hours > max_age)
+    shown = {"horizon", "levels", *changed_settings(model.method, model.settings)}
+    settings = model.settings.model_dump(mode="json", include=shown - {"events"})
+    if "probabilities" in settings:
+        settings["quantile"] = settings.pop("probabilities")
+        del settings["levels"]
+    return {
+        "ok": not problems,
+        "problems": problems,
+        "refit": ["Coverage is below its level."] * bool(low) + _unused_history(model),
+        "method": model.method,
+        "settings": settings
+        | ({"events": len(model.settings.events)} if "events" in shown else {}),
+        "reading": model.panel.source.get("options", {}),
+        "saved": saved,
+        "undo_steps": len(generations) - 1,
+        "coverage": coverage,
+        "series": [
+            {
+                "unique_id": one.name,
+                "last": one.calendar.label(len(one) - 1),
+                "length": len(one),
+                "stale": one.name in behind,
+                "skipped": model.failures.get(one.name),
+            }
+            for one in targets
+        ],
+    }
+
+
+def recent_coverage(model: Model) -> list[dict[str, Any]]:
+    """For each level, of what the band promises: values, paths, all targets, or totals."""
+    rows = model.past_intervals().dropna(subset="y")
+    hit = (rows.get("lower", -np.inf) <= rows["y"]) & (rows["y"] <= rows["upper"])
+    if model.settings.band == "path":
+        hit = hit.groupby([rows["level"], rows["unique_id"], rows["cutoff"]]).transform("all")
+        rows = rows[rows["step"] == model.settings.horizon]
+    elif model.settings.band == "targets":
+        group = rows["unique_id"].map({one.name: one.group for one in model.panel.series})
+        hit = hit.groupby([rows["level"], group, rows["ds"]]).transform("all")
+    levels = [round(100 * q, 8) for q in model.settings.probabilities] or model.settings.levels
+    return [_coverage(level, rows[rows["level"] == level], hit) for level in levels]
+
+
+def _coverage(level: float, rows: pd.DataFrame, hit: pd.Series) -> dict[str, Any]:
+    if rows.empty:
+        return {"level": level, "coverage": None, "count": 0, "too_low": False}
+    promised, share = level / 100, float(hit[rows.index].mean())
+    series = rows["unique_id"].nunique()
+    forecasts = len(rows.drop_duplicates(["unique_id", "cutoff"]))
+    # The steps of one forecast miss together too, so n of them count as about √n.
+    independent = np.sqrt(len(rows) * forecasts) * min(MOST_INDEPENDENT_SERIES / series, 1)
+    margin = max(SHORTFALL, STANDARD_ERRORS * np.sqrt(promised * (1 - promised) / independent))
+    too_low = bool(share < promised - margin and independent >= 3)
+    return {"level": level, "coverage": round(share, 4), "count": len(rows), "too_low": too_low}
+
+
+def _unused_history(model: Model) -> list[str]:
+    held = sum(map(len, model.panel.targets()))
+    trained = sum(int(part.trained.sum()) for part in model.fitted)
+    reasons = []
+    if held >= GROWN * trained:
+        reasons.append(f"It was trained on {trained:,} values, and now holds {held:,}.")
+    starts = {name: start for part in model.fitted for name, start in part.starts.items()}
+    older = [o.name for o in model.panel.series if o.calendar.start < starts.get(o.name, -np.inf)]
+    if older and not model.settings.together:
+        reasons.append(f"Older history of {listing(older)} is stored, but not used yet.")
+    return reasons

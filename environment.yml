@@ -8,4 +8,4 @@ dependencies:
   - pip
   - pip:
       - --constraint requirements.txt
-      - --editable .[workflow,lightgbm,dev]
+      - --editable .[workflow,tensorflow,lightgbm,dev]

@@ -4,6 +4,7 @@ import pkgutil
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from horizonband.api.calibration import calibrate
     from horizonband.api.forecaster import IntervalForecaster
     from horizonband.api.functions import detect_anomalies, plot_forecast, read, to_wide
     from horizonband.api.regressor import IntervalRegressor
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "IntervalForecaster",
     "IntervalRegressor",
+    "calibrate",
     "detect_anomalies",
     "plot_forecast",
     "read",
@@ -24,6 +26,7 @@ _HOMES = {
     "InputError": "errors",
     "IntervalForecaster": "api.forecaster",
     "IntervalRegressor": "api.regressor",
+    "calibrate": "api.calibration",
 }
 
 if not TYPE_CHECKING:

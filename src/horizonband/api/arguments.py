@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel
-from horizonband.data.reading.read import read_panel
 from horizonband.errors import InputError, describe, warn
+from horizonband.reading.read import read_panel
 
 Data: TypeAlias = pd.DataFrame | pd.Series | np.ndarray | Sequence[float] | str | os.PathLike[str]
 Levels: TypeAlias = float | Sequence[float]
@@ -29,8 +29,8 @@ def as_options(reading: dict[str, Any], earlier: Panel | None = None) -> ReadOpt
         raise InputError(describe(error)) from None
 
 
-def as_panel(data: Data, reading: dict[str, Any], earlier: Panel | None = None) -> Panel:
-    panel = read_panel(data, as_options(reading, earlier), earlier)
+def as_panel(data: Data, reading: dict[str, Any]) -> Panel:
+    panel = read_panel(data, as_options(reading))
     for note in panel.notes:
         warn(note)
     return panel

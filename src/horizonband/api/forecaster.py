@@ -1,6 +1,7 @@
 """The forecaster that users hold."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,13 +10,15 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from horizonband.api.arguments import Data, Levels, as_levels, as_options, as_panel
-from horizonband.data.reading.read import read_future
+from horizonband.errors import InputError
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
 from horizonband.methods import state
 from horizonband.methods.catalog import changed_settings, method_settings
 from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
+from horizonband.reading.events import read_events
+from horizonband.reading.later import read_future
 
 _NAMED = (
     "horizon",
@@ -24,10 +27,13 @@ _NAMED = (
     "seed",
     "learner",
     "holidays",
+    "events",
+    "season",
     "minimum",
     "maximum",
     "together",
     "band",
+    "whole",
 )
 
 
@@ -46,14 +52,19 @@ class IntervalForecaster(BaseEstimator):
         seed: Of every random choice.
         learner: For the paper's methods: "mlp", "lightgbm", a scikit-learn regressor, a Keras
             model, or a function from a quantile to a regressor.
-        holidays: Country whose public holidays are an input, such as "US" or "GB-ENG".
+        holidays: Country whose public holidays are learnt, such as "US" or "GB-ENG".
+        events: For auto, a table or a file of your own special days: ``name`` and ``date``, and
+            optionally ``end``, ``before``, ``after`` and ``series``. Prophet's table serves too.
+        season: For auto, a cycle length in steps, or several.
         minimum: The least that the target can be.
         maximum: The most that the target can be.
         together: Model the series jointly, each with the others' past as inputs.
         band: What the level promises: each "step", the whole "path", all "targets" of a step at
-            once, or the "total" over the horizon.
+            once, the "total" over the horizon, or the "cumulative" total at each step.
+        quantile: One-sided bounds such as 0.95, in place of ``level``.
+        whole: Round the bounds outwards to whole numbers.
         settings: Any other part of the method, such as ``{"controller": "pid"}``.
-        jobs: Series trained at once. By default one per core.
+        jobs: Cores to use. By default all.
     """
 
     def __init__(
@@ -67,10 +78,14 @@ class IntervalForecaster(BaseEstimator):
         seed: int = 0,
         learner: Any = "mlp",
         holidays: str | None = None,
+        events: Any = None,
+        season: int | Sequence[int] | None = None,
         minimum: float | None = None,
         maximum: float | None = None,
         together: bool = False,
         band: str = "step",
+        quantile: Levels | None = None,
+        whole: bool = False,
         settings: dict[str, Any] | None = None,
         jobs: int | None = None,
     ) -> None:
@@ -82,10 +97,14 @@ class IntervalForecaster(BaseEstimator):
         self.seed = seed
         self.learner = learner
         self.holidays = holidays
+        self.events = events
+        self.season = season
         self.minimum = minimum
         self.maximum = maximum
         self.together = together
         self.band = band
+        self.quantile = quantile
+        self.whole = whole
         self.settings = settings
         self.jobs = jobs
 
@@ -105,10 +124,23 @@ class IntervalForecaster(BaseEstimator):
         panel = self.model_.panel
         return self.model_.predict(read_future(future, as_options({}, panel), panel))
 
-    def update(self, data: Data, **reading: Any) -> Self:
-        """Take the grown data or only its new rows, and learn from them without retraining."""
+    def update(self, data: Data, *, events: Any = None, **reading: Any) -> Self:
+        """Take the grown data or only its new rows, and learn from them without retraining.
+
+        ``events`` replaces the whole table of events, past ones included.
+        """
         check_is_fitted(self)
-        self.model_.update(as_panel(data, reading, self.model_.panel), self.jobs)
+        panel = self.model_.merged(data, as_options(reading, self.model_.panel))
+        if events is not None:
+            self.model_.use_events(read_events(events))
+            self.events = events
+        self.model_.update(panel, self.jobs)
+        return self
+
+    def refit(self) -> Self:
+        """Train anew on all the history that it holds, with its present parameters."""
+        check_is_fitted(self)
+        self.model_ = self.model_.refit(self.method, self._settings()).fit(self.jobs)
         return self
 
     def backtest(self, data: Data, test_size: int, **reading: Any) -> Backtest:
@@ -121,7 +153,10 @@ class IntervalForecaster(BaseEstimator):
         return backtest(as_panel(data, reading), methods, test_size, self.jobs)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Store the state that ``load`` and ``horizonband forecast --state`` read."""
+        """Store the state that ``load`` and ``horizonband forecast --state`` read.
+
+        It is refused if another program has changed that state since this one loaded or saved it.
+        """
         check_is_fitted(self)
         state.save(self.model_, Path(folder))
 
@@ -135,6 +170,8 @@ class IntervalForecaster(BaseEstimator):
         }
         levels = list(model.settings.levels)
         level = levels[0] if len(levels) == 1 else levels
+        if quantiles := list(changed.pop("probabilities", ())):
+            level, named["quantile"] = 90, quantiles[0] if len(quantiles) == 1 else quantiles
         forecaster = cls(method=model.method, level=level, settings=changed or None, **named)
         forecaster.model_ = model
         return forecaster
@@ -144,6 +181,15 @@ class IntervalForecaster(BaseEstimator):
         """The cause for each series that has no forecast."""
         return dict(self.model_.failures)
 
+    @property
+    def special_days_(self) -> pd.DataFrame:
+        """``unique_id, name, effect, spread, unit, seen`` for each special day that auto knows."""
+        return self.model_.special_days()
+
     def _settings(self) -> Settings:
         named = {name: getattr(self, name) for name in _NAMED} | {"levels": as_levels(self.level)}
+        if self.quantile is not None:
+            if named["levels"] != [90]:
+                raise InputError("give a level or a quantile, not both")
+            named["probabilities"] = as_levels(self.quantile)
         return method_settings(self.method, named | (self.settings or {}))

@@ -21,8 +21,10 @@ def to_wide(intervals: pd.DataFrame) -> pd.DataFrame:
     """One row per series and time, with columns ``auto``, ``auto-lo-90`` and ``auto-hi-90``."""
     keys = ["unique_id", "ds", "cutoff"]
     wide = intervals[[*keys, "y"] if "y" in intervals else keys].drop_duplicates(keys)
-    for (method, level), rows in intervals.groupby(["method", "level"], sort=False):
+    asked = "quantile" if "quantile" in intervals else "level"
+    for (method, level), rows in intervals.groupby(["method", asked], sort=False):
         names = {"lower": f"{method}-lo-{level:g}", "upper": f"{method}-hi-{level:g}"}
+        names = {"value": f"{method}-q-{level:g}"} if asked == "quantile" else names
         names = names if method in wide else {"point": method, **names}
         wide = wide.merge(rows[[*keys, *names]].rename(columns=names), how="left", on=keys)
     return wide

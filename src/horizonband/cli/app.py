@@ -7,18 +7,19 @@ from typing import Annotated, Any
 
 import typer
 
-from horizonband.cli.console import complain, notes_shown, say
+from horizonband.cli.console import complain, notes_shown, say, survive_any_encoding
 from horizonband.cli.flags import with_flags
 from horizonband.errors import InputError, describe
 
 METHODS = "auto (the default), aenbmimocqr, mimocqr, enbpi, enbcqr or arima"
+FORMATS = "CSV, TSV, Excel, Parquet, JSON or .tsf, packed or not."
 
-File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="CSV, TSV, Excel, Parquet or .tsf; gzip is fine.")
-]
+File = Annotated[Path, typer.Argument(metavar="FILE", help=FORMATS)]
+State = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a stored state.")]
+NoPlot = Annotated[bool, typer.Option("--no-plot", help="Skip the pictures.")]
 Jobs = Annotated[
     int | None,
-    typer.Option(min=1, metavar="N", help="Series trained at once. Default: one per core."),
+    typer.Option(min=1, metavar="N", help="Cores to use. Default: all."),
 ]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -69,20 +70,24 @@ def backtest(
     method: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help=f"{METHODS}. Repeatable.")
     ] = None,
+    no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
     """Measure how well intervals would have covered the end of each series."""
     from horizonband.cli.backtest import run
 
-    run(file, reading, fitting, horizon, test_size, out, method, jobs)
+    run(file, reading, fitting, horizon, test_size, out, method, jobs, plot=not no_plot)
 
 
 @app.command()
 @with_flags
 def forecast(
-    file: File,
     reading: dict[str, Any],
     fitting: dict[str, Any],
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help=f"{FORMATS} With --state, it may be left out."),
+    ] = None,
     horizon: Annotated[
         int | None, typer.Option(metavar="H", help="Steps ahead. A stored state remembers it.")
     ] = None,
@@ -100,14 +105,46 @@ def forecast(
         ),
     ] = None,
     refit: Annotated[
-        bool, typer.Option("--refit", help="Train anew on FILE alone, and replace the state.")
+        bool,
+        typer.Option("--refit", help="Train anew on FILE alone, or else on the stored history."),
     ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what FILE would change, and write nothing.")
+    ] = False,
+    no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
     """Give intervals for the steps after each series' last value."""
-    from horizonband.cli.forecast import Request, run
+    from horizonband.cli import forecast as work
 
-    run(Request(file, reading, fitting, horizon, method, future, jobs), out, state, refit)
+    request = work.Request(file, reading, fitting, horizon, method, future, jobs, state, refit)
+    if dry_run:
+        work.dry_run(request)
+    else:
+        work.run(request, out, plot=not no_plot)
+
+
+@app.command()
+def status(
+    folder: State,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+    max_age: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="HOURS", help="Also alert if nothing changed for so long."),
+    ] = None,
+) -> None:
+    """Show how a stored state is doing. The exit status is 1 if it needs attention."""
+    from horizonband.cli.status import show
+
+    raise typer.Exit(0 if show(folder, as_json, max_age) else 1)
+
+
+@app.command()
+def undo(folder: State) -> None:
+    """Take back the last update or refit of a stored state."""
+    from horizonband.cli.status import undo
+
+    undo(folder)
 
 
 @app.command()
@@ -128,24 +165,52 @@ def anomalies(
             help="Values that are only learnt from. Default: from the frequency and level.",
         ),
     ] = None,
+    no_plot: NoPlot = False,
 ) -> None:
     """Flag values that their own past makes unlikely."""
     from horizonband.cli.anomalies import run
 
-    run(file, reading, out, level, train_size)
+    run(file, reading, out, level, train_size, plot=not no_plot)
+
+
+@app.command()
+@with_flags
+def calibrate(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="Past forecasts: unique_id, ds, cutoff, y, models."),
+    ],
+    opening: dict[str, Any],
+    level: Annotated[
+        list[float] | None, typer.Option(metavar="PERCENT", help="Repeatable. Default: 90.")
+    ] = None,
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Repeatable. Default: all.")
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The intervals.")] = Path("calibrated.csv"),
+) -> None:
+    """Give calibrated intervals for another tool's forecasts."""
+    from horizonband.cli.calibrate import run
+
+    run(file, opening, level or [90], model or [], out)
 
 
 @app.command()
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a backtest.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder of a backtest or a state.")
+    ],
 ) -> None:
     """Write DIR/report.html, one page that opens offline."""
-    from horizonband.reporting.report import write_report
+    from horizonband.methods import state
+    from horizonband.reporting import live, report
 
-    say(f"Wrote {write_report(folder)}")
+    is_live = state.exists(folder) and not (folder / "intervals.csv").exists()
+    say(f"Wrote {live.write_report(folder) if is_live else report.write_report(folder)}")
 
 
 def main(arguments: list[str] | None = None) -> None:
+    survive_any_encoding()
     try:
         with notes_shown():
             app(arguments, prog_name="horizonband")

@@ -3,17 +3,16 @@
 from pathlib import Path
 from typing import Any
 
+from horizonband import progress
 from horizonband.api.arguments import as_panel
-from horizonband.cli.console import check_outputs, progress_bar, say, show_table
-from horizonband.cli.flags import default_method, given_settings
+from horizonband.cli.console import check_outputs, progress_shown, say, show_table
+from horizonband.cli.flags import default_method, events_file, given_settings
 from horizonband.data.stationarity import adf_table
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.metrics import JOINT_COVERAGE
 from horizonband.evaluation.results import FILES
 from horizonband.methods.catalog import method_settings
-from horizonband.reporting.coverage import overview
-from horizonband.reporting.style import save
 
 
 def run(
@@ -25,18 +24,28 @@ def run(
     out: Path,
     names: list[str] | None,
     jobs: int | None,
+    plot: bool,
 ) -> None:
     given = given_settings(fitting, horizon)
     methods = {name: method_settings(name, given) for name in names or [default_method(given)]}
-    check_outputs([out / name for name in (*FILES, "stationarity.csv")], [file])
+    check_outputs(
+        [out / name for name in (*FILES, "stationarity.csv")], [file, events_file(fitting)]
+    )
     panel = as_panel(file, reading)
-    with progress_bar("Backtesting") as progress:
-        result = backtest(panel, methods, test_size, jobs, progress)
+    with progress_shown("Backtesting"):
+        with progress.part(0, 0.9):
+            result = backtest(panel, methods, test_size, jobs)
         result.save(out)
         write_csv(adf_table(panel.series), out / "stationarity.csv")
-        for name, figure in overview(result.intervals, result.metrics).items():
-            save(figure, out / "figures" / f"{name}.png")
+        if plot:
+            from horizonband.reporting.coverage import overview
+            from horizonband.reporting.style import save
+
+            for name, figure in overview(result.intervals, result.metrics).items():
+                save(figure, out / "figures" / f"{name}.png")
     joint = [JOINT_COVERAGE[given["band"]]] if given.get("band") in JOINT_COVERAGE else []
     columns = ["method", "level", "n_series", "n_failed", "picp", *joint, "pinaw", "winkler"]
+    if "quantile" in result.summary:
+        columns = ["method", "quantile", "n_series", "n_failed", "at_or_below", "pinball"]
     show_table(result.summary[columns], most=100)
-    say(f"Wrote tables and figures to {out}. `horizonband report` turns them into one page.")
+    say(f"Wrote the results to {out}. `horizonband report` turns them into one page.")

@@ -1,22 +1,33 @@
 """What the commands print. Users' text is shown as it is, never as markup."""
 
+import io
 import re
+import sys
+import tempfile
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from horizonband.data.archive import is_stream
 from horizonband.errors import HorizonbandWarning, InputError
+from horizonband.progress import Meter, listening
 
 OUT = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 ERR = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+
+def survive_any_encoding() -> None:
+    """A character that the terminal lacks is shown by its code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def printable(text: object) -> str:
@@ -28,7 +39,17 @@ def say(text: str) -> None:
 
 
 def complain(text: str) -> None:
+    if ERR.is_terminal:
+        sys.stderr.write("\x1b[K")  # what a line of progress has left
     ERR.print(printable(text))
+
+
+def show_facts(facts: dict[str, Any]) -> None:
+    """Those that are not empty, one on each line."""
+    for name, fact in facts.items():
+        if fact:
+            say(f"{name + ':':<13}{fact}")
+    say("")
 
 
 def show_table(table: Any, most: int = 15) -> None:
@@ -52,14 +73,9 @@ def _cell(value: object) -> str:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Pulses until there is something to count. It shows only on a terminal."""
-    columns = (TextColumn(label), BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=ERR, transient=True, disable=not ERR.is_terminal) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(
-            task, completed=done, total=total if total > 1 else None
-        )
+def progress_shown(label: str) -> Iterator[None]:
+    with closing(Meter(label, sys.stderr)) as meter, listening(meter):
+        yield
 
 
 @contextmanager
@@ -78,15 +94,26 @@ def notes_shown() -> Iterator[None]:
         yield
 
 
-def check_outputs(outputs: list[Path], inputs: list[Path | None]) -> None:
+def plot_beside(out: Path) -> Path | None:
+    return None if is_stream(out) else out.with_suffix(".png")
+
+
+def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
     """Refuse, before any long work, what could not be written or would replace an input."""
     for path in outputs:
+        if path is None or is_stream(path):
+            continue
         if path.is_dir():
             raise InputError(f"{path} is a folder; --out needs the name of a file")
         if blocker := next((folder for folder in path.parents if folder.is_file()), None):
-            raise InputError(f"{blocker} is a file, so nothing can be written into it")
+            raise InputError(f"{blocker} is a file, so {path} cannot be written into it")
         if path.is_file() and any(i and i.exists() and path.samefile(i) for i in inputs):
             raise InputError(f"{path} is an input and would be overwritten. Choose another --out")
+        nearest = next(folder for folder in path.resolve().parents if folder.exists())
+        try:
+            tempfile.TemporaryFile(dir=nearest).close()
+        except OSError as error:
+            raise InputError(f"{path} cannot be written: {error.strerror}") from None
 
 
 def check_table_name(path: Path) -> None:

@@ -4,59 +4,98 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from horizonband.api.arguments import as_options, as_panel
-from horizonband.cli.console import check_outputs, check_table_name, progress_bar, say, show_table
-from horizonband.cli.flags import default_method, given_settings
-from horizonband.data.reading.grid import Block
-from horizonband.data.reading.read import read_future
+from horizonband.cli.console import (
+    check_outputs,
+    check_table_name,
+    plot_beside,
+    progress_shown,
+    say,
+    show_table,
+)
+from horizonband.cli.flags import default_method, events_file, given_settings
+from horizonband.data.archive import is_stream
+from horizonband.data.panel import Block, Panel
 from horizonband.data.tables import tidy, write_csv
 from horizonband.errors import InputError
 from horizonband.methods import state
 from horizonband.methods.catalog import changed_settings, method_settings
+from horizonband.methods.changes import compare
 from horizonband.methods.model import Model
-from horizonband.reporting import bands
-from horizonband.reporting.style import save
-
-# These say what the numbers mean. The other reading options only say how one file is written.
-MEANING = ("target", "exog", "input", "freq", "gaps")
+from horizonband.methods.settings import Settings
+from horizonband.reading.later import read_future
+from horizonband.reading.meaning import check_same_meaning
 
 
 class Request(NamedTuple):
-    file: Path
+    file: Path | None
     reading: dict[str, Any]
     fitting: dict[str, Any]
     horizon: int | None
     method: str | None
     future: Path | None
     jobs: int | None
+    folder: Path | None
+    refit: bool
 
 
-def run(request: Request, out: Path, folder: Path | None, refit: bool) -> None:
+def run(request: Request, out: Path, plot: bool) -> None:
     check_table_name(out)
-    check_outputs([out], [request.file, request.future])
+    folder, picture = request.folder, plot_beside(out) if plot else None
+    check_outputs([out, picture], [request.file, request.future, events_file(request.fitting)])
     with state.locked(folder) if folder else nullcontext():
-        stored = state.load(folder) if folder and state.exists(folder) else None
-        if stored and not refit:
-            model, changed = stored, _update(request, stored)
+        stored = _stored(request)
+        if stored and not request.refit:
+            model, events = stored, _checked_settings(request, stored).events
+            panel = _merged(request, model)
+            changed = model.use_events(events) | (panel is not model.panel)
+            with progress_shown("Updating"):
+                model.update(panel, request.jobs)
             future = _future(request, model)
         else:
             model, changed = _plan(request, stored), True
             future = _future(request, model)
             model.check_future(future)
-            with progress_bar("Fitting") as progress:
-                model.fit(request.jobs, progress)
+            with progress_shown("Fitting"):
+                model.fit(request.jobs)
+        # The state moves on last, so that a night that fails can simply be run again.
         table = model.predict(future)
+        write_csv(table, out)
+        if picture and len(table):
+            _plot(table, model, picture)
         if folder and changed:
             state.save(model, folder)
-    write_csv(table, out)
-    show_table(table[["unique_id", "ds", "level", "point", "lower", "upper"]])
-    if not out.is_file():  # a pipe has no folder to put a plot in
-        return
-    shown = set(table["unique_id"].unique()[: bands.MOST_SERIES])
-    history = tidy([one for one in model.panel.series if one.name in shown])
-    save(bands.forecast(table, history), out.with_suffix(".png"))
-    kept = f"; the state in {folder} is {'saved' if changed else 'unchanged'}" if folder else ""
-    say(f"Wrote {out} and {out.with_suffix('.png')}{kept}.")
+    if not is_stream(out):
+        show_table(table.drop(columns=["cutoff", "step", "method"]))
+        kept = f"; the state in {folder} is {'saved' if changed else 'unchanged'}" if folder else ""
+        say(f"Wrote {out}{f' and {picture}' if picture and len(table) else ''}{kept}.")
+
+
+def dry_run(request: Request) -> None:
+    """Refuse what a real run would refuse before it trains, and write nothing."""
+    stored = _stored(request)
+    if stored and not request.refit:
+        model, events = stored, _checked_settings(request, stored).events
+        lines = compare(model.panel, _merged(request, model)).lines()
+        lines += ["The table of events was replaced."] * (events != model.settings.events)
+    else:
+        model = _plan(request, stored)
+        series = model.panel.targets()
+        lines = [
+            f"A model was trained on {len(series):,} series of {sum(map(len, series)):,} values."
+        ]
+    _future(request, model)
+    say("Nothing was written. After a real run:" if lines else "Nothing would change.")
+    for line in lines:
+        say(f"  {line}")
+
+
+def _stored(request: Request) -> Model | None:
+    if request.folder and (request.file is None or state.exists(request.folder)):
+        return state.load(request.folder)
+    return None
 
 
 def _plan(request: Request, stored: Model | None) -> Model:
@@ -66,38 +105,50 @@ def _plan(request: Request, stored: Model | None) -> Model:
     reading = request.reading
     if stored:
         given = changed_settings(stored.method, stored.settings) | given
+        if request.file is None:
+            check_same_meaning(as_options(reading, stored.panel), stored.panel)
+            return stored.refit(method, method_settings(method, given))
         reading = stored.panel.source["options"] | reading
+    elif request.file is None:
+        raise InputError("give a FILE, or the --state of an earlier run")
     elif "horizon" not in given:
         raise InputError("give --horizon, the number of steps to forecast")
     return Model(method, method_settings(method, given), as_panel(request.file, reading))
 
 
-def _update(request: Request, model: Model) -> bool:
-    """Take in the file, and say whether the model changed."""
+def _checked_settings(request: Request, model: Model) -> Settings:
+    """Those asked for, which may differ from the stored ones in their events alone."""
     given = changed_settings(model.method, model.settings)
     asked = method_settings(model.method, given | given_settings(request.fitting, request.horizon))
-    options = as_options(request.reading, model.panel)
     before = {"method": model.method, **model.settings.describe()}
     now = {"method": request.method or model.method, **asked.describe()}
-    for name in MEANING:
-        if was := getattr(model.read_options, name):
-            before[name], now[name] = was, getattr(options, name)
-    # A target that was found rather than given is just as fixed.
-    found = model.panel.source.get("targets")
-    if found and options.target and not model.read_options.target:
-        before["target"] = sorted(name.casefold() for name in found)
-        now["target"] = sorted(name.strip().casefold() for name in options.target)
     for name, was in before.items():
-        if now.get(name, was) != was:
+        if name != "events" and now.get(name, was) != was:
             raise InputError(
                 f"the state was fitted with {name} {was}, not {now[name]}. Add --refit to train "
                 "anew on the whole history, or use another --state"
             )
-    panel = as_panel(request.file, request.reading, model.panel)
-    return model.update(panel, request.jobs, skip_repeat=True)
+    return asked
+
+
+def _merged(request: Request, model: Model) -> Panel:
+    if request.file is None:
+        return model.panel
+    options = as_options(request.reading, model.panel)
+    check_same_meaning(options, model.panel)
+    return model.merged(request.file, options, skip_repeat=True)
 
 
 def _future(request: Request, model: Model) -> dict[str, Block]:
     if request.future is None:
         return {}
     return read_future(request.future, as_options(request.reading, model.panel), model.panel)
+
+
+def _plot(table: pd.DataFrame, model: Model, path: Path) -> None:
+    from horizonband.reporting import bands
+    from horizonband.reporting.style import save
+
+    shown = set(table["unique_id"].unique()[: bands.MOST_SERIES])
+    history = tidy([one for one in model.panel.series if one.name in shown])
+    save(bands.forecast(table, history, model.settings.band == "cumulative"), path)

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from horizonband.api.arguments import as_panel
-from horizonband.cli.console import check_outputs, check_table_name, say, show_table
+from horizonband.cli.console import check_outputs, check_table_name, say, show_facts, show_table
+from horizonband.data.archive import is_stream
 from horizonband.data.stationarity import adf_table
 from horizonband.data.tables import tidy, write_csv
 from horizonband.errors import listing
+from horizonband.reading.later import stored_layout
 
 MOST_TESTED = 200
 
@@ -20,25 +22,26 @@ def run(file: Path, reading: dict[str, Any], out: Path | None) -> None:
         check_table_name(out)
         check_outputs([out], [file])
     panel = as_panel(file, reading)
-    series, source = panel.series, panel.source
+    series, layout = panel.series, stored_layout(panel)
     if out:
         write_csv(tidy(series), out)
+        if is_stream(out):
+            return
     missing = [int(np.isnan(one.y).sum()) for one in series]
     tested = adf_table(series[:MOST_TESTED])["p_value"]
-    facts = {
-        "Time column": source.get("time"),
-        "Id column": source.get("id"),
-        "Targets": listing(source.get("targets", [])),
-        "Covariates": listing(panel.exog_names),
-        "Frequency": series[0].calendar.describe(),
-        "Series": f"{len(series):,}",
-        "Values": f"{sum(map(len, series)):,}, of which {sum(missing):,} missing",
-        "Stationary": f"{(tested < 0.05).sum()} of {tested.count()} tested (ADF, 5% level)",
-    }
-    for name, fact in facts.items():
-        if fact:
-            say(f"{name + ':':<13}{fact}")
-    say("")
+    show_facts(
+        {
+            "Time column": ", ".join(layout.time),
+            "Id column": ", ".join(layout.id),
+            "Targets": listing(layout.target),
+            "Covariates": listing(panel.exog_names),
+            "Frequency": ", ".join(dict.fromkeys(one.calendar.describe() for one in series)),
+            "Series": f"{len(series):,}",
+            "Values": f"{sum(map(len, series)):,}, of which {sum(missing):,} missing",
+            "Stationary": f"{(tested < 0.05).sum()} of {tested.count()} tested (ADF, 5% level)",
+            "Flags": layout.flags(),
+        }
+    )
     table = {
         "series": [one.name for one in series],
         "first": [one.calendar.label(0) for one in series],

@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from horizonband.data.quantile_tables import as_levels
 from horizonband.evaluation.metrics import covered
+from horizonband.reporting.fonts import make_legible
 from horizonband.reporting.style import INK, palette, themed
 
 MOST_SERIES = 6
@@ -26,21 +29,36 @@ def _grid(rows: int, columns: int, height: float = 2.4) -> tuple[Figure, np.ndar
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
+def _set_margins(figure: Figure, has_title: bool) -> None:
+    """In inches. A layout that is worked out takes as long as the drawing."""
+    width, height = figure.get_size_inches()
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    sides = {"left": 0.8 / width, "right": 1 - 0.2 / width, "bottom": 0.85 / height}
+    top = 1 - (0.7 if has_title else 0.35) / height
+    figure.subplots_adjust(**sides, top=top, hspace=0.45, wspace=0.22)
+
+
 def with_legend(figure: Figure, columns: int = 6) -> Figure:
     """One legend under all panels."""
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         entries.update(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
-    )
-    return figure
+    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
+    figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
+    return make_legible(figure)
 
 
 def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     levels = sorted(rows["level"].unique(), reverse=True)
     for depth, level in enumerate(levels):
         band = rows[rows["level"] == level]
+        if "lower" not in band:
+            line = ["--", ":", "-."][depth % 3] + ("_" if len(band) == 1 else "")
+            axes.plot(
+                _times(band), band["upper"], line, color=colour, label=f"quantile {level / 100:g}"
+            )
+            continue
         style: dict[str, Any] = {
             "color": colour,
             "alpha": 0.3 if len(levels) == 1 else 0.2 + 0.1 * depth,
@@ -59,17 +77,25 @@ def _draw_outcomes(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 @themed()
-def forecast(intervals: pd.DataFrame, history: pd.DataFrame) -> Figure:
-    """The first series: their recent past, and the intervals ahead."""
+def forecast(intervals: pd.DataFrame, history: pd.DataFrame, of_totals: bool = False) -> Figure:
+    """The first series: their recent past, and the intervals ahead.
+
+    Totals are on another scale than single values, so those are then left out.
+    """
+    intervals = as_levels(intervals)
     names = intervals["unique_id"].unique()
     shown, columns = names[:MOST_SERIES], 1 if len(names) < 4 else 2
     figure, grid = _grid(-(-len(shown) // columns), columns, 2.6 if len(shown) > 1 else 3.6)
+    _set_margins(figure, has_title=len(names) > len(shown))
     method = intervals["method"].iloc[0]
     colour = palette([method])[method]
     for axes, name in zip(grid.flat, shown, strict=False):
         rows = intervals[intervals["unique_id"] == name]
         past = history[history["unique_id"] == name].tail(max(5 * rows["step"].max(), 60))
-        axes.plot(_times(past), past["y"], ".-", color=INK, linewidth=0.9, ms=2, label="observed")
+        if of_totals:
+            axes.set_ylabel("running total")
+        else:
+            axes.plot(_times(past), past["y"], ".-", color=INK, lw=0.9, ms=2, label="observed")
         _draw_bands(axes, rows, colour)
         points = rows.drop_duplicates("ds")
         axes.plot(_times(points), points["point"], ".-", color=colour, ms=3, label="forecast")

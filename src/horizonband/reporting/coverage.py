@@ -6,6 +6,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from horizonband.data.quantile_tables import as_levels
 from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time
 from horizonband.reporting.bands import examples
 from horizonband.reporting.style import INK, palette, themed
@@ -13,6 +14,7 @@ from horizonband.reporting.style import INK, palette, themed
 
 def main_level(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the level that is nearest to 90."""
+    table = as_levels(table)
     levels = table["level"].unique()
     return table[table["level"] == levels[np.abs(levels - 90).argmin()]]
 
@@ -62,7 +64,10 @@ def picp_boxplot(metrics: pd.DataFrame) -> Figure:
 
 @themed()
 def coverage_against_width(metrics: pd.DataFrame) -> Figure:
-    figure, axes, colours = _canvas(metrics, "Series and their means", "width (PINAW)")
+    label = "width (PINAW)"
+    if metrics["pinaw"].isna().all():  # a quantile has no width
+        label, metrics = "pinball loss", metrics.assign(pinaw=metrics["winkler"])
+    figure, axes, colours = _canvas(metrics, "Series and their means", label)
     finite = metrics[np.isfinite(metrics["pinaw"])]
     means = finite.groupby("method", sort=False)[["pinaw", "picp"]].mean().reset_index()
     common = {"x": "pinaw", "y": "picp", "hue": "method", "palette": colours, "ax": axes}

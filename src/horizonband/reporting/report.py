@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from horizonband.data.archive import read_json, write_text
+from horizonband.data.quantile_tables import as_levels
 from horizonband.data.stationarity import stationary_counts
 from horizonband.data.tables import read_csv
 from horizonband.errors import InputError, describe
@@ -19,6 +20,7 @@ from horizonband.evaluation.metrics import (
     coverage_over_time,
     covered,
 )
+from horizonband.evaluation.results import read_intervals
 from horizonband.reporting.style import palette
 
 EXPLORER_VALUES = 1_200_000  # about 8 MB
@@ -36,6 +38,10 @@ def write_report(folder: Path) -> Path:
         raise InputError(
             f"the tables in {folder} are not a backtest's ({describe(error)})"
         ) from None
+    return write_page("page.html", content, folder)
+
+
+def write_page(template: str, content: dict[str, Any], folder: Path) -> Path:
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_suffix("")),
         autoescape=True,
@@ -43,17 +49,18 @@ def write_report(folder: Path) -> Path:
     )
     templates.filters.update(percent=_percent, figure=_figure)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    page = templates.get_template("page.html").render(plotly=get_plotlyjs(), **content)
+    page = templates.get_template(template).render(plotly=get_plotlyjs(), **content)
     write_text(page, folder / "report.html")
     return folder / "report.html"
 
 
 def _content(folder: Path) -> dict[str, Any]:
     def optional(name: str) -> pd.DataFrame:
-        return read_csv(folder / name) if (folder / name).exists() else pd.DataFrame()
+        return as_levels(read_csv(folder / name)) if (folder / name).exists() else pd.DataFrame()
 
-    intervals, metrics, summary = (
-        read_csv(folder / f"{name}.csv") for name in ("intervals", "metrics", "summary")
+    intervals = read_intervals(folder / "intervals.csv")
+    metrics, summary = (
+        as_levels(read_csv(folder / f"{name}.csv")) for name in ("metrics", "summary")
     )
     record, adf = read_json(folder / "run.json"), optional("stationarity.csv")
     colours = palette(summary["method"].unique())
@@ -66,6 +73,7 @@ def _content(folder: Path) -> dict[str, Any]:
     return {
         "title": folder.resolve().name,
         "record": record,
+        "loss": "Winkler score" if "lower" in intervals else "pinball loss",
         "colours": colours,
         "verdicts": [
             _verdict(row, bands[row["method"]], metrics, intervals) for row in _rows(summary)
@@ -152,26 +160,30 @@ def _explorer(intervals: pd.DataFrame) -> dict[str, Any]:
     series = []
     axes: dict[tuple[Any, ...], int] = {}
     for name, rows in intervals.groupby("unique_id", sort=False):
-        digits = _digits(rows["y"])
+        digits = digits_of(rows["y"])
         bands: dict[str, Any] = {}
         for (method, level), band in rows.groupby(["method", "level"], sort=False):
             band = band.tail(LONGEST_SHOWN)
             bands[f"{method} {level:g}"] = {
                 "axis": axes.setdefault(tuple(band["ds"].tolist()), len(axes)),
                 "missed": np.flatnonzero(covered(band) == 0).tolist(),
-                **{column: _numbers(band[column], digits) for column in ("y", "lower", "upper")},
+                **{
+                    column: rounded(band[column], digits)
+                    for column in ("y", "lower", "upper")
+                    if column in band
+                },
             }
         series.append({"name": name, "bands": bands})
     return {"series": series, "axes": list(axes)}
 
 
-def _digits(y: pd.Series) -> int:
+def digits_of(y: pd.Series) -> int:
     """Decimal places that resolve a thousandth of the series' range."""
     span = (y.max() - y.min()) or abs(y.max()) or 1
     return 3 - int(np.floor(np.log10(span))) if np.isfinite(span) else 3
 
 
-def _numbers(values: pd.Series, digits: int) -> list[float | None]:
+def rounded(values: pd.Series, digits: int) -> list[float | None]:
     return [round(v, digits) if np.isfinite(v) else None for v in values.astype(float).tolist()]
 
 
@@ -179,7 +191,7 @@ def _curves(table: pd.DataFrame, x: str | None) -> dict[str, Any]:
     return {
         f"{method} {level:g}": {
             "x": rows[x].tolist() if x else None,
-            "y": _numbers(rows["picp"], 4),
+            "y": rounded(rows["picp"], 4),
         }
         for (method, level), rows in table.groupby(["method", "level"])
     }

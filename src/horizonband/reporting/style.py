@@ -1,17 +1,17 @@
 """One look for every figure, and one colour for each method."""
 
 import threading
-import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib
-import seaborn as sns
 from matplotlib.figure import Figure
 
 from horizonband.data.archive import replacing
+from horizonband.reporting.fonts import FONT, make_legible
 
 # Okabe and Ito's palette, and Tol's for variants: both are safe for colour-blind readers.
 COLOURS = {
@@ -41,10 +41,15 @@ def palette(methods: Iterable[str]) -> dict[str, str]:
 @contextmanager
 def themed() -> Iterator[None]:
     """For drawing and for saving. It also works as a decorator."""
-    settings = {
-        **sns.axes_style("whitegrid"),
-        **sns.plotting_context("notebook", font_scale=0.85),
-        "font.family": "DejaVu Sans",
+    settings: Any = {
+        **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 10.2),
+        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 9.4),
+        **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], INK),
+        **dict.fromkeys(["xtick.bottom", "ytick.left"], False),
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.edgecolor": "#CCCCCC",
+        "font.family": FONT,
         "grid.color": "#E8E8E8",
         "axes.spines.top": False,
         "axes.spines.right": False,
@@ -58,6 +63,5 @@ def themed() -> Iterator[None]:
 
 @themed()
 def save(figure: Figure, path: str | Path) -> None:
-    with replacing(path) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(scratch, dpi=110)
+    with replacing(path) as scratch:
+        make_legible(figure).savefig(scratch, dpi=110, pil_kwargs={"compress_level": 3})

@@ -1,24 +1,3 @@
-"use strict";
-// Names from the user's file only ever reach the page as text nodes, never through Plotly.
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
-const INK = "#222";
-const DASHES = ["solid", "dash", "dot", "dashdot"];
-
-function fill(select, labels, values = labels) {
-  select.replaceChildren(...labels.map((label, i) => new Option(label, values[i])));
-}
-
-function draw(id, traces, layout, zoom = false) {
-  const common = {
-    margin: { l: 45, r: 8, t: 8, b: 30 },
-    font: { family: "system-ui, sans-serif", color: INK },
-    legend: { orientation: "h", y: 1, yanchor: "bottom" },
-    dragmode: zoom ? "zoom" : false,
-  };
-  Plotly.react(id, traces, { ...common, ...layout }, { responsive: true, displayModeBar: false });
-}
-
 function drawCoverage() {
   const level = byId("chart-level").value;
   const traces = (table, make) =>
@@ -56,20 +35,18 @@ function drawSeries() {
   byId("reading").textContent = `${series.name}: ${method} missed ${band.missed.length} of ${known} values.${open}`;
   const edge = { x, mode: "lines", line: { width: 0, color: data.colours[method] } };
   const missed = { x: band.missed.map((i) => x[i]), y: band.missed.map((i) => band.y[i]) };
-  const traces = [
+  const interval = [
     { ...edge, y: band.lower, name: "lower", showlegend: false },
     { ...edge, y: band.upper, name: `${level}% interval`, fill: "tonexty", fillcolor: data.colours[method] + "55" },
+  ];
+  const quantile = [{ x, y: band.upper, name: `${level}% quantile`, mode: "lines", line: { color: data.colours[method] } }];
+  const traces = [
+    ...(band.lower ? interval : quantile),
     { x, y: band.y, name: "observed", mode: "lines", line: { color: INK, width: 1 } },
     { ...missed, name: "missed", mode: "markers", marker: { color: INK, symbol: "x", size: 8 }, hoverinfo: "skip" },
   ];
   // The zoom stays while the method or level changes, so that they can be compared.
   draw("plot", traces, { uirevision: `series ${index}`, hovermode: "x unified", xaxis: { automargin: true } }, true);
-}
-
-function listSeries() {
-  const wanted = byId("search").value.toLowerCase();
-  const found = data.series.map((_, i) => i).filter((i) => data.series[i].name.toLowerCase().includes(wanted));
-  fill(byId("series"), found.map((i) => data.series[i].name), found);
 }
 
 fill(byId("method"), data.methods);

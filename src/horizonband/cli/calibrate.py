@@ -1,0 +1,27 @@
+"""``horizonband calibrate``."""
+
+from pathlib import Path
+from typing import Any
+
+from horizonband.api.arguments import as_options
+from horizonband.cli.console import check_outputs, check_table_name, say, show_table
+from horizonband.data.archive import is_stream
+from horizonband.data.tables import write_csv
+from horizonband.evaluation.calibration import calibrate_table
+
+
+def run(
+    file: Path, reading: dict[str, Any], levels: list[float], models: list[str], out: Path
+) -> None:
+    check_table_name(out)
+    check_outputs([out], [file])
+    table, summary = calibrate_table(file, levels, models, as_options(reading))
+    write_csv(table, out)
+    if is_stream(out):
+        return
+    keys = ["method", "level", "rows"]
+    shown = summary.melt(keys, var_name="name", ignore_index=False)
+    shown[["measure", "bounds"]] = shown.pop("name").str.split("_", expand=True)
+    shown = shown.pivot_table("value", [*keys, "bounds"], "measure", sort=False).reset_index()
+    show_table(shown.sort_values(keys, kind="stable"), most=100)
+    say(f"Wrote {out}. The figures are of the rows with an outcome and finite bounds.")

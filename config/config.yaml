@@ -4,7 +4,6 @@ seed: 0
 levels: [90]
 methods: [aenbmimocqr, mimocqr, mimocqr_shuffled, enbpi, enbcqr, arima, auto]
 adf_max_lag: 40
-series_per_job: 1
 teaching: true
 
 # The paper where it speaks, its authors' code where it is silent. See docs/reproduction.md.

@@ -1,7 +1,7 @@
 rule aggregate_tables:
     input:
         whole_panel,
-        study_parts(rules.calibrate_method.output[0]),
+        study_parts(f"{WORK}/intervals/{{method}}/{{part}}.parquet"),
         study_parts(rules.score_method.output[0]),
     output:
         intervals=f"{OUT}/intervals.csv",

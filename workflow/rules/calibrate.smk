@@ -12,10 +12,47 @@ rule calibrate_method:
         run_job(params, input, output, log)
 
 
+# In a panel that is larger than its sample, `auto` learns from that alone, and shards follow it.
+rule calibrate_sample:
+    input:
+        f"{WORK}/parts/{{part}}.npz",
+        lambda w: raw_forecasts(w.dataset, w.method, w.part),
+    output:
+        f"{WORK}/intervals/{{method}}/{{part}}.parquet",
+        f"{WORK}/leads/{{method}}/{{part}}.npz",
+    log:
+        f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.log",
+    wildcard_constraints:
+        part=r"sample-\d+",
+    params:
+        task=lambda w: PLAN.calibrate(w.dataset, w.method),
+    run:
+        run_job(params, input, output, log)
+
+
+rule forecast_shard:
+    input:
+        f"{WORK}/parts/{{part}}.npz",
+        lead_of,
+    output:
+        f"{WORK}/intervals/{{method}}/{{part}}.parquet",
+    log:
+        f"{LOGS}/{{dataset}}/shard/{{method}}/{{part}}.log",
+    wildcard_constraints:
+        part=SHARD,
+    params:
+        task=lambda w: PLAN.shard(w.dataset, w.method),
+    run:
+        run_job(params, input, output, log)
+
+
+ruleorder: calibrate_sample > forecast_shard > calibrate_method
+
+
 rule score_method:
     input:
         f"{WORK}/parts/{{part}}.npz",
-        rules.calibrate_method.output,
+        f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     output:
         f"{WORK}/metrics/{{method}}/{{part}}.parquet",
     log:

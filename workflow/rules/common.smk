@@ -1,3 +1,5 @@
+import atexit
+import re
 import sys
 from pathlib import Path
 
@@ -13,7 +15,7 @@ try:
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
-PLAN = Plan(STUDY)
+PLAN = Plan(STUDY, workflow.resource_settings.overwrite_scatter.get("series_per_job"))
 RESULTS = STUDY.results
 OUT = f"{RESULTS}/{{dataset}}"
 WORK = f"{OUT}/work"
@@ -24,9 +26,10 @@ TEACHING = expand(
     f"{RESULTS}/teaching/{{name}}.png",
     name="marginal_99 conditional_99 marginal_90 conditional_90 split_99 split_cqr_99".split(),
 )
+SHARD = r"shard-\d+-\d+"
 PROBLEMS = []
 # Unlike Snakemake's own lock, this one ends with its process: a killed run needs no --unlock.
-LOCK = FileLock(Path(RESULTS) / ".lock")
+LOCK = FileLock(Path(RESULTS).resolve() / ".lock", thread_local=False)
 
 
 wildcard_constraints:
@@ -43,7 +46,18 @@ def run_job(params, input, output, log):
         runner.run(params.task, input, output, log)
     except InputError as error:
         PROBLEMS.append(str(error))
-        raise WorkflowError("The cause is named at the end of this run.") from None
+        raise WorkflowError(str(error)) from None
+
+
+def locking(find_task):
+    """Take the lock when the first job is planned: a module gets no onstart of its own."""
+
+    def find(wildcards):
+        if workflow.is_main_process and not workflow.dryrun and not LOCK.is_locked:
+            begin()
+        return find_task(wildcards)
+
+    return find
 
 
 def begin():
@@ -52,11 +66,14 @@ def begin():
         LOCK.acquire(timeout=0)
     except Timeout:
         raise WorkflowError(f"Another run is writing to {RESULTS}.") from None
+    atexit.register(finish)
+    logger.addFilter(runner.Quietly())
 
 
 def finish():
-    runner.record_run_times(Path(LOGS))
-    for line in runner.failure_notices(Path(RESULTS), STUDY.datasets) + PROBLEMS:
+    results = Path(LOCK.lock_file).parent
+    runner.record_run_times(results / "logs")
+    for line in runner.failure_notices(results, STUDY.datasets) + PROBLEMS:
         print(line, file=sys.stderr)
 
 
@@ -88,12 +105,18 @@ def raw_forecasts(dataset, method, part):
     return f"{RESULTS}/{dataset}/work/forecasts/{PLAN.forecaster(dataset, method)}/{part}.npz"
 
 
+def lead_of(wildcards):
+    sample = parts_of(wildcards.dataset, wildcards.method)[0]
+    return f"{RESULTS}/{wildcards.dataset}/work/leads/{wildcards.method}/{sample}.npz"
+
+
 def all_raw_forecasts(wildcards):
     return [
         raw_forecasts(dataset, method, part)
         for dataset in PLAN.default_datasets()
         for method in STUDY.methods_of(dataset)
         for part in parts_of(dataset, method)
+        if not re.fullmatch(SHARD, part)
     ]
 
 

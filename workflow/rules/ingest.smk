@@ -23,6 +23,6 @@ checkpoint ingest_dataset:
     priority: 2
     localrule: True
     params:
-        task=lambda w: PLAN.ingest(w.dataset),
+        task=locking(lambda w: PLAN.ingest(w.dataset)),
     run:
         run_job(params, input, output, log)

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -15,7 +16,7 @@ from pydantic import (
 
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, describe
-from horizonband.methods.catalog import method_settings
+from horizonband.methods.catalog import PAPER_METHODS, method_settings
 from horizonband.methods.checks import check_test_size
 from horizonband.methods.settings import Settings
 
@@ -36,7 +37,7 @@ RESERVED |= {"study", "all", "ingest", "stationarity", "train", "calibrate", "ag
 
 
 class Dataset(ReadOptions):
-    path: str | None = Field(None, description="A file of your own.")
+    path: str | None = Field(None, description="A file of your own, or a folder of them.")
     source: Source | None = Field(None, description="Built-in data, instead of a path.")
     horizon: PositiveInt = Field(description="Steps per forecast.")
     test_size: PositiveInt = Field(description="Values at the end of each series to test on.")
@@ -48,6 +49,7 @@ class Dataset(ReadOptions):
     methods: tuple[Name, ...] | None = Field(None, description="Instead of the study's methods.")
     paper: bool = Field(False, description="Use the `paper` settings, not the package's defaults.")
     settings: dict[str, Any] = Field({}, description="Method settings for this dataset.")
+    events: str | None = Field(None, description="A file of your own special days, for `auto`.")
     default: bool = Field(True, description="Whether the default target builds it.")
 
     @model_validator(mode="after")
@@ -73,6 +75,7 @@ class Config(BaseModel):
     results: str = Field("results", description="Where everything is written.")
     seed: NonNegativeInt = Field(0, description="Seed of training and sampling.")
     levels: tuple[float, ...] = Field((90.0,), description="Coverage levels in percent.")
+    quantile: tuple[float, ...] | float = Field((), description="Quantiles, in place of `levels`.")
     methods: tuple[Name, ...] = Field(("auto",), min_length=1, description="Methods or variants.")
     datasets: dict[Name, Dataset] = Field(min_length=1, description="Datasets by name.")
     paper: dict[str, Any] = Field({}, description="Method settings of the paper's protocol.")
@@ -80,7 +83,13 @@ class Config(BaseModel):
         {}, description="A `method` with some settings changed, under a name of its own."
     )
     adf_max_lag: NonNegativeInt | None = Field(40, description="`null` lets statsmodels choose.")
-    series_per_job: PositiveInt = Field(1, description="About how many series share a job.")
+    series_per_job: PositiveInt | None = Field(
+        None,
+        description="Series in a job: 1, more beyond 2,000, or the profile's.",
+    )
+    series_per_shard: PositiveInt = Field(
+        1000, description="The same for `auto`, beyond its `sample`."
+    )
     ablation: dict[Name, Experiment] = Field({}, description="Comparisons of target `ablation`.")
     extensions: dict[Name, Experiment] = Field({}, description="Those of target `extensions`.")
     extension_seeds: tuple[NonNegativeInt, ...] = Field(
@@ -97,9 +106,13 @@ class Config(BaseModel):
         data, variant = self.datasets[dataset], dict(self.variants.get(method, {}))
         base = variant.pop("method", method)
         common = {"seed": self.seed, "levels": self.levels, "horizon": data.horizon}
-        if data.paper and base != "auto":  # which is no part of the paper
+        common["probabilities"] = np.ravel(self.quantile).tolist()
+        if data.events:
+            common["events"] = data.events
+        if data.paper and base in PAPER_METHODS:
             common |= self.paper
-        return method_settings(base, data.settings | variant, common)
+        settings = method_settings(base, data.settings | variant, common)
+        return settings.for_sums() if data.sum_by else settings
 
     @model_validator(mode="after")
     def _all_runs_are_possible(self) -> Self:
@@ -108,6 +121,9 @@ class Config(BaseModel):
                 f"datasets: the name '{taken.pop()}' is taken by a target of the workflow"
             )
         _check("levels", "auto", {"levels": self.levels})
+        _check("quantile", "auto", {"quantile": self.quantile})
+        if self.quantile != () and self.levels != (90,):
+            raise ValueError("give levels or quantile, not both")
         _check("paper", "aenbmimocqr", self.paper)
         for name, variant in self.variants.items():
             own = {key: value for key, value in variant.items() if key != "method"}
@@ -122,6 +138,14 @@ class Config(BaseModel):
                 check_test_size(self.datasets[dataset].test_size, self.settings(dataset, method))
             except InputError as error:
                 raise ValueError(f"datasets.{dataset}, {method}: {error}") from None
+        for dataset in self.datasets:
+            kinds = {
+                bool(self.settings(dataset, m).probabilities) for m in self.methods_of(dataset)
+            }
+            if len(kinds) > 1:
+                raise ValueError(
+                    f"datasets.{dataset}: some methods give quantiles, and some levels"
+                )
         return self
 
 

@@ -1,9 +1,13 @@
-"""Digests of the package's code, so that a rule reruns exactly when code that it uses changes."""
+"""Digests of code and data, so that a rule reruns exactly when something that it uses changes."""
 
 import ast
 import hashlib
+import sys
+from collections.abc import Callable
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).parents[2]
 
@@ -11,35 +15,73 @@ ROOT = Path(__file__).parents[2]
 @cache
 def code_digest(*modules: str) -> str:
     """Covers the modules and all that they import from the package, but no comment or docstring."""
-    found: dict[str, str] = {}
-    waiting = list(modules)
+    return _digest(list(modules), _own_file)
+
+
+def learner_digest(learner: Any) -> str | None:
+    """Covers a learner's module, and what it imports from outside the installed libraries."""
+    if not isinstance(learner, str) or ":" not in learner:
+        return None
+    parts = learner.partition(":")[2].replace(":", ".").split(".")
+    named = [".".join(parts[:count]) for count in range(1, len(parts) + 1)]
+    is_library = learner.startswith("sklearn:")
+    return _digest(named, lambda name: _users_file(name, name in named and not is_library))
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _digest(waiting: list[str], file_of: Callable[[str], Path | None]) -> str:
+    waiting, found = [*waiting], dict[str, str]()
     while waiting:
         name = waiting.pop()
-        if name not in found:
-            found[name], imports = _read(name)
+        if name not in found and (path := file_of(name)):
+            found[name], imports = _read(name, path)
             waiting += imports
     return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:16]
 
 
-def _path(module: str) -> Path:
-    return ROOT.joinpath(*module.split(".")).with_suffix(".py")
+def _own_file(module: str) -> Path | None:
+    path = ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return path if module.startswith("horizonband.") and path.exists() else None
+
+
+def _users_file(module: str, even_if_installed: bool) -> Path | None:
+    """Found without importing anything."""
+    top, *inner = module.split(".")
+    if not top or top in sys.stdlib_module_names or top in ("horizonband", "__main__"):
+        return None
+    if (spec := find_spec(top)) is None:
+        return None
+    stems = [Path(folder, *inner) for folder in spec.submodule_search_locations or []]
+    files = [path for stem in stems for path in (stem / "__init__.py", stem.with_suffix(".py"))]
+    for path in files or ([] if inner else [Path(spec.origin or "")]):
+        is_installed = bool({"site-packages", "dist-packages"} & set(path.parts))
+        if path.suffix == ".py" and path.is_file() and (even_if_installed or not is_installed):
+            return path
+    return None
 
 
 @cache
-def _read(module: str) -> tuple[str, list[str]]:
-    tree = ast.parse(_path(module).read_text(encoding="utf-8"))
-    names = []
+def _read(module: str, path: Path) -> tuple[str, list[str]]:
+    try:
+        tree = ast.parse(path.read_bytes())
+    except SyntaxError:  # the job that imports it says so
+        return file_digest(path), []
+    package, names = module.split(".")[: None if path.stem == "__init__" else -1], []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.ImportFrom):
+            above = package[: len(package) + 1 - node.level] if node.level else []
+            source = ".".join([*above, *filter(None, [node.module])])
+            names += [source, *(f"{source}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = node.body[ast.get_docstring(node) is not None :]
         elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Field":
             node.keywords = [word for word in node.keywords if word.arg != "description"]
-    own = [name for name in names if name.startswith("horizonband.") and _path(name).exists()]
-    # A module's templates lie in a folder of its name.
-    folder = _path(module).with_suffix("")
-    templates = [path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.*"))]
-    return ast.dump(tree) + "".join(templates), own
+    # A module's templates and weights lie in a folder of its name.
+    beside = [file_digest(one) for one in sorted(path.with_suffix("").glob("*.*")) if one.is_file()]
+    return ast.dump(tree) + "".join(beside), names

@@ -13,10 +13,18 @@ from horizonband.data.archive import write_json, write_tree
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
 from horizonband.errors import InputError, listing
+from horizonband.forecasters.units import split_off_sample
+
+MOST_SINGLE_JOBS = 2_000
 
 
 def ingest(
-    inputs: list[Path], outputs: list[Path], dataset: dict[str, Any], series_per_job: int
+    inputs: list[Path],
+    outputs: list[Path],
+    dataset: dict[str, Any],
+    series_per_job: int | None,
+    series_per_shard: int,
+    samples: list[int],
 ) -> list[str]:
     panel = _load(inputs, dataset)
     series = panel.series
@@ -24,31 +32,43 @@ def ingest(
         if unknown := set(dataset["series"]) - {one.name for one in series}:
             raise InputError(f"the dataset has no series {listing(sorted(unknown))}")
         series = [one for one in series if one.name in dataset["series"]]
-    parts = defaultdict(list)
-    for one in series:
-        parts[part_of(one.name, len(series), series_per_job)].append(one)
+    size = series_per_job or (1 if len(series) <= MOST_SINGLE_JOBS else len(series) // 200)
+    parts, shards = _parts(series, size, "part"), {}
+    write_json(sorted(parts), outputs[0] / "parts.json")
+    for size in samples:
+        sample, following = split_off_sample(series, size, dataset["test_size"])
+        own = _parts(following, series_per_shard, f"shard-{size}")
+        shards[size] = [f"sample-{size}", *sorted(own)] if own else ["all"]
+        parts |= own | ({f"sample-{size}": sample} if own else {})
+    write_json(shards, outputs[0] / "shards.json")
     for name, members in (parts | {"all": series}).items():
         write_tree(Panel(members, panel.exog_names).state(), outputs[0] / f"{name}.npz")
-    write_json(sorted(parts), outputs[0] / "parts.json")
     return [f"{len(series)} series in {len(parts)} parts", *panel.notes]
 
 
-def part_of(name: str, n_series: int, series_per_job: int) -> str:
+def _parts(series: list[Series], size: int, kind: str) -> dict[str, list[Series]]:
+    parts = defaultdict(list)
+    for one in series:
+        parts[part_of(one.name, len(series), size, kind)].append(one)
+    return parts
+
+
+def part_of(name: str, n_series: int, series_per_job: int, kind: str = "part") -> str:
     """A file name that is safe everywhere, and that stays put when other series come and go."""
     digest = hashlib.sha256(name.encode()).hexdigest()
-    if series_per_job == 1:
+    if series_per_job == 1 and kind == "part":
         return f"{re.sub(r'[^A-Za-z0-9-]', '_', name)[:40]}_{digest[:10]}"
     parts = 1 << ((n_series - 1) // series_per_job).bit_length()
-    return f"part-{int(digest, 16) % parts:04d}"
+    return f"{kind}-{int(digest, 16) % parts:04d}"
 
 
 def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
     source, seeds, length = dataset["source"], dataset["seeds"], dataset["length"]
     if source is None:
-        from horizonband.data.reading.read import read_panel
+        from horizonband.reading.pieces import read_in_pieces
 
         options = {name: dataset[name] for name in ReadOptions.model_fields}
-        return read_panel(inputs[0], ReadOptions(**options))
+        return read_in_pieces(inputs, ReadOptions(**options))
     if source == "nn5":
         return nn5.load(inputs[0])
     if source == "bundled":

@@ -8,29 +8,34 @@ from pathlib import Path
 from typing import Any
 
 from horizonband.data.archive import read_json
-from horizonband.forecasters.base import STRATEGIES
+from horizonband.data.nn5 import SHA256 as NN5_SHA256
 from horizonband.methods.settings import Settings
 from horizonband.study.config import Config
-from horizonband.study.digests import code_digest
+from horizonband.study.digests import code_digest, file_digest, learner_digest
 
 NN5 = "data/raw/NN5.csv"
 WHOLE = "all"  # the part that holds every series of a dataset
 
 
-def task(stage: str, *modules: str, **arguments: Any) -> str:
+def task(stage: str, *modules: str, depends_on: str | None = None, **arguments: Any) -> str:
     """A job as one string, which Snakemake compares with the last run's.
 
-    ``stage`` is a module of this package and a function in it.
+    ``stage`` is a module of this package and a function in it. ``depends_on`` is a digest of
+    anything else that the result depends on.
     """
     digest = code_digest(f"horizonband.study.{stage.partition('.')[0]}", *modules)
-    return json.dumps({"stage": stage, "code": digest, "arguments": arguments}, sort_keys=True)
+    job = {"stage": stage, "code": digest, "depends_on": depends_on, "arguments": arguments}
+    return json.dumps(job, sort_keys=True)
 
 
 class Plan:
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    def __init__(self, config: Config, series_per_job: int | None = None) -> None:
+        """``series_per_job`` is the profile's, and holds unless the configuration has its own."""
+        self.config, self.series_per_job = config, config.series_per_job or series_per_job
+        self.ingest = cache(self._ingest)
         self.settings = cache(config.settings)
         self.forecaster = cache(self._forecaster)
+        self.shard = cache(self._shard)
         self.train = cache(self._train)
         self.calibrate = cache(self._calibrate)
 
@@ -39,6 +44,8 @@ class Plan:
 
     def source_files(self, name: str) -> list[str]:
         dataset = self.config.datasets[name]
+        if dataset.path and Path(dataset.path).is_dir():
+            return sorted(str(path) for path in Path(dataset.path).glob("[!._]*") if path.is_file())
         if dataset.source != "nn5":
             return [dataset.path] if dataset.path else []
         copy = Path(os.environ.get("HORIZONBAND_DATA", "data/raw")) / "NN5.csv"
@@ -50,16 +57,29 @@ class Plan:
         return dataset.source if dataset.paper and dataset.source in ("nn5", "synthetic") else None
 
     def parts(self, folder: str, name: str, method: str | None = None) -> list[str]:
-        """The pieces that a method is run on. One that pools series takes them all at once."""
+        """The pieces that a method is run on. One that pools series has a sample and shards."""
         settings = self.settings(name, method) if method else None
-        if settings and (settings.strategy == "auto" or settings.together):
+        if settings and settings.can.pools_series:
+            return read_json(Path(folder) / "shards.json")[str(settings.sample)]
+        if settings and settings.together:
             return [WHOLE]
         return read_json(Path(folder) / "parts.json")
 
-    def ingest(self, name: str) -> str:
-        unused = {"path", "horizon", "methods", "paper", "settings", "default"}
+    def _ingest(self, name: str) -> str:
+        unused = {"path", "horizon", "methods", "paper", "settings", "events", "default"}
         dataset = self.config.datasets[name].model_dump(mode="json", exclude=unused)
-        return task("ingest.ingest", dataset=dataset, series_per_job=self.config.series_per_job)
+        samples = {Settings().sample} | {self.settings(name, m).sample for m in self._methods(name)}
+        # Snakemake compares the content of an input only if its date is newer.
+        files = map(Path, self.source_files(name))
+        content = "".join(file_digest(path) if path.is_file() else NN5_SHA256 for path in files)
+        return task(
+            "ingest.ingest",
+            depends_on=content,
+            dataset=dataset,
+            series_per_job=self.series_per_job,
+            series_per_shard=self.config.series_per_shard,
+            samples=sorted(samples),
+        )
 
     def score(self, name: str, method: str) -> str:
         test_size, settings = self.config.datasets[name].test_size, self.settings(name, method)
@@ -82,15 +102,30 @@ class Plan:
         suffix = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
         return f"{settings.forecaster}-{suffix}" if changed else settings.forecaster
 
-    def _train(self, name: str, forecaster: str) -> str:
+    def _methods(self, name: str) -> list[str]:
         experiments = (*self.config.ablation.values(), *self.config.extensions.values())
         others = [method for one in experiments if name in one.datasets for method in one.methods]
-        methods = (*self.config.methods_of(name), *others)
-        method = next(one for one in methods if self.forecaster(name, one) == forecaster)
+        return [*self.config.methods_of(name), *others]
+
+    def _shard(self, name: str, method: str) -> str:
+        settings: Settings = self.settings(name, method)
+        return task(
+            "shard.forecast",
+            settings.can.forecaster.partition(":")[0],
+            method=method,
+            settings=settings.describe(),
+            test_size=self.config.datasets[name].test_size,
+        )
+
+    def _train(self, name: str, forecaster: str) -> str:
+        method = next(
+            one for one in self._methods(name) if self.forecaster(name, one) == forecaster
+        )
         settings: Settings = self.settings(name, method)
         return task(
             "train.train",
-            STRATEGIES[settings.strategy].partition(":")[0],
+            settings.can.forecaster.partition(":")[0],
+            depends_on=learner_digest(settings.learner) if settings.can.takes_learner else None,
             settings=settings.for_training(),
             test_size=self.config.datasets[name].test_size,
         )

@@ -2,8 +2,10 @@
 
 import csv
 import json
+import logging
 import pkgutil
 import re
+import sys
 import time
 import traceback
 from collections import defaultdict
@@ -11,6 +13,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from horizonband.data.archive import replacing
+from horizonband.progress import Meter
+
+_CHATTER = ("Select jobs", "Execute ", "Finished jobid", "Updating checkpoint", "Retrieving input")
+
+
+class Quietly(logging.Filter):
+    """Turns Snakemake's lines for each job into one measure of progress. Errors pass."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.meter = Meter("Jobs", sys.stderr)
+        self.total = 0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if hasattr(record, "done") and hasattr(record, "total"):
+            if record.total != self.total:  # a checkpoint has added jobs, so the share falls
+                self.total, self.meter.share = record.total, 0
+            self.meter(record.done / max(record.total, 1))
+            return False
+        return record.levelno > logging.INFO or not str(record.msg).startswith(_CHATTER)
 
 
 def run(task: str, inputs: Sequence[str], outputs: Sequence[str], log: Sequence[str]) -> None:

@@ -12,6 +12,8 @@ from horizonband.parallel import one_blas_thread
 
 
 def check(inputs: list[Path], outputs: list[Path], max_lag: int | None) -> None:
+    import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
+
     one_blas_thread()
     table = adf_table(Panel.restore(read_tree(inputs[0])).series, max_lag)
     with replacing(outputs[0]) as scratch:

@@ -5,6 +5,7 @@ from typing import Any
 
 from horizonband.data.archive import read_tree, write_tree
 from horizonband.data.panel import Panel
+from horizonband.errors import InputError
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parallel import one_blas_thread
@@ -13,8 +14,13 @@ from horizonband.parallel import one_blas_thread
 def train(
     inputs: list[Path], outputs: list[Path], settings: dict[str, Any], test_size: int
 ) -> list[str]:
+    import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
+
     one_blas_thread()
     panel = Panel.restore(read_tree(inputs[0]))
+    if panel.series[0].categorical and not ForecasterSettings(**settings).can.takes_any_covariates:
+        raise InputError("a covariate holds text, and only auto takes categories")
     rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size)
     write_tree({"rolled": rolled, "failures": failures}, outputs[0])
-    return [f"'{name}' failed: {cause}" for name, cause in failures.items()]
+    notes = [note for part in rolled for note in part.findings.notes()]
+    return notes + [f"'{name}' failed: {cause}" for name, cause in failures.items()]

@@ -1,0 +1,25 @@
+"""Forecast and calibrate one shard of a panel, from what its sample has learnt."""
+
+from pathlib import Path
+from typing import Any
+
+from horizonband.data.archive import read_tree
+from horizonband.data.panel import Panel
+from horizonband.evaluation.replay import Trial, follow
+from horizonband.methods.intervals import Lead
+from horizonband.methods.settings import Settings
+from horizonband.parallel import outside_the_lock
+from horizonband.study.calibrate import write_intervals
+
+
+def forecast(
+    inputs: list[Path], outputs: list[Path], method: str, settings: dict[str, Any], test_size: int
+) -> None:
+    outside_the_lock(_forecast, inputs, outputs[0], Trial(method, Settings(**settings), test_size))
+
+
+def _forecast(inputs: list[Path], output: Path, trial: Trial) -> None:
+    series = Panel.restore(read_tree(inputs[0])).series
+    leads = {frequency: Lead(*lead) for frequency, lead in read_tree(inputs[1]).items()}
+    parts, failures = follow(series, leads, trial)
+    write_intervals([part.intervals for part in parts], trial.method, failures, output)

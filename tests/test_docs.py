@@ -2,8 +2,10 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from samples import ROOT, sales, without_last
 
@@ -17,6 +19,7 @@ def examples(page):
             yield code
         else:
             lines = [shlex.split(line, comments=True) for line in code.splitlines()]
+            lines = [line[: line.index(">")] if ">" in line else line for line in lines]
             yield from (line[1:] for line in lines if line[:1] == ["horizonband"])
 
 
@@ -27,9 +30,19 @@ def examples(page):
 def test_examples_run(page, command, capsys):
     data = sales(2, 314)
     data["price"], data["visits"] = np.random.default_rng(0).uniform(1, 2, (2, len(data)))
+    data["region"] = np.where(data["unique_id"] == "s0", "east", "west")
+    lag = data.groupby("unique_id")["y"].shift(7)
+    cutoff = data["ds"] - pd.to_timedelta(data["ds"].dt.day_of_week + 1, "D")
+    data[["unique_id", "ds", "y"]].assign(cutoff=cutoff, Naive=lag).dropna().to_csv("cv.csv")
+    export = data.rename(columns={"unique_id": "item", "ds": "date"}).sample(
+        frac=0.8, random_state=0
+    )
+    export = export.assign(units=export["y"] // 20)[["date", "item", "region", "units"]]
+    pd.concat([export, export[::3]]).to_csv("export.csv", index=False)
     without_last(data, 14).to_csv("sales.csv", index=False)
     data.groupby("unique_id").tail(14).to_csv("new_rows.csv", index=False)
     data[["unique_id", "ds", "price"]].to_csv("prices.csv", index=False)
+    Path("events.csv").write_text("name,date\nsale,2020-03-02\nsale,2020-10-30\n")
     names = {}
     for example in examples(page):
         if isinstance(example, str):

@@ -23,6 +23,7 @@ PARTS = [
     {"band": "path"},
     {"band": "path", "joint": "bonferroni"},
     {"band": "total"},
+    {"band": "cumulative"},
     {"together": True},
     {"together": True, "band": "targets"},
     {"holidays": "US"},
@@ -31,6 +32,7 @@ CASES = [(method, {}) for method in METHODS]
 CASES += [("aenbmimocqr", parts | {"learner": Shrunk}) for parts in PARTS]
 CASES += [(method, {"controller": "aci", "learner": Shrunk}) for method in ("enbpi", "enbcqr")]
 CASES += [("auto", parts) for parts in ({"band": "path"}, {"band": "total"}, {"holidays": "US"})]
+CASES += [("auto", {"band": "cumulative"})]
 every_case = pytest.mark.parametrize(
     ("method", "parts"), CASES, ids=[f"{m} {list(p.values())[:2]}"[:40] for m, p in CASES]
 )
@@ -114,9 +116,11 @@ def test_awkward_series_keep_their_own_scale_and_a_short_one_is_named(method):
         },
         times,
     )
-    with pytest.warns(HorizonbandWarning, match="skipped 'new': too short"):
+    borrows = method == "auto"
+    said = "'new' had too few values" if borrows else "skipped 'new': too short"
+    with pytest.warns(HorizonbandWarning, match=said):
         forecast = small(method).fit(wide).predict().set_index("unique_id")
-    assert np.isfinite(forecast[BOUNDS]).all(axis=None) and "new" not in forecast.index
+    assert np.isfinite(forecast[BOUNDS]).all(axis=None) and ("new" in forecast.index) == borrows
     assert (forecast.loc[["zeros", "sparse"], "lower"] >= 0).all()
     assert (forecast.loc["zeros", "upper"] < 0.01).all() and (
         forecast.loc["negative", "upper"] < -10

@@ -100,7 +100,11 @@ def test_a_new_series_waits_for_history_and_leaves_the_others_alone(method):
         model.update(new[:3])
     assert list(model.failures_) == ["s1"]
     after = model.update(new).predict()
-    assert_same_bounds(after, pd.concat([before, small(method).fit(new).predict()]))
+    assert_same_bounds(after[after["unique_id"] == "s0"], before)
+    # `auto` forecasts a newcomer with what it learnt from the others; the rest train for it alone.
+    expected = small(method).fit(old).update(new) if method == "auto" else small(method).fit(new)
+    newcomer = "unique_id == 's1'"
+    assert_same_bounds(after.query(newcomer), expected.predict().query(newcomer))
 
 
 def test_a_series_that_is_late_catches_up():

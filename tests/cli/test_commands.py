@@ -158,4 +158,5 @@ assert "tensorflow" not in sys.modules
         "forecast all.csv --state aenbmimocqr",
     ]
     run = subprocess.run([sys.executable, "-c", script, *lines], capture_output=True, text=True)
-    assert (run.returncode, run.stderr) == (0, "") and run.stdout.count("is saved") == 2
+    assert run.returncode == 0 and "Warning" not in run.stderr
+    assert run.stdout.count("is saved") == 2

@@ -21,7 +21,7 @@ def test_the_wheel_works_outside_the_checkout_without_snakemake(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site := tmp_path / "site")
     assert (site / "horizonband/py.typed").exists()
-    assert "horizonband.cli.app:main" in next(site.glob("*/entry_points.txt")).read_text()
+    assert "horizonband.__main__:main" in next(site.glob("*/entry_points.txt")).read_text()
     (site / "snakemake.py").write_text("raise ImportError")
     sales().to_csv(tmp_path / "sales.csv", index=False)
     for line in ("backtest sales.csv --horizon 3 --test-size 6 --epochs 1", "report backtest"):
@@ -33,4 +33,5 @@ def test_the_wheel_works_outside_the_checkout_without_snakemake(tmp_path):
             capture_output=True,
             text=True,
         )
-        assert (run.returncode, run.stderr) == (0, "")
+        said = [line for line in run.stderr.splitlines() if "% done" not in line]
+        assert (run.returncode, said) == (0, [])

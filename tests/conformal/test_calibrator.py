@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from horizonband.conformal.calibrator import Calibrator
 from horizonband.conformal.controllers import Aci, Feedback
 from horizonband.conformal.memories import Ring
-from horizonband.conformal.pooling import borrow
+from horizonband.conformal.pooling import WARY, PanelSums, borrow
 from horizonband.conformal.quantiles import exact_quantile
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.methods.catalog import method_settings
@@ -162,6 +162,19 @@ def test_a_ring_is_a_list_cut_to_its_last_values(pushes):
 
 def test_a_series_borrows_only_from_those_that_are_no_further_on():
     ours = borrow(
-        np.array([1.0, np.inf, 4.0, np.inf]), np.array([50, 2, 50, 2]), np.array([5, 5, 9, 1])
+        np.array([1.0, np.inf, 4.0, np.inf]),
+        np.array([50, 2, 50, 2]),
+        np.array([5.0, 5, 9, 1]),
+        PanelSums(),
     )
     assert ours[[0, 1, 3]].tolist() == [1, 1, np.inf] and 2.5 < ours[2] < 2.6
+
+
+@pytest.mark.parametrize(
+    ("factors", "scores", "expected"),
+    [([4], 30, 2), ([0.49], 100, 0.7), ([2, 0.5], 20, 1), ([4] * 1000, 30, 4)],
+)
+def test_a_wary_panel_believes_a_few_scores_by_half(factors, scores, expected):
+    own = (np.array(factors) - 1) / 2  # a correction moves both bounds
+    ours = borrow(own, np.full(len(own), scores), np.zeros(len(own)), PanelSums(), WARY)
+    np.testing.assert_allclose(1 + 2 * ours, expected, rtol=0.005)

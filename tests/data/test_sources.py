@@ -1,3 +1,4 @@
+import errno
 import hashlib
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -20,7 +21,9 @@ BODY = b"a,b\n1,2\n"
 
 class Files(BaseHTTPRequestHandler):
     def do_GET(self):
-        self.send_response(404 if self.path == "/gone" else 200)
+        self.server.asked = getattr(self.server, "asked", 0) + 1
+        is_busy = self.path == "/busy" and self.server.asked < 3
+        self.send_response(404 if self.path == "/gone" else 503 if is_busy else 200)
         self.send_header("Content-Length", str(len(BODY)))
         self.end_headers()
         self.wfile.write({"/cut": BODY[:3], "/wrong": BODY.upper()}.get(self.path, BODY))
@@ -29,6 +32,7 @@ class Files(BaseHTTPRequestHandler):
 @pytest.fixture
 def fetch(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(nn5, "PAUSES", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Files) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/"
@@ -38,16 +42,33 @@ def fetch(tmp_path, monkeypatch):
         server.shutdown()
 
 
-def test_a_right_download_is_kept(fetch, tmp_path):
-    fetch("right")
+@pytest.mark.parametrize("name", ["right", "busy"])
+def test_a_right_download_is_kept(fetch, tmp_path, name):
+    fetch(name)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"NN5.csv": BODY}
 
 
-@pytest.mark.parametrize("name", ["cut", "wrong", "gone"])
-def test_a_bad_download_is_never_kept(fetch, tmp_path, name):
-    with pytest.raises(InputError, match=r"Save http.* as .*NN5\.csv, or set HORIZONBAND_DATA"):
+@pytest.mark.parametrize(
+    ("name", "cause"), [("cut", "connection"), ("wrong", "checksum"), ("gone", "404")]
+)
+def test_a_bad_download_is_never_kept(fetch, tmp_path, name, cause):
+    with pytest.raises(InputError, match=rf"{cause}.*Save http.*NN5\.csv, or set HORIZONBAND_DATA"):
         fetch(name)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_region_is_found_in_any_case():
+    august = Calendar("day", start=int(np.datetime64("2024-08-08", "s").astype(int)))
+    assert [holiday_counts(august, 1, name)[0] for name in ("DE-Augsburg", "de-by")] == [1, 0]
+
+
+def test_a_full_disk_is_named(fetch, monkeypatch):
+    def full(handle):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        fetch("right")
 
 
 def test_a_cut_off_copy_is_refused(tmp_path):

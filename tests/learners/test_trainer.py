@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from horizonband.learners import trainer
+from horizonband.learners import numpy_trainer, trainer
 from horizonband.learners.base import LearnerSettings
 from horizonband.learners.mlp import MlpEnsemble, shuffled_batches
 from horizonband.learners.network import forward, initial_weights
@@ -47,6 +47,15 @@ def test_equals_plain_keras_step_for_step(quantiles):
             for mine, theirs in zip(ours[step], model.get_weights(), strict=True):
                 np.testing.assert_allclose(mine[member].squeeze(), theirs, atol=2e-5)
         np.testing.assert_allclose(forward(ours[-1], x)[member], model(x), atol=1e-4)
+
+
+@pytest.mark.parametrize("taus", [None, np.array([0.05, 0.95])[:, None, None]])
+def test_numpy_trains_as_tensorflow_does(taus):
+    weights, x, y, batches = problem()
+    y[::4, 1] = np.nan
+    ours = numpy_trainer.train(weights, x, y, taus, [(batches, np.full(len(batches), 0.01))])
+    for mine, theirs in zip(ours, train(weights, x, y, taus, batches), strict=True):
+        np.testing.assert_allclose(mine, theirs, atol=2e-5)
 
 
 def test_members_are_independent():

@@ -8,7 +8,7 @@ from horizonband.data.synthetic import shifting
 from horizonband.data.tables import tidy
 from horizonband.evaluation.experiments import by_block
 from horizonband.evaluation.metrics import covered, width
-from horizonband.forecasters.auto import forecaster
+from horizonband.forecasters.auto import pipeline
 
 
 def staggered():
@@ -28,7 +28,7 @@ def test_no_series_learns_from_what_others_did_after_its_cutoff():
 
 
 def test_a_staggered_panel_updates_as_it_backtests_also_with_a_history_cut_short(monkeypatch):
-    monkeypatch.setattr(forecaster, "LONGEST_HISTORY", 100)
+    monkeypatch.setattr(pipeline, "LONGEST_HISTORY", 100)
     data, model = staggered(), small("auto")
     blocks = [
         model.fit(without_last(data, 8)).predict(),

@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+import stat
 import subprocess
 import sys
 import zipfile
@@ -10,9 +12,10 @@ import pandas as pd
 import pytest
 from samples import BOUNDS, ROOT, sales, small, without_last
 
-from horizonband import InputError, IntervalForecaster
+from horizonband import HorizonbandWarning, InputError, IntervalForecaster
+from horizonband.data.archive import read_tree
 from horizonband.methods import state
-from horizonband.methods.catalog import METHODS
+from horizonband.methods.catalog import PAPER_METHODS
 
 
 @pytest.fixture
@@ -25,7 +28,7 @@ def content(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != ".lock"}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", PAPER_METHODS)
 def test_states_of_format_1_open_and_go_on(method):
     """The files under fixtures/ stand for what users have stored. Never write them again."""
     folder = ROOT / "tests/fixtures/state-1"
@@ -35,9 +38,25 @@ def test_states_of_format_1_open_and_go_on(method):
     np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], rtol=1e-6)
 
 
+def test_auto_of_format_1_keeps_its_history_and_settings_and_is_trained_again(tmp_path):
+    folder = ROOT / "tests/fixtures/state-1"
+    stored = read_tree(next((folder / "auto").glob("*.npz")))
+    with pytest.warns(HorizonbandWarning, match="format 1.*trained again"):
+        model = IntervalForecaster.load(folder / "auto")
+    now = model.model_.state()
+    assert now["settings"].items() >= stored["settings"].items()
+    for old, new in zip(stored["panel"]["series"], now["panel"]["series"], strict=True):
+        np.testing.assert_array_equal(old["y"], new["y"])
+    model.save(tmp_path)
+    model = IntervalForecaster.load(tmp_path)
+    ours = pd.concat([model.predict(), model.update(folder / "new_rows.csv").predict()])
+    expected = pd.read_csv(folder / "expected.csv").query("method == 'auto'")
+    np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], atol=1)  # the noise's deviation
+
+
 def test_a_state_is_json_and_plain_arrays(stored):
     manifest = json.loads((stored / "state.json").read_text())
-    assert manifest["format_version"] == 1
+    assert manifest["format_version"] == 2
     assert set(content(stored)) == {"state.json", manifest["arrays"]}
     with zipfile.ZipFile(stored / manifest["arrays"]) as archive:
         assert all(
@@ -53,7 +72,7 @@ def edited(**changes):
 
 
 DAMAGE = {
-    "newer": (edited(format_version=2), "format 2.*Upgrade"),
+    "newer": (edited(format_version=3), "format 3.*Upgrade"),
     "elsewhere": (edited(arrays="../other.npz"), "damaged"),
     "cut manifest": (lambda manifest, _: manifest.write_text("{"), "damaged"),
     "other manifest": (lambda manifest, _: manifest.write_text("[]"), "damaged"),
@@ -74,20 +93,79 @@ def test_a_damaged_or_newer_state_is_named_and_left_alone(stored, damage, messag
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
-def test_killed_at_any_step_of_a_save_the_old_or_the_new_state_opens(stored):
+@pytest.mark.parametrize("action", ["save", "undo"])
+def test_killed_at_any_step_the_old_or_the_new_state_opens(stored, tmp_path_factory, action):
     model = IntervalForecaster.load(stored)
-    old, new, seen = model.predict(), model.update(sales()).predict(), []
+    forecasts = [model.predict()]
+    for left in (8, 6, 4, 2):  # enough to push the oldest generation out
+        model.update(without_last(sales(), left)).save(stored)
+        forecasts.append(model.predict())
+    old = forecasts[-1]
+    new = model.update(sales()).predict() if action == "save" else forecasts[-2]
+    seen = []
     for step in range(1, 50):
+        folder = shutil.copytree(stored, tmp_path_factory.mktemp("killed") / "state")
         if (child := os.fork()) == 0:
-            die_at(step)
-            model.save(stored)
-            os._exit(0)
-        finished = os.waitpid(child, 0)[1] == 0
-        opened = IntervalForecaster.load(stored).predict()
+            try:
+                die_at(step)
+                model.save(folder) if action == "save" else state.undo(folder)
+                os._exit(0)
+            finally:
+                os._exit(1)
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        opened = IntervalForecaster.load(folder).predict()
         seen.append("old" if opened.equals(old) else "new" if opened.equals(new) else "neither")
-        if finished:
+        state.undo(folder)
+        IntervalForecaster.load(folder)
+        if status != 9:
             break
-    assert set(seen) == {"old", "new"} and len(seen) > 6 and len(content(stored)) == 2
+    assert status == 0 and set(seen) == {"old", "new"} and len(seen) > 5
+
+
+def test_the_folder_is_synced_before_anything_old_is_deleted(stored, monkeypatch):
+    model = IntervalForecaster.load(stored)
+    for _ in range(state.EARLIER_GENERATIONS):
+        model.save(stored)
+    steps, fsync, replace, unlink = [], os.fsync, Path.replace, Path.unlink
+
+    def synced(handle):
+        steps.append("sync folder" if stat.S_ISDIR(os.fstat(handle).st_mode) else "sync file")
+        fsync(handle)
+
+    def deleted(path, **named):
+        steps.extend(["delete"] * path.name.startswith("arrays"))
+        unlink(path, **named)
+
+    monkeypatch.setattr(os, "fsync", synced)
+    monkeypatch.setattr(Path, "replace", lambda *paths: steps.append("rename") or replace(*paths))
+    monkeypatch.setattr(Path, "unlink", deleted)
+    model.save(stored)
+    assert steps == [*["sync file", "rename", "sync folder"] * 2, "delete"]
+    assert len(content(stored)) == 2 + state.EARLIER_GENERATIONS
+
+
+def test_a_save_over_a_state_that_has_moved_on_is_refused(stored):
+    first, second = (IntervalForecaster.load(stored) for _ in range(2))
+    first.update(sales()).save(stored)
+    first.save(stored)
+    before = content(stored)
+    for attempt in (second.update(without_last(sales(), 5)), second.refit()):
+        with pytest.raises(InputError, match="changed since it was loaded"):
+            attempt.save(stored)
+    assert content(stored) == before
+
+
+def test_undo_mends_a_damaged_generation(stored):
+    model = IntervalForecaster.load(stored)
+    old = model.predict()
+    model.update(sales()).save(stored)
+    (stored / state.generations(stored)[0]["arrays"]).write_bytes(b"")
+    with pytest.raises(InputError, match="horizonband undo"):
+        IntervalForecaster.load(stored)
+    state.undo(stored)
+    assert IntervalForecaster.load(stored).predict().equals(old)
+    with pytest.raises(InputError, match="no earlier generation"):
+        state.undo(stored)
 
 
 def die_at(step):

@@ -61,18 +61,22 @@ for _ in $(seq 30); do [ "$(sinfo --noheader --format %T)" = idle ] && break || 
 for place in local cluster; do
     cp -r Snakefile workflow profiles "$work/$place"
     cat >"$work/$place/small.yaml" <<CONFIG
-methods: [aenbmimocqr, arima]
+methods: [aenbmimocqr, arima, auto]
+variants: {auto: {sample: 1}}
+series_per_shard: 1
 paper: {lags: 10, epochs: 5, members: 3}
 datasets:
-  small: {source: synthetic, seeds: [0, 1, 2], length: 150, horizon: 5, test_size: 20, paper: true}
+  small: {source: synthetic, seeds: [0, 1, 2, 3, 4], length: 150, horizon: 5, test_size: 20, paper: true}
 CONFIG
 done
 (cd "$work/local" && snakemake aggregate --cores 2 --configfile small.yaml --quiet all)
 (cd "$work/cluster" && timeout 900 snakemake aggregate --profile profiles/slurm --configfile small.yaml \
     --slurm-status-command squeue --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2)
 
+shards=$(find "$work/cluster/results/logs/small/shard" -name '*.log' | wc -l)
+[ "$shards" -gt 1 ] || refuse "auto ran in $shards shard(s)."
 submitted=$(grep -c JobState=COMPLETED "$work/completed.txt")
 for table in intervals metrics summary stationarity; do
     cmp "$work"/{local,cluster}/results/small/$table.csv
 done
-echo "test-slurm: passed. $submitted jobs went through sbatch, and the tables equal the local run's."
+echo "test-slurm: passed. $submitted jobs went through sbatch, $shards of them shards of auto, and the tables equal the local run's."

@@ -1,5 +1,6 @@
 """After each kind of change: exactly which jobs run, and that the tables are a clean run's."""
 
+import inspect
 import os
 import shutil
 import signal
@@ -7,13 +8,13 @@ import time
 
 import pandas as pd
 import pytest
-from samples import SMALL, sales
+from samples import ROOT, SMALL, Shrunk, sales
 from studies import Study
 
 from horizonband.data.options import ReadOptions
-from horizonband.data.reading.read import read_panel
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import FILES
+from horizonband.reading.read import read_panel
 from horizonband.study.config import load
 
 MIMO, SPLIT = "mimo-pinball-bagging", "mimo-pinball-split"
@@ -91,6 +92,24 @@ def test_one_value_in_one_series(study):
     assert_clean(study)
 
 
+def test_other_content_under_an_older_date(study):
+    write(study, noise(2).assign(y=lambda t: t.y.mask(t.index == 100, 0.5)))
+    os.utime(study.folder / "sales.csv", (1e9, 1e9))
+    assert study.run("aggregate") == of_series("s1") | TOTALS
+    assert_clean(study)
+
+
+def test_the_code_of_a_custom_learner(study):
+    (study.folder / "src/mine.py").write_text("from helper import Shrunk as make\n")
+    helper = study.folder / "src/helper.py"
+    helper.write_text(inspect.getsource(Shrunk).join(["import numpy as np\n", ""]))
+    study.config["paper"]["learner"] = "custom:mine.make"
+    expected = jobs("train", [MIMO]) | jobs("calibrate score", ["aenbmimocqr"]) | {"aggregate"}
+    assert study.run("aggregate") == expected
+    helper.write_text(helper.read_text().replace("0.5", "0.25"))
+    assert study.run("aggregate") == expected
+
+
 def test_a_series_and_a_method_added_then_removed(study):
     write(study, noise(3))
     study.config["methods"] = [*METHODS, "mimocqr"]
@@ -144,7 +163,7 @@ def test_killed_and_started_again_on_one_core(study, finished):
     for name in ("results", ".snakemake"):
         shutil.rmtree(study.folder / name)
     # One job stops for ever, half way through writing its output.
-    stall = """if Path("stall").exists() and "s1" in outputs[0].name and method == "arima":
+    stall = """if Path("stall").exists() and "s1" in path.name and method == "arima":
             scratch.write_text("half")
             Path("stall").unlink()
             __import__("time").sleep(600)
@@ -166,3 +185,19 @@ def test_killed_and_started_again_on_one_core(study, finished):
     assert "train/arima/s1" in done
     assert study.run("aggregate", cores=1) == (of_series("s0") | of_series("s1") | TOTALS) - done
     assert tables(study.results / "d") == tables(finished.results / "d")
+
+
+def test_a_changed_events_file(tmp_path):
+    dataset = {"path": "sales.csv", "events": "events.csv", "horizon": 4, "test_size": 10}
+    study = Study(tmp_path, {"methods": ["auto"], "datasets": {"d": dataset}})
+    data = sales(1, 120)
+    write(study, data)
+    day = f"{data['ds'].iloc[-3]:%Y-%m-%d}"
+
+    def width_with(events):
+        (tmp_path / "events.csv").write_text(events)
+        study.run("aggregate", PYTHONPATH=str(ROOT / "src"))  # whose compiled code is cached
+        row = pd.read_csv(study.results / "d/intervals.csv").set_index("ds").loc[day]
+        return row["upper"] - row["lower"]
+
+    assert width_with(f"name,date\nfair,{day}\n") > 2 * width_with("name,date\nfair,1990-01-01\n")

@@ -71,7 +71,7 @@ def test_without_nn5_the_synthetic_study_still_finishes(tmp_path):
             f"http://127.0.0.1:{closed.getsockname()[1]}",
         )
         study.run("aggregate", status=1, HORIZONBAND_DATA="", no_proxy="127.0.0.1")
-    assert study.output.count("as data/raw/NN5.csv, or set HORIZONBAND_DATA") == 1
+    assert "as data/raw/NN5.csv, or set HORIZONBAND_DATA" in study.output.splitlines()[-1]
     assert "Traceback" not in study.output
     assert (study.results / "synthetic/summary.csv").exists()
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from horizonband import HorizonbandWarning, InputError, read
-from horizonband.data.reading import files
 from horizonband.data.tables import write_csv
+from horizonband.reading.cells import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 DAYS = pd.date_range("2024-02-25", periods=20)
@@ -214,7 +214,7 @@ REFUSED = [
     (gzip.compress(TEXT.encode())[:-20], "cut off"),
     (CLEAN.to_parquet()[:-20], "cut off"),
     (TEXT.encode().replace(b"1100.25", b"1100.25\xff"), "row 3 is not UTF-8"),
-    ('{"y": [1, 2]}', "JSON"),
+    ('{"y": [1, 2', "JSON is damaged or cut off"),
     ("d,v\n03/04/2024,1\n03/05/2024,2\n", r"2024-04-03 \(--date-format %d/%m/%Y\) or 2024-03-04"),
     ("d;v\n2024-01-01;1.234\n2024-01-02;5\n", "'1.234' in row 2.*--decimal"),
     ("d;v\n2024-01-01;1.5\n2024-01-02;2,5\n", "differ in decimal mark"),
@@ -230,7 +230,10 @@ REFUSED = [
     (TEXT.replace("Zürich,2024-03-01", ",2024-03-01"), "row 7 has no series name"),
     (TEXT.replace("Zürich,2024-03-01", '"Zürich,2024-03-01'), "row 7 opens a quotation"),
     (TEXT + "007,2024-03-01,9\n", "2024-03-01 of '007'.*rows 27 and 42.*--duplicates"),
-    (CLEAN.rename(columns={"y": "a"}).assign(b=1).to_csv(index=False), "'a', 'b'.*--target"),
+    (
+        CLEAN.rename(columns={"y": "a"}).assign(b=range(40)).to_csv(index=False),
+        "'a', 'b'.*--target",
+    ),
     ("d,v,v\n2024-01-01,1,2\n2024-01-02,1,2\n", "two columns are named 'v'"),
     ("d,v\n2024-01-01,1\n", "--freq"),
 ]
@@ -245,16 +248,15 @@ def test_refusals_name_the_cause(reads, content, message):
 def test_limits(reads, monkeypatch):
     with pytest.raises(InputError, match="limit of 5,000,000 steps"):
         reads("d,v\n2020-01-01,1\n2021-01-01,1\n2022-01-01,1\n2023-01-01,1\n", freq="s")
-    monkeypatch.setattr(files, "MAX_BYTES", len(TEXT) - 1)
+    monkeypatch.setattr(limits, "MAX_BYTES", len(TEXT) - 1)
     for content, message in [(TEXT, "is more than"), (SAVED["gzip"], "unpacks to more than")]:
         with pytest.raises(InputError, match=message):
             reads(content)
 
 
 def test_every_public_series_file_reads(public_data):
-    paths = [
-        p for p in public_data.iterdir() if p.suffix in (".csv", ".tsf") and "future" not in p.name
-    ]
+    tables = [p for p in public_data.iterdir() if p.suffix in (".csv", ".tsf")]
+    paths = [p for p in tables if "future" not in p.name and "scores" not in p.name]
     assert len(paths) >= 10 and all(read(path)["y"].count() >= 1000 for path in paths)
 
 

@@ -1,0 +1,15 @@
+"""A quick part of `make situations`: auto against the true interval of a known law."""
+
+import pandas as pd
+import pytest
+from laws import KINDS
+from situations import LEAST_COVERAGE, judge
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_auto_is_near_the_true_interval(kind):
+    seeds = 1 if kind == "hourly_holiday" else 3
+    results = pd.DataFrame(judge(kind, seed) for seed in range(seeds))
+    # The limits are set for the median of many seeds, and these few scatter about it.
+    assert results["ratio"].median() <= 1.05 * KINDS[kind][1]
+    assert results["worst_step"].median() >= LEAST_COVERAGE

@@ -1,13 +1,14 @@
 BIN := .venv/bin
 CORES ?= all
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo study test lint format test-slurm bench league schema pins
+.PHONY: install demo study test test-old-pandas lint format test-slurm bench situations planning league leaderboard pretrain schema pins
 
 install: .venv/installed
 
 .venv/installed: requirements.txt pyproject.toml
 	python3 -m venv .venv
-	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[workflow,lightgbm,dev]'
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[workflow,tensorflow,lightgbm,dev]'
 	touch $@
 
 demo: install
@@ -18,7 +19,13 @@ study: install
 	$(BIN)/snakemake --cores $(CORES)
 
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
+
+# The reading, state and API tests again, on the oldest pandas that is supported.
+test-old-pandas: install
+	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv/old-pandas pandas==2.3.0 pytz
+	PYTHONPATH=.venv/old-pandas $(PYTEST) tests/reading tests/cli/test_nights.py \
+		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py
 
 lint: install
 	$(BIN)/ruff check .
@@ -35,12 +42,26 @@ format: install
 test-slurm: install
 	bash tests/workflow/slurm.sh
 
-bench: install
+bench: install .venv-peers/installed
+	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/training.py
 	$(BIN)/python benchmarks/scaling.py
 
+situations: install
+	$(BIN)/python benchmarks/situations.py
+
+planning: install .venv-peers/installed
+	$(BIN)/python benchmarks/planning.py
+
 league: install .venv-peers/installed
 	$(BIN)/python benchmarks/league.py
+
+leaderboard: install
+	$(BIN)/python benchmarks/leaderboard.py
+
+# After a change to the traits, the stages before them or the generator.
+pretrain: install
+	$(BIN)/python -m horizonband.forecasters.auto.pretraining
 
 .venv-peers/installed: benchmarks/peers-requirements.txt
 	python3 -m venv .venv-peers

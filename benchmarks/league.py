@@ -14,13 +14,13 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from tasks import LEAGUE, UNSEEN, Task, load
+from tasks import FURTHER, LEAGUE, Task, load
 
 from horizonband.data.archive import replacing
 from horizonband.data.panel import Panel
 from horizonband.data.tables import read_csv, tidy, write_csv
 from horizonband.evaluation.metrics import score
-from horizonband.forecasters.base import STRATEGIES
+from horizonband.forecasters.capabilities import STRATEGIES
 from horizonband.methods.catalog import METHODS
 from horizonband.study.digests import code_digest
 
@@ -73,7 +73,7 @@ def entry(name: str, task: Task, panel: Panel, method: str) -> dict:
     if method in PEERS:
         code = (HERE / "peers.py").read_text() + (HERE / "peers-requirements.txt").read_text()
     else:
-        forecaster = STRATEGIES[METHODS[method]["strategy"]].partition(":")[0]
+        forecaster = STRATEGIES[METHODS[method]["strategy"]].forecaster.partition(":")[0]
         code = code_digest(
             "horizonband.evaluation.backtest", "horizonband.methods.catalog", forecaster
         )
@@ -105,10 +105,10 @@ def entry(name: str, task: Task, panel: Panel, method: str) -> dict:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", nargs="+", default=["auto", "aenbmimocqr", *PEERS])
-    parser.add_argument("--tasks", nargs="+", default=[*LEAGUE, *UNSEEN])
+    parser.add_argument("--tasks", nargs="+", default=[*LEAGUE, *FURTHER])
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
-    tasks = {name: (LEAGUE | UNSEEN)[name] for name in arguments.tasks}
+    tasks = {name: (LEAGUE | FURTHER)[name] for name in arguments.tasks}
     panels = {name: load(task) for name, task in tasks.items()}
     entries = [(name, tasks[name], panels[name], m) for name in tasks for m in arguments.methods]
     with ThreadPoolExecutor(arguments.jobs) as pool:
@@ -118,7 +118,7 @@ def main() -> None:
     write_csv(table.round(4), OUT / "league.csv")
     print(table.round(3).to_string(index=False))
     # A method that failed on a task gets no mean.
-    groups = [table["task"].isin(LEAGUE).map({True: "league", False: "unseen"}), table["method"]]
+    groups = [table["task"].isin(LEAGUE).map({True: "league", False: "further"}), table["method"]]
     print("\nGeometric mean of the Winkler score over the best peer's:")
     print(
         np.exp(np.log(table["over_best_peer"]).groupby(groups).mean(skipna=False))

@@ -1,8 +1,9 @@
-"""Covariates, multivariate series and anomalies on public data, at default settings."""
+"""Covariates, holidays, multivariate series and anomalies on public data, at default settings."""
 
 import json
 import warnings
 
+import holidays
 import pandas as pd
 from tasks import data_folder
 
@@ -16,6 +17,16 @@ def covariates() -> None:
     for exog in ([], ["Exogenous1", "Exogenous2"]):
         summary = IntervalForecaster(24).backtest(path, 480, exog=exog).summary
         print("prices with", exog or "no covariates", summary[COLUMNS].round(3).to_dict("records"))
+
+
+def special_days() -> None:
+    path, free = data_folder() / "opsd_germany_daily.csv", holidays.DE(years=range(2015, 2018))
+    for country in (None, "DE"):
+        result = IntervalForecaster(14, holidays=country).backtest(path, 1092, target="Consumption")
+        rows = result.intervals[result.intervals["ds"].dt.date.isin(free)]
+        covered = rows["y"].between(rows["lower"], rows["upper"]).mean()
+        figures = result.summary[COLUMNS].round(3).to_dict("records")
+        print(f"German electricity, holidays={country}", figures, f"holidays covered {covered:.2f}")
 
 
 def air_quality() -> None:
@@ -39,5 +50,6 @@ def taxi() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", HorizonbandWarning)
     covariates()
+    special_days()
     air_quality()
     taxi()

@@ -11,7 +11,7 @@ from horizonband.data import nn5
 from horizonband.data.calendar import Calendar
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
-from horizonband.data.reading.read import read_panel
+from horizonband.reading.read import read_panel
 
 
 class Task(NamedTuple):
@@ -31,8 +31,8 @@ LEAGUE = {
     "pedestrians": Task("example_pedestrians_covid.csv", 7, 630),
 }
 
-# No choice in `auto` was made with these in view.
-UNSEEN = {
+# No constant of `auto` was tuned for these; they only check a change.
+FURTHER = {
     "random_walks": Task("random_walks", 10, 100),
     "short_quarterly": Task("short_quarterly", 4, 8),
     "three_weeks_hourly": Task("three_weeks_hourly", 24, 120),

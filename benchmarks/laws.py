@@ -1,0 +1,282 @@
+"""Seeded situations with a known law: a history, and many draws of what follows it.
+
+The seed also picks the size, the noise, the weekly pattern, the cycle and the country.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import holidays
+import numpy as np
+import pandas as pd
+from dateutil.easter import easter
+
+DRAWS = 4_000
+Rng = np.random.Generator
+
+
+@dataclass
+class Case:
+    history: pd.Series
+    times: pd.DatetimeIndex  # that should get a forecast
+    draws: np.ndarray  # (draws, times)
+    arguments: dict[str, Any] = field(default_factory=dict)
+    reading: dict[str, Any] = field(default_factory=dict)
+    horizon: int | None = None  # if it is not the number of times
+
+
+def days_until(end: pd.Timestamp, count: int) -> pd.DatetimeIndex:
+    return pd.date_range(end=end, periods=count)
+
+
+def some_days(rng: Rng, horizon: int = 14) -> pd.DatetimeIndex:
+    end = pd.Timestamp("2024-01-01") + pd.Timedelta(days=int(rng.integers(365)))
+    return days_until(end, int(rng.choice([120, 200, 400])) + horizon)
+
+
+def week(rng: Rng, times: pd.DatetimeIndex) -> np.ndarray:
+    """Half of the series have a weekly pattern."""
+    return (1 + rng.choice([0, 0.12]) * rng.uniform(-1, 1, 7))[times.day_of_week]
+
+
+def normal(
+    rng: Rng, times: pd.DatetimeIndex, mean: np.ndarray, horizon: int, noise: Any = 1
+) -> Case:
+    """``mean`` and ``noise`` are in shares of the usual ones."""
+    size = rng.choice([0.5, 100, 20_000])
+    deviation = np.broadcast_to(rng.choice([0.03, 0.05]) * noise * (mean != 0), mean.shape)
+    past = rng.normal(mean[:-horizon], deviation[:-horizon])
+    draws = rng.normal(mean[-horizon:], deviation[-horizon:], (DRAWS, horizon))
+    return Case(pd.Series(size * past, times[:-horizon]), times[-horizon:], size * draws)
+
+
+def weekly(rng: Rng) -> Case:
+    times = some_days(rng)
+    return normal(rng, times, (1 + 0.2 * rng.uniform(-1, 1, 7))[times.day_of_week], 14)
+
+
+def random_walk(rng: Rng) -> Case:
+    times = some_days(rng)
+    past = 100 + rng.normal(size=len(times) - 14).cumsum()
+    draws = past[-1] + rng.normal(size=(DRAWS, 14)).cumsum(axis=1)
+    return Case(pd.Series(past, times[:-14]), times[-14:], draws)
+
+
+def small_counts(rng: Rng) -> Case:
+    times, rate = some_days(rng), rng.choice([0.3, 1, 2, 4])
+    past = pd.Series(rng.poisson(rate, len(times) - 14), times[:-14])
+    return Case(past, times[-14:], rng.poisson(rate, (DRAWS, 14)))
+
+
+def rare_orders(rng: Rng) -> Case:
+    times, chance = some_days(rng, 28), rng.choice([0.1, 0.25])
+
+    def orders(*shape: int) -> np.ndarray:
+        return (rng.random(shape) < chance) * rng.integers(1, 8, shape)
+
+    past, totals = pd.Series(orders(len(times) - 28), times[:-28]), orders(DRAWS, 28).sum(axis=1)
+    return Case(past, times[-1:], totals[:, None], {"band": "total"}, horizon=28)
+
+
+def ordinary(rng: Rng) -> Case:
+    times = some_days(rng)
+    return normal(rng, times, week(rng, times), 14)
+
+
+def late_spike(rng: Rng) -> Case:
+    case = ordinary(rng)
+    case.history.iloc[-1] *= rng.choice([3, 10, 50])
+    return case
+
+
+def unfinished_period(rng: Rng) -> Case:
+    case = ordinary(rng)
+    case.history.iloc[-1] *= 0.3
+    return case
+
+
+def earlier_spike(rng: Rng) -> Case:
+    case = ordinary(rng)
+    case.history.iloc[-rng.integers(2, 15)] *= rng.choice([0, 3, 50])
+    return case
+
+
+def stock_out(rng: Rng) -> Case:
+    case, ended = ordinary(rng), rng.choice([3, 10, 20])
+    case.history.iloc[-ended - rng.choice([5, 10, 25]) : -ended] = 0
+    return case
+
+
+def launch(rng: Rng) -> Case:
+    case = ordinary(rng)
+    case.history.iloc[: -rng.choice([30, 45, 60])] = 0
+    return case
+
+
+def level_moved(rng: Rng) -> Case:
+    times, ratio = some_days(rng), rng.choice([0.5, 1.6, 3])
+    moved = np.arange(len(times)) >= len(times) - 14 - rng.choice([15, 25, 40])
+    if rng.random() < 0.5:
+        return normal(rng, times, week(rng, times) + moved * (ratio - 1), 14)
+    factor = np.where(moved, ratio, 1)
+    return normal(rng, times, week(rng, times) * factor, 14, factor)
+
+
+def own_cycle(rng: Rng) -> Case:
+    times, length = some_days(rng), rng.choice([4, 9, 10, 14, 21])
+    phase = np.arange(len(times)) % length
+    shape = 0.6 * (phase < 2) if rng.random() < 0.5 else 0.2 * np.sin(2 * np.pi * phase / length)
+    return normal(rng, times, week(rng, times) + shape, 14)
+
+
+def yearly_season(rng: Rng) -> Case:
+    times = days_until(some_days(rng)[-1], int(rng.choice([3, 4]) * 365) + 56)
+    year = 0.3 * np.sin(2 * np.pi * (times.day_of_year.to_numpy() / 365.25 + rng.random()))
+    return normal(rng, times, week(rng, times) + year, 56)
+
+
+def growth(rng: Rng) -> Case:
+    frequency, count, rate = [("MS", 60, 0.05), ("MS", 48, 0.02), ("W", 120, 0.015)][
+        rng.integers(3)
+    ]
+    times = pd.date_range("2019-01-01", periods=count + 12, freq=frequency)
+    mean = (1 + rate) ** np.arange(len(times))
+    return normal(rng, times, mean, 12, 0.5 * mean)
+
+
+def special(
+    rng: Rng, last: str, flags: Callable, effect: float, horizon: int, years: int = 0
+) -> Case:
+    """Daily data up to ``last``, in which the flagged days are multiplied by ``effect``."""
+    times = days_until(pd.Timestamp(last), 365 * (years or int(rng.integers(3, 6))) + 60)
+    return normal(rng, times, week(rng, times) * np.where(flags(times), effect, 1), horizon)
+
+
+def closed_at_christmas(rng: Rng, named: bool) -> Case:
+    case = special(rng, "2024-12-27", lambda t: (t.month == 12) & (t.day == 25), 0, 7)
+    case.arguments = {"holidays": str(rng.choice(["US", "DE", "GB-ENG", "FR"]))} if named else {}
+    return case
+
+
+def december_rush(rng: Rng) -> Case:
+    first, effect = rng.choice([11, 18]), rng.choice([1.5, 3])
+    return special(
+        rng, "2024-12-29", lambda t: (t.month == 12) & t.day.isin(range(first, 25)), effect, 14
+    )
+
+
+def moving_holiday(rng: Rng) -> Case:
+    country, offset = [("GB-ENG", -2), ("DE", 39), ("FR", 1), ("NL", -1)][rng.integers(4)]
+    dates = pd.DatetimeIndex([easter(year) for year in range(2015, 2025)]) + pd.Timedelta(
+        days=offset
+    )
+    last = str(dates[-1] + pd.Timedelta(days=3))
+    case = special(rng, last, lambda times: times.isin(dates), rng.choice([0.4, 2]), 7)
+    case.arguments = {"holidays": country}
+    return case
+
+
+def month_end(rng: Rng) -> Case:
+    last_working = pd.date_range("2020-01-01", "2025-01-01", freq="BME")
+    flags = [lambda t: t.is_month_end, lambda t: t.isin(last_working), lambda t: t.day == 25]
+    last = f"2024-{rng.integers(2, 13):02}-03"
+    return special(
+        rng, last, flags[rng.integers(3)], rng.choice([1.5, 3]), 14, int(rng.integers(1, 3))
+    )
+
+
+def holiday_week(rng: Rng) -> Case:
+    times = pd.date_range(end="2024-01-15", periods=int(rng.choice([220, 316])), freq="W-MON")
+    christmas = (times.month == 12) & (times.day > 18) & (times.day <= 25)
+    case = normal(rng, times, np.where(christmas, rng.choice([0.4, 2.5]), 1.0), 8)
+    case.arguments = {"holidays": str(rng.choice(["US", "DE"]))}
+    return case
+
+
+def hourly_holiday(rng: Rng) -> Case:
+    country, last = [("US", "2024-07-04"), ("DE", "2024-10-03")][rng.integers(2)]
+    times = pd.date_range(end=f"{last} 23:00", periods=24 * int(rng.choice([400, 750])), freq="h")
+    free = times.normalize().isin(
+        pd.DatetimeIndex(holidays.country_holidays(country, years=range(2022, 2025)))
+    )
+    working = (times.hour >= 8) & (times.hour < 18) & (times.day_of_week < 5) & ~free
+    case = normal(rng, times, np.where(working, 1, 0.4), 48, 0.5)
+    case.arguments = {"holidays": country}
+    return case
+
+
+def promotion(rng: Rng) -> Case:
+    times = days_until(some_days(rng)[-1], 500)
+    starts = times[[*(np.arange(30, 440, 70) + rng.integers(0, 40, 6)), -9]]
+    events = pd.DataFrame({"name": "sale", "date": starts, "end": starts + pd.Timedelta(days=3)})
+    running = np.any(
+        [(times >= row.date) & (times <= row.end) for row in events.itertuples()], axis=0
+    )
+    case = normal(rng, times, week(rng, times) * np.where(running, rng.choice([1.4, 2.5]), 1), 14)
+    case.arguments = {"events": events}
+    return case
+
+
+def clock_change(rng: Rng, spring: bool) -> Case:
+    zone, days = [
+        ("Europe/Berlin", ("2024-10-27", "2024-03-31")),
+        ("America/New_York", ("2024-11-03", "2024-03-10")),
+        ("Australia/Sydney", ("2024-04-07", "2024-10-06")),
+    ][rng.integers(3)]
+    last = pd.Timestamp(days[spring]) + pd.Timedelta(days=int(rng.choice([0, 0, 2])), hours=22)
+    times = pd.date_range(end=last, periods=24 * int(rng.choice([30, 45])), freq="h", tz=zone)
+    case = normal(rng, times, np.where((times.hour >= 8) & (times.hour < 18), 1, 0.2), 24, 0.4)
+    if rng.random() < 0.5:
+        case.history.index, case.reading = case.history.index.tz_localize(None), {"zone": zone}
+    return case
+
+
+def closed_days(rng: Rng, total: bool) -> Case:
+    times = some_days(rng, 7)
+    times = times[times.day_of_week != rng.choice([6, 0])]
+    case = normal(rng, times, week(rng, times), 6)
+    case.horizon = 7
+    if total:
+        case.times = pd.DatetimeIndex([case.history.index[-1] + pd.Timedelta(days=7)])
+        case.draws, case.arguments = case.draws.sum(axis=1, keepdims=True), {"band": "total"}
+    return case
+
+
+def office_hours(rng: Rng) -> Case:
+    step, days = rng.choice(["h", "30min"]), rng.choice([5, 6])
+    times = pd.date_range("2024-01-01", periods=int(rng.integers(900, 1800)), freq=step)
+    times = times[(times.hour >= 9) & (times.hour < 17) & (times.day_of_week < days)]
+    return normal(rng, times, 0.5 + 0.05 * (times.hour.to_numpy() - 9), 16, 0.6)
+
+
+# Each kind, and the most that its expected Winkler score may be over the true interval's.
+KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
+    "weekly": (weekly, 1.15),
+    "random_walk": (random_walk, 1.2),
+    "small_counts": (small_counts, 1.25),
+    "rare_orders": (rare_orders, 1.5),
+    "late_spike": (late_spike, 4),
+    "unfinished_period": (unfinished_period, 4),
+    "earlier_spike": (earlier_spike, 1.5),
+    "stock_out": (stock_out, 2),
+    "launch": (launch, 1.5),
+    "level_moved": (level_moved, 1.5),
+    "own_cycle": (own_cycle, 1.5),
+    "yearly_season": (yearly_season, 1.5),
+    "growth": (growth, 2),
+    "christmas_named": (partial(closed_at_christmas, named=True), 2),
+    "christmas_found": (partial(closed_at_christmas, named=False), 2),
+    "december_rush": (december_rush, 2),
+    "moving_holiday": (moving_holiday, 2),
+    "month_end": (month_end, 2),
+    "holiday_week": (holiday_week, 2),
+    "hourly_holiday": (hourly_holiday, 2),
+    "promotion": (promotion, 2),
+    "spring_clock": (partial(clock_change, spring=True), 1.5),
+    "autumn_clock": (partial(clock_change, spring=False), 1.5),
+    "closed_days": (partial(closed_days, total=False), 1.5),
+    "closed_days_total": (partial(closed_days, total=True), 1.5),
+    "office_hours": (office_hours, 1.5),
+}

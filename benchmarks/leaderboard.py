@@ -1,0 +1,112 @@
+"""`auto` beside the published scores of pretrained models. Run it as `make leaderboard`."""
+
+import argparse
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from leaderboard_aside import FURTHER, is_set_aside
+from leaderboard_tasks import TASKS, load, mase, seasonal_naive, wql
+
+from horizonband import HorizonbandWarning
+from horizonband.data.panel import Panel, Series
+from horizonband.data.tables import write_csv
+from horizonband.methods.catalog import method_settings
+from horizonband.methods.model import Model
+
+OUT = Path("results/leaderboard")
+LEVELS = [20, 40, 60, 80]
+
+
+def forecast(series: list[Series], horizon: int) -> np.ndarray:
+    """(series, steps, nine quantiles) of the last ``horizon`` values, from those before them."""
+    settings = method_settings("auto", {"horizon": horizon, "levels": LEVELS})
+    pasts = [one.head(len(one) - horizon) for one in series]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HorizonbandWarning)
+        rows = Model("auto", settings, Panel(pasts)).fit(jobs=1).predict()
+    cells = pd.MultiIndex.from_product([[one.name for one in series], range(1, horizon + 1)])
+    wide = rows.pivot(index=["unique_id", "step"], columns="level").reindex(cells)
+    columns = [wide["lower"][LEVELS[::-1]], wide["point"][LEVELS[:1]], wide["upper"][LEVELS]]
+    return np.hstack(columns).reshape(len(series), horizon, -1)
+
+
+def outcomes_of(series: list[Series], horizon: int) -> np.ndarray:
+    return np.array([one.y[-horizon:] for one in series])
+
+
+def coverage(outcomes: np.ndarray, quantiles: np.ndarray) -> float:
+    inside = (quantiles[..., 0] <= outcomes) & (outcomes <= quantiles[..., -1])
+    return float(inside[~np.isnan(outcomes)].mean())
+
+
+def check(name: str, series: list[Series]) -> None:
+    """Stop unless the seasonal naive forecast has its published MASE."""
+    task = TASKS[name]
+    pasts = [one.y[: -task.horizon] for one in series]
+    naive = seasonal_naive(pasts, task.season, task.horizon)
+    found = mase(pasts, outcomes_of(series, task.horizon), naive, task.season)
+    if not np.isclose(found, task.checksum, rtol=1e-4):
+        raise SystemExit(f"{name}: the seasonal naive MASE is {found:.5g}, not {task.checksum}")
+
+
+def published_task(name: str, series: list[Series]) -> dict:
+    task, start = TASKS[name], time.process_time()
+    quantiles = forecast(series, task.horizon)
+    seconds, outcomes = time.process_time() - start, outcomes_of(series, task.horizon)
+    pasts = [one.y[: -task.horizon] for one in series]
+    aside = np.array([is_set_aside(one.name) for one in series])
+    return {
+        "task": name,
+        "wql": wql(outcomes, quantiles),
+        "best_wql": task.best_wql,
+        "ratio": wql(outcomes, quantiles) / task.best_wql,
+        "mase": mase(pasts, outcomes, quantiles[..., len(LEVELS)], task.season),
+        "best_mase": task.best_mase,
+        "coverage_80": coverage(outcomes, quantiles),
+        "aside_wql": wql(outcomes[aside], quantiles[aside]),
+        "cpu_seconds": seconds,
+        "best": task.best,
+        "source": task.source,
+    }
+
+
+def further_task(name: str) -> dict:
+    """Each of its panels is fitted apart, and weighs the same."""
+    horizon, make = FURTHER[name]
+    results = [(outcomes_of(panel, horizon), forecast(panel, horizon)) for panel in make()]
+    return {
+        "task": name,
+        "wql": np.exp(np.mean([np.log(wql(*result)) for result in results])),
+        "coverage_80": np.mean([coverage(*result) for result in results]),
+    }
+
+
+def show(table: pd.DataFrame, file: str) -> None:
+    write_csv(table.round(5), OUT / file)
+    print(table.round(4).to_string(index=False), flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tasks", nargs="*", default=[*TASKS, *FURTHER])
+    names = parser.parse_args().tasks
+    if unknown := set(names) - {*TASKS, *FURTHER}:
+        parser.error(f"no such task: {', '.join(sorted(unknown))}")
+    panels = {name: load(name) for name in names if name in TASKS}
+    for name, series in panels.items():
+        check(name, series)
+    with ProcessPoolExecutor() as pool:
+        if panels:
+            table = pd.DataFrame(pool.map(published_task, panels, panels.values()))
+            show(table, "published.csv")
+            print(f"Geometric mean of the ratios: {np.exp(np.log(table['ratio']).mean()):.3f}\n")
+        if further := [name for name in names if name in FURTHER]:
+            show(pd.DataFrame(pool.map(further_task, further)), "aside.csv")
+
+
+if __name__ == "__main__":
+    main()

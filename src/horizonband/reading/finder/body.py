@@ -42,7 +42,7 @@ def find_body(
     if len(footer := odd.loc[last:]):
         notes.append(f"Skipped the footer in {_rows(footer)}: '{_words(footer.iloc[0])}'.")
     between = odd.loc[first:last]
-    repeated = {tuple(row) for row in pd.concat([above.loc[list(header)], units]).to_numpy()}
+    repeated = {tuple(row) for part in (above.loc[list(header)], units) for row in part.to_numpy()}
     is_new = np.array([tuple(row) not in repeated for row in between.to_numpy()], bool)
     titles = {}
     # Each run of odd rows, by the row of data that follows it.

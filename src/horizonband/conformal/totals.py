@@ -1,11 +1,9 @@
 """A first guess at totals from the forecasts of single steps. Their own scores then correct it."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.data.forecasts import Asides, Forecasts, split_asides
+from horizonband.data.forecasts import Asides, Forecasts, normal_scores, split_asides
 
 MEAN_FROM = 150  # values that a step's mean is taken to rest on; its error adds up over the steps
 LEAST_REACH = 0.7  # of a normal distribution's
@@ -59,7 +57,7 @@ def _count_distances(mean: np.ndarray, variance: np.ndarray, quantiles: np.ndarr
     """(..., quantiles), from the mean of a gamma law, in Wilson and Hilferty's approximation."""
     mean, variance = mean[..., None], variance[..., None]
     skew = np.minimum(variance / np.where(mean > 1e-100, 9 * mean**2, 1), 0.45)
-    normal = np.array([NormalDist().inv_cdf(quantile) for quantile in quantiles])
+    normal = normal_scores(quantiles)
     bounds = mean * np.maximum(1 - skew + normal * np.sqrt(skew), 0) ** 3
     # A rare demand has upper quantiles near 0, which are too small to measure its misses by.
     least = np.maximum(0.1 * mean, LEAST_REACH * normal * np.sqrt(np.maximum(variance, 0)))

@@ -1,6 +1,7 @@
 """Atomic writes, and trees of JSON data and arrays on disk without pickle."""
 
 import errno
+import hashlib
 import json
 import math
 import os
@@ -79,6 +80,11 @@ def write_json(data: Any, path: str | Path) -> None:
 
 def read_json(path: str | Path) -> Any:
     return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_tree(tree: Any, path: str | Path) -> None:

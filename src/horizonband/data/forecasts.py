@@ -1,6 +1,8 @@
 """What a forecaster hands to a calibrator, and the settings that both need."""
 
 import hashlib
+from collections.abc import Iterable
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,6 +55,11 @@ def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The point (..., 1), the lower bounds (..., levels) and the upper bounds (..., levels)."""
     levels = raw.shape[-1] // 2
     return raw[..., :1], raw[..., 1 : 1 + levels], raw[..., 1 + levels :]
+
+
+def normal_scores(quantiles: Iterable[float]) -> np.ndarray:
+    """These quantiles of the standard normal distribution."""
+    return np.array([NormalDist().inv_cdf(quantile) for quantile in quantiles])
 
 
 def level_of(quantile: float) -> float:

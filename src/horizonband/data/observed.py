@@ -35,5 +35,15 @@ class Observed:
         """Whether each row has a value of the series."""
         return ~np.isnan(self.values[:, 0])
 
+    @property
+    def past(self) -> np.ndarray:
+        """Whether each row's time has come. One with covariates alone lies in the future."""
+        return self.known | np.isnan(self.values).all(axis=1)
+
+    @property
+    def on_grid(self) -> bool:
+        """Whether every row falls exactly on a time of the calendar."""
+        return bool((self.calendar.times(self.calendar.positions(self.times)) == self.times).all())
+
 
 TOTAL = -1

@@ -100,6 +100,11 @@ class Panel:
         return digest.hexdigest()
 
 
+def start_clocks(series: list[Series]) -> np.ndarray:
+    """Where each series begins, on the scale of ``Calendar.clock``."""
+    return np.array([one.calendar.clock() for one in series])
+
+
 def resized(values: np.ndarray, length: int) -> np.ndarray:
     """Cut the first axis to ``length``, or extend it with NaN."""
     out = np.full((length, *values.shape[1:]), np.nan)

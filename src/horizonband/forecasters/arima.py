@@ -1,12 +1,11 @@
 """Non-seasonal ARIMA with Gaussian intervals: parameters stay fixed, the state follows the data."""
 
 import warnings
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from horizonband.data.forecasts import Forecasts
+from horizonband.data.forecasts import Forecasts, normal_scores
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.forecasters.base import Forecaster, centre_and_spread
@@ -37,7 +36,7 @@ class Arima(Forecaster):
         noise = run.selection[..., 0] @ run.state_cov[..., 0] @ run.selection[..., 0].T
         state = run.predicted_state[:, origins[0]].T
         covariance = np.moveaxis(run.predicted_state_cov[..., origins[0]], -1, 0)
-        z = np.array([NormalDist().inv_cdf(q) for q in self.settings.quantiles])
+        z = normal_scores(self.settings.quantiles)
         steps = []
         for _ in range(self.settings.horizon):
             deviation = np.sqrt(np.maximum(covariance @ design @ design, 0))

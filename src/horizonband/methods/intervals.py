@@ -12,7 +12,7 @@ from horizonband.conformal.settings import CalibratorSettings
 from horizonband.conformal.totals import as_scored
 from horizonband.conformal.tracker import Tracker
 from horizonband.data.forecasts import Forecasts, level_of
-from horizonband.data.panel import Series, paths
+from horizonband.data.panel import Series, paths, start_clocks
 from horizonband.errors import InputError, listing, warn
 
 
@@ -31,7 +31,7 @@ def start_tracker(
     sample: Tables | None = None,
 ) -> Tracker:
     """``sample`` is the sums of the sample that these series follow, if they do."""
-    tracker = Tracker(settings, np.array([one.calendar.clock() for one in series]))
+    tracker = Tracker(settings, start_clocks(series))
     tracker.sums.sample = sample
     tracker.start(
         as_scored(held_out, settings), length, settings.generator(series[0].name, "calibrator")

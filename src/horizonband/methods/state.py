@@ -5,7 +5,6 @@ to them in one step, and only after that is anything deleted. So a writer that i
 point, or a power cut, leaves the old state or the new.
 """
 
-import hashlib
 import re
 import uuid
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from horizonband.data.archive import read_json, read_tree, write_json, write_tree
+from horizonband.data.archive import file_digest, read_json, read_tree, write_json, write_tree
 from horizonband.errors import InputError
 from horizonband.methods import migrations
 from horizonband.methods.model import Model
@@ -65,7 +64,7 @@ def save(model: Model, folder: Path) -> None:
         newest = {
             "format_version": FORMAT_VERSION,
             "arrays": arrays.name,
-            "sha256": _checksum(arrays),
+            "sha256": file_digest(arrays),
             "saved": datetime.now(UTC).isoformat(timespec="seconds"),
             "about": {"method": model.method, "n_series": len(model.panel.series)},
         }
@@ -138,7 +137,7 @@ def _sound_generations(folder: Path) -> list[Generation]:
 def _fault(generation: Generation, folder: Path) -> str | None:
     name = generation["arrays"]
     try:
-        is_sound = _checksum(folder / name) == generation["sha256"]
+        is_sound = file_digest(folder / name) == generation["sha256"]
     except FileNotFoundError:
         return f"{name} is missing"
     return None if is_sound else f"{name} does not match its checksum"
@@ -158,8 +157,3 @@ def _damaged(folder: Path, why: str, can_undo: bool = False) -> InputError:
         f"the state in {folder} is damaged: {why}. It was left as it is; {way_out}, or fit "
         "again into an empty folder"
     )
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

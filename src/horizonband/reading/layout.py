@@ -5,6 +5,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from horizonband.data.calendar import WITHIN_DAY
+
 HEADER = "[header]"  # the column that a header of times becomes when its table is unfolded
 TITLE = "[table]"  # the column of the titles of stacked tables
 TOTAL = "total"  # in place of a column to sum by
@@ -72,6 +74,11 @@ class Layout(BaseModel):
 
     def columns_to_sum_by(self, by: str) -> list[str]:
         return [by] if by in self.columns else [] if by == TOTAL else by.split("+")
+
+    @property
+    def within_day(self) -> bool:
+        """Whether any series has steps that are counted in seconds or less."""
+        return any(unit in WITHIN_DAY for unit, _ in (self.grid, *self.own_grids.values()))
 
     @property
     def keeps_rows(self) -> bool:

@@ -128,9 +128,7 @@ def _read_table(
         check_for_strays(one)
     check_size(ids, {})
     check_duplicates(ids, layout, notes)
-    if not layout.gathered and any(
-        (o.calendar.times(o.calendar.positions(o.times)) != o.times).any() for o in ids
-    ):
+    if not layout.gathered and not all(one.on_grid for one in ids):
         layout = layout.changed(freq=None)  # --freq would also move the periods' starts
     if layout.grid[0] == "second" and layout.gaps != "zero" and not layout.own_grids:
         blocks = [place(one, layout.duplicates) for one in ids]

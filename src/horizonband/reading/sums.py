@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from horizonband.data.panel import Series, at_times_of, filled_forward
+from horizonband.data.panel import Series, filled_forward, resized
 from horizonband.errors import InputError, listing
 from horizonband.reading.layout import TOTAL, Layout
 
@@ -60,7 +60,7 @@ def sum_of(name: str, members: list[Series]) -> Series:
     y = y[: np.flatnonzero(~np.isnan(y))[-1] + 1]
     exog, past = (_mean(members, table, first) for table in ("exog", "past"))
     if exog is not None and first.exog is not None:  # a category has no mean
-        own = at_times_of(filled_forward(first.exog), calendar, calendar, len(exog))
+        own = resized(filled_forward(first.exog), len(exog))
         exog[:, list(first.categorical)] = own[:, list(first.categorical)]
     names, past = [one.name for one in members], None if past is None else past[: len(y)]
     return replace(first, name=name, y=y, exog=exog, past=past, group="", members=names)

@@ -9,6 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from horizonband.data.archive import file_digest
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -26,11 +28,6 @@ def learner_digest(learner: Any) -> str | None:
     named = [".".join(parts[:count]) for count in range(1, len(parts) + 1)]
     is_library = learner.startswith("sklearn:")
     return _digest(named, lambda name: _users_file(name, name in named and not is_library))
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _digest(waiting: list[str], file_of: Callable[[str], Path | None]) -> str:

@@ -7,11 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from horizonband.data.archive import read_json
+from horizonband.data.archive import file_digest, read_json
 from horizonband.data.nn5 import SHA256 as NN5_SHA256
 from horizonband.methods.settings import Settings
 from horizonband.study.config import Config
-from horizonband.study.digests import code_digest, file_digest, learner_digest
+from horizonband.study.digests import code_digest, learner_digest
 
 NN5 = "data/raw/NN5.csv"
 WHOLE = "all"  # the part that holds every series of a dataset

@@ -8,6 +8,7 @@ import numpy as np
 
 from horizonband.data.events import events_of
 from horizonband.data.forecasts import Asides
+from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts.base import Briefing, Expert
@@ -47,7 +48,7 @@ def forecast_chunk(
     if _serves(bookmark, pipeline, origins):
         pipeline.restore(_copied(bookmark["pipeline"]))
     ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
-    starts = np.array([one.calendar.clock() for one in pipeline.series])
+    starts = start_clocks(pipeline.series)
     columns = len(EXPERTS) * len(settings.quantiles) + len(Asides._fields)
     raw = np.full((*origins.shape, horizon, columns), np.nan)
 

@@ -5,7 +5,7 @@ The median of such a step is often 0, so medians and bounds do not add up to a t
 
 import numpy as np
 
-from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.history import History
 
 SPARSE = 0.05  # the share of zeros from which a series counts as one of counts
@@ -40,7 +40,7 @@ class Counts:
             np.maximum(cells.centre + np.nan_to_num(cells.now(self.bias)), 0) - level
         )
         variance = np.fmax(
-            of_level + share * (of_filters - of_level), (1.25 * cells.scale) ** 2 / 2
+            of_level + share * (of_filters - of_level), (DEVIATION * cells.scale) ** 2 / 2
         )
         applies = cells.now(self.applies)
         return np.where(applies, mean, np.nan), np.where(applies, variance, np.nan)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.inputs import Inputs
 from horizonband.forecasters.auto.outlook import Outlook
@@ -52,7 +53,7 @@ def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) ->
     place, errors = np.concatenate(places), np.concatenate(scaled)
     row, origin, step = row[place], origin[place], step[place]
     known = np.isfinite(errors) & ledger.judge(row, origin, step)[0]
-    starts = np.array([one.calendar.clock() for one in pipeline.series])
+    starts = start_clocks(pipeline.series)
     return Examples(
         np.concatenate(inputs)[known],
         errors[known],

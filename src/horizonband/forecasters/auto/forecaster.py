@@ -6,7 +6,7 @@ import numpy as np
 
 from horizonband import progress
 from horizonband.data.forecasts import Forecasts
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, start_clocks
 from horizonband.forecasters.auto.chunk import ChunkForecasts, forecast_chunk
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
 from horizonband.forecasters.auto.findings import findings_of
@@ -25,7 +25,7 @@ class Auto(Forecaster):
 
     def fit(self, unit: list[Series]) -> Forecasts:
         horizon, length = self.settings.horizon, lengths(unit)
-        starts = np.array([one.calendar.clock() for one in unit])
+        starts = start_clocks(unit)
         dates = lesson_dates(starts + first_position(length), starts + length)
         with progress.part(0, 0.7):
             lessons = list(progress.each(lambda d: learn(unit, d, self.settings, self.jobs), dates))
@@ -42,7 +42,7 @@ class Auto(Forecaster):
         self.lessons: list[Lesson] = teaching["lessons"]
         self.replayed: int = teaching["replayed"]  # origins before the end that are scored
         self.trained = length = lengths(unit)
-        ends = np.array([one.calendar.clock() for one in unit]) + length
+        ends = start_clocks(unit) + length
         dates = [lesson["date"] for lesson in self.lessons]
         lesson_of = np.searchsorted(dates, ends, side="right") - 1
         seasons = [

@@ -3,10 +3,11 @@
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.calendar import BY_MONTHS, DAY, has_days
+from horizonband.data.calendar import BY_MONTHS, DAY, day_of_month, has_days
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.outlook import Outlook
+from horizonband.forecasters.auto.running import Past, Running
 from horizonband.forecasters.auto.traits import Columns, Traits
 
 DATE_INPUTS = 12  # they come first
@@ -27,19 +28,12 @@ class Inputs:
         self.calendar_columns = list(self._calendar_at(times))
         self.covariates = []
         for number, values in enumerate(np.moveaxis(history.stretch.covariates.changing, 2, 0)):
-            name, by_origin = f"covariate {number}", np.pad(values, [(0, 0), (1, 0)])
-            mean = running.mean(f"{name} mean", by_origin, 0.02)
-            variance = running.mean(f"{name} variance", (by_origin - mean) ** 2, 0.005)
-            past = running.past(name, by_origin, 4 * season)
-            self.covariates.append((values, past, mean[:, 1:], np.sqrt(variance[:, 1:])))
+            past, mean, deviation = _follow(running, f"covariate {number}", values, 4 * season)
+            self.covariates.append((values, past, mean[:, 1:], deviation[:, 1:]))
         self.leading = []
         for number, lags in enumerate(history.stretch.lags):
-            name, values = f"past {number}", history.stretch.covariates.past[:, :, number]
-            by_origin = np.pad(values, [(0, 0), (1, 0)])
-            mean = running.mean(f"{name} mean", by_origin, 0.02)
-            variance = running.mean(f"{name} variance", (by_origin - mean) ** 2, 0.005)
-            past = running.past(name, by_origin, max(lags))
-            self.leading.append((lags, past, mean, np.sqrt(variance)))
+            values = history.stretch.covariates.past[:, :, number]
+            self.leading.append((lags, *_follow(running, f"past {number}", values, max(lags))))
 
     def of(self, cells: Cells) -> np.ndarray:
         """(cells, inputs). What is unknown is 0, and what is far out is drawn in."""
@@ -116,14 +110,23 @@ class Inputs:
             if calendar.unit == "second":
                 turns = [(times % DAY / DAY, 2)]
             elif calendar.dated:
-                dates = days.astype("M8[D]")
-                turns = [((dates - dates.astype("M8[M]")).astype(int) / 30.5, 3)]
+                turns = [((day_of_month(times) - 1) / 30.5, 3)]
             else:
                 turns = [(days * 12 / 365.2425, 3)]
         for turn, harmonics in turns:
             for harmonic in range(1, harmonics + 1):
                 yield np.sin(2 * np.pi * harmonic * turn)
                 yield np.cos(2 * np.pi * harmonic * turn)
+
+
+def _follow(
+    running: Running, name: str, values: np.ndarray, depth: int
+) -> tuple[Past, np.ndarray, np.ndarray]:
+    """A column's earlier values, its running mean and its running standard deviation, by origin."""
+    by_origin = np.pad(values, [(0, 0), (1, 0)])
+    mean = running.mean(f"{name} mean", by_origin, 0.02)
+    variance = running.mean(f"{name} variance", (by_origin - mean) ** 2, 0.005)
+    return running.past(name, by_origin, depth), mean, np.sqrt(variance)
 
 
 @compiled

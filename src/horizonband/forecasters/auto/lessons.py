@@ -11,7 +11,7 @@ import numpy as np
 
 from horizonband import progress
 from horizonband.data.calendar import DAY
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, start_clocks
 from horizonband.forecasters.auto.encoding import Encoding, learn_encoding
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_examples
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
@@ -60,7 +60,7 @@ def learn(
     series: list[Series], date: float, settings: ForecasterSettings, jobs: int | None
 ) -> Lesson:
     rng, horizon = settings.generator("auto"), settings.horizon
-    starts = np.array([one.calendar.clock() for one in series])
+    starts = start_clocks(series)
     seen = np.minimum(np.floor(date - starts + 1e-6).astype(int), lengths(series))
     chosen = np.flatnonzero(seen > FIRST_ORIGIN)
     visible, seen = [series[row].head(seen[row]) for row in chosen], seen[chosen]

@@ -2,11 +2,11 @@
 
 from functools import cache
 from pathlib import Path
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
+from horizonband.data.forecasts import normal_scores
 from horizonband.forecasters.auto.traits import AGE_TRAITS, TRAITS
 from horizonband.learners.exact_forward import exact_forward
 
@@ -48,8 +48,8 @@ def _weights_for(quantiles: tuple[float, ...]) -> list[np.ndarray]:
     """With a last layer that gives these quantiles, by straight lines between normal scores."""
     with np.load(WEIGHTS) as file:
         weights = [file[name] for name in file.files]
-    known = compressed(np.array([NormalDist().inv_cdf(quantile) for quantile in QUANTILES]))
-    wanted = compressed(np.array([NormalDist().inv_cdf(quantile) for quantile in quantiles]))
+    known = compressed(normal_scores(QUANTILES))
+    wanted = compressed(normal_scores(quantiles))
     mix = np.zeros((len(known), len(wanted)))
     for column, score in enumerate(wanted):
         above = np.clip(np.searchsorted(known, score), 1, len(known) - 1)

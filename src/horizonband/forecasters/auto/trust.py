@@ -25,6 +25,7 @@ ZERO_OVER_USUAL = 3.5  # for a zero in a series that hardly has any
 BACK_OVER_USUAL = 2.5  # for a value at the former level, soon after a move
 OVER_SPARSE = 5.0  # in a series of many zeros, times the largest recent value
 FEWEST_ERRORS = 8
+DEVIATION = 1.25  # as in ``cells``; compiled code reads no constant of another file
 # In standard deviations, the farthest that one wild value alone stretches the interval. Further
 # holds a larger shift from its first day, and makes the interval useless after a typing mistake.
 LONE_REACH = 10.0
@@ -236,7 +237,7 @@ def _goes_on(
         return False
     state.steps += 1
     if wild or telling:
-        noise = 1.25 * state.gain * state.usual * max(factor, 1)
+        noise = DEVIATION * state.gain * state.usual * max(factor, 1)
         if abs(value - moved) > max(6 * noise, 0.5 * abs(moved - usual)):
             state.restarts += 1  # a third level: the run starts again from it
             state.count = state.expected = state.expected_squares = 0
@@ -244,7 +245,7 @@ def _goes_on(
             state.steps = 1
         _add(state, usual, value - usual)
         factor, shift, scatter = _fit_run(state)
-        noise = 1.25 * state.gain * state.usual * max(factor, 1)
+        noise = DEVIATION * state.gain * state.usual * max(factor, 1)
         loose = state.count > 2 and scatter > max(2.5 * noise, 0.2 * abs(state.miss) / state.count)
         if state.restarts > 1 or loose:
             return False
@@ -321,7 +322,7 @@ def _fit_run(state: Any) -> tuple[float, float, float]:
     if count > 1 and state.expected > 0 and state.expected + state.miss > 0:
         ratio = max(1 + state.miss_products / state.expected_squares, 1e-3)
         by_ratio = max(state.miss_squares - state.miss_products**2 / state.expected_squares, 0.0)
-        variance = (1.25 * state.gain * state.usual) ** 2 + 1e-18 * mean**2
+        variance = (DEVIATION * state.gain * state.usual) ** 2 + 1e-18 * mean**2
         odds = (squares - by_ratio / ratio**2) / (2 * variance) - (count - 1) * np.log(ratio)
         share = 1 / (1 + np.exp(-min(max(odds, -30.0), 30.0)))
         factor += share * (ratio - 1)
@@ -336,7 +337,7 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
     gain, offset = state.gain, state.offset
     if state.count == 0:
         return gain, offset, gain, offset, 0.0, 0.0
-    noise = 1.25 * gain * state.usual
+    noise = DEVIATION * gain * state.usual
     if state.count == 1:
         # After a restart, two values in a row were wild, and the interval holds them.
         agree = state.restarts > 0 and state.lowest_miss * state.highest_miss == 0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from horizonband.data.calendar import DAY, WITHIN_DAY
+from horizonband.data.calendar import DAY
 from horizonband.data.options import ReadOptions
 from horizonband.data.zones import zone_with_offsets
 from horizonband.errors import InputError
@@ -94,8 +94,7 @@ def _grain(rows: Rows, given: Frequency | None) -> int | None:
 
 def _with_clock(rows: Rows, layout: Layout, notes: list[str]) -> Layout:
     times = rows.times
-    within_day = any(unit in WITHIN_DAY for unit, _ in (layout.grid, *layout.own_grids.values()))
-    if layout.zone or times.zone or not within_day:
+    if layout.zone or times.zone or not layout.within_day:
         return layout.changed(shown_zone=layout.zone or times.zone)
     if times.offset is None:
         zones = zones_that_repeat(rows) if layout.duplicates == "error" else []

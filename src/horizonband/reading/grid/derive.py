@@ -90,10 +90,10 @@ def _without_running_period(
 
 
 def _ends(observed: list[Observed], running: int | None) -> dict[tuple[str, int], int]:
-    """The data's last time, for each frequency. A row with covariates alone lies in the future."""
+    """The data's last time, for each frequency."""
     ends = defaultdict[tuple[str, int], list[int]](list)
     for one in observed:
-        times = one.times[one.known | np.isnan(one.values).all(axis=1)]
+        times = one.times[one.past]
         if running is not None:
             before = positions_of(replace(one, times=np.array([running]))) - 1
             times = one.calendar.times(before)
@@ -104,7 +104,7 @@ def _ends(observed: list[Observed], running: int | None) -> dict[tuple[str, int]
 
 def _with_zeros(block: Block, one: Observed, end: int | None) -> Block:
     if end is None:
-        past = np.flatnonzero(one.known | np.isnan(one.values).all(axis=1))
+        past = np.flatnonzero(one.past)
         end = one.times[past[-1]] if len(past) else one.times[0] - 1
     length = int(positions_of(replace(one, calendar=block.calendar, times=np.array([end])))[0]) + 1
     values = resized(block.values, max(length, len(block.values)))

@@ -28,7 +28,7 @@ def check_for_leaps(stored: list[Observed], arrivals: list[Observed]) -> None:
 def _check(stored: list[Observed], arrivals: list[Observed]) -> None:
     calendar = stored[0].calendar
     old, new = (
-        np.unique(np.concatenate([one.times[_is_past(one)] for one in part]))
+        np.unique(np.concatenate([one.times[one.past] for one in part]))
         for part in (stored, arrivals)
     )
     if not len(old):
@@ -50,8 +50,3 @@ def _check(stored: list[Observed], arrivals: list[Observed]) -> None:
                     f"lies {gaps[at]:,} steps {side} all other times. Correct it, or give "
                     "--allow-gap if the pause is real",
                 )
-
-
-def _is_past(one: Observed) -> np.ndarray:
-    """A row with covariates alone may lie far ahead."""
-    return one.known | np.isnan(one.values).all(axis=1)

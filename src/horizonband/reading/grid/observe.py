@@ -23,18 +23,15 @@ def observe(
 ) -> list[Observed]:
     """One for each id, with all of its columns. ``stored`` are the grids of ids that are known."""
     rows = of_grain(rows, layout.grain, notes)
-    within_day = any(unit in WITHIN_DAY for unit, _ in (layout.grid, *layout.own_grids.values()))
     if layout.zone:
-        rows = in_zone(rows, layout.zone, within_day)
+        rows = in_zone(rows, layout.zone, layout.within_day)
     if layout.grid[0] == "business_day" and not layout.own_grids:
         rows = _without_weekends(rows, notes)
-    if within_day and (layout.shown_zone is None) != (rows.times.offset is None):
+    if layout.within_day and (layout.shown_zone is None) != (rows.times.offset is None):
         had = "a" if layout.shown_zone else "no"
         raise InputError(f"the earlier times had {had} zone, unlike these")
     found = list(_by_id(rows, layout))
-    exact = [
-        (one.calendar.times(one.calendar.positions(one.times)) == one.times).all() for one in found
-    ]
+    exact = [one.on_grid for one in found]
     if layout.gathered and (stored or not all(exact)):
         # All series share their periods.
         starts = [_from_period_start(one, True) for one in found]

@@ -1,9 +1,8 @@
 """What an expert is."""
 
-from statistics import NormalDist
-
 import numpy as np
 
+from horizonband.data.forecasts import normal_scores
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.inputs import Inputs
@@ -51,4 +50,4 @@ class Expert:
 
 def normal_bounds(quantiles: np.ndarray) -> np.ndarray:
     """The quantiles of a normal distribution whose mean absolute error is 1."""
-    return DEVIATION * np.array([NormalDist().inv_cdf(quantile) for quantile in quantiles])
+    return DEVIATION * normal_scores(quantiles)

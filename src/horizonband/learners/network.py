@@ -21,12 +21,12 @@ def initial_weights(
     return weights
 
 
-def forward(weights: Sequence[np.ndarray], x: np.ndarray, rows: int = 0) -> np.ndarray:
-    """(networks, rows, outputs) for x of (rows, inputs), in its precision, ``rows`` at a time."""
+def forward(weights: Sequence[np.ndarray], x: np.ndarray) -> np.ndarray:
+    """(networks, rows, outputs) for x of (rows, inputs), in the precision of x."""
     networks, outputs = len(weights[0]), weights[-1].shape[-1]
     weights = [w.astype(x.dtype, copy=False) for w in weights]
     out = np.empty((networks, len(x), outputs), dtype=x.dtype)
-    rows = rows or max(16, 4096 // networks)  # keeps the hidden layers in cache, and memory flat
+    rows = max(16, 4096 // networks)  # keeps the hidden layers in cache, and memory flat
     for start in range(0, len(x), rows):
         hidden = x[start : start + rows]
         for layer in range(0, len(weights), 2):

@@ -24,7 +24,7 @@ from horizonband.forecasters.units import (
     split_off_sample,
     too_short,
 )
-from horizonband.methods.changes import Changes, compare, stale_note
+from horizonband.methods.changes import compare, stale_note
 from horizonband.methods.checks import check_data, missing_future, warn_of_unseen_categories
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
@@ -53,11 +53,6 @@ class Model:
         self.failures: dict[str, str] = {}
         self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
 
-    @property
-    def read_options(self) -> ReadOptions:
-        """How the first data was read, and so how later data is."""
-        return ReadOptions(**self.panel.source.get("options", {}))
-
     def fit(self, jobs: int | None = None) -> Self:
         check_data(self.panel, self.settings)
         self.fitted = []
@@ -80,12 +75,11 @@ class Model:
             warn(note)
         return panel
 
-    def update(self, panel: Panel, jobs: int | None = None) -> Changes:
+    def update(self, panel: Panel, jobs: int | None = None) -> None:
         """Take a merged history: score what has come due, and fit only series that are new."""
-        changes = compare(self.panel, panel)
         if panel is self.panel:
-            return changes
-        for note in changes.notes():
+            return
+        for note in compare(self.panel, panel).notes():
             warn(note)
         units = self._units(panel.series)
         # A period that looked finished may turn out not to be. Its series are then fitted again.
@@ -100,7 +94,6 @@ class Model:
                 part.advance(unit)
             progress.reach((done + 1) / len(self.fitted))
         self._fit_the_rest(jobs)
-        return changes
 
     def predict(self, future: dict[str, Block] | None = None) -> pd.DataFrame:
         """Intervals for the horizon after each series' last value. It changes no state."""

@@ -50,7 +50,7 @@ def find_body(
         has_header = (data.searchsorted(between.index[~is_new]) == data.get_loc(start)).any()
         for number, row in run.iterrows():
             if not has_header and _is_header(row, profile):
-                raise _second_table(row, int(number), first, run, data, profile)
+                raise _second_table(row, int(number), first, run, data)
         if headings := [row for _, row in run.iterrows() if not _is_aside(row, profile)]:
             titles[int(start)] = _words(headings[0], 200)
     if is_new.any():
@@ -155,7 +155,7 @@ def _is_aside(row: pd.Series, profile: Profile) -> bool:
 
 
 def _second_table(
-    row: pd.Series, number: int, first: int, run: pd.DataFrame, data: pd.Index, profile: Profile
+    row: pd.Series, number: int, first: int, run: pd.DataFrame, data: pd.Index
 ) -> InputError:
     end = data[data.searchsorted(number) - 1]
     return InputError(

@@ -99,8 +99,9 @@ class Model:
         """Intervals for the horizon after each series' last value. It changes no state."""
         series = with_future(self.panel.series, future or {})
         tables, failures, shut = [], dict(self.failures), list[str]()
+        attributes = self._attributes()
         for part, unit in self._in_turn(series):
-            lacking = self._lacking_future(unit)
+            lacking = self._lacking_future(unit, attributes)
             failures |= lacking
             origins, wanted = lengths(unit)[:, None], targets(unit)
             try:
@@ -166,7 +167,7 @@ class Model:
 
     def check_future(self, future: dict[str, Block]) -> None:
         """Raise, before any training, if no series has the covariates that a forecast needs."""
-        lacking = self._lacking_future(with_future(self.panel.series, future))
+        lacking = self._lacking_future(with_future(self.panel.series, future), self._attributes())
         if len(lacking) == len(self.panel.targets()):
             report_failures(lacking, False, self.method)
 
@@ -244,10 +245,13 @@ class Model:
         by_name = {one.name: one for one in series}
         return [part.unit(by_name, self.settings) for part in self.fitted]
 
-    def _lacking_future(self, unit: list[Series]) -> dict[str, str]:
+    def _attributes(self) -> list[int]:
+        """The covariates whose future need not be given."""
+        return constant_columns(self.panel.series) if self.settings.can.pools_series else []
+
+    def _lacking_future(self, unit: list[Series], constant: list[int]) -> dict[str, str]:
         if not self.settings.can.takes_covariates:
             return {}
         names, horizon = self.panel.exog_names, self.settings.horizon
-        constant = constant_columns(self.panel.series) if self.settings.can.pools_series else []
         causes = {one.name: missing_future(one, names, horizon, constant) for one in targets(unit)}
         return {name: cause for name, cause in causes.items() if cause}

@@ -65,6 +65,10 @@ class Survey:
             return TOTAL
         return "+".join(self.named(by.split("+"), "sum-by"))
 
+    def free_besides(self, columns: Sequence[str]) -> list[str]:
+        taken = set(columns)
+        return [name for name in self.free if name not in taken]
+
     def of_kind(self, columns: Sequence[str], *kinds: str) -> list[str]:
         return [name for name in columns if self.kinds[name] in kinds]
 

@@ -39,7 +39,7 @@ class Across(Shape):
             )
         if options.time != ("none",):
             layout = layout.changed(**header_time(survey, periods, layout).fields())
-        others = [name for name in survey.free if name not in set(periods)]
+        others = survey.free_besides(periods)
         ids = survey.id if options.id else _ids(survey, others)
         return layout.changed(periods=tuple(periods), id=tuple(ids), target=value_name(survey))
 

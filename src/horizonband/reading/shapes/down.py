@@ -19,7 +19,7 @@ class Down(Shape):
         own = time.columns if time else []
         if both := set(own) & {*survey.values, *survey.id}:
             raise InputError(f"'{both.pop()}' cannot be the time and something else too")
-        free = [name for name in survey.free if name not in own]
+        free = survey.free_besides(own)
         needs_target = not survey.target and not survey.future
         ids = find_ids(survey, free, survey.keys(own) if time else None, int(needs_target))
         if time:

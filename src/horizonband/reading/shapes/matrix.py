@@ -34,7 +34,7 @@ class Matrix(Shape):
             return None
         time, periods = found
         own = [name for name in time.columns if name != HEADER]
-        free = [name for name in survey.free if name not in {*own, *periods}]
+        free = survey.free_besides([*own, *periods])
         ids = find_ids(survey, free, survey.keys(own), 0)
         return layout.changed(
             **time.fields(), periods=tuple(periods), id=tuple(ids), target=value_name(survey)
@@ -97,7 +97,7 @@ def _parts_down(
     if (time and time.formats[0] != "count") or not (periods := dated_columns(survey, insist)):
         return None
     start = header_time(survey, periods, layout)
-    others = [name for name in survey.free if name not in set(periods)]
+    others = survey.free_besides(periods)
     wanted = split_format(survey.options.date_format)[1]
     whole = extended(survey, start, survey.named(survey.options.time, "time") or others, wanted)
     return (whole, periods) if len(whole.columns) > 1 else None

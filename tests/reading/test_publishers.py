@@ -12,7 +12,7 @@ from horizonband.data.tables import tidy
 from horizonband.reading.later import stored_layout
 from horizonband.reading.read import read_panel
 
-FIVE_MINUTES = pd.Timedelta("5min")
+FIVE_MINUTES, HOUR = pd.Timedelta("5min"), pd.Timedelta("1h")
 VALUES = np.round(np.random.default_rng(0).uniform(10, 90, 48), 1)
 
 
@@ -325,6 +325,99 @@ CASES = {
         "{t.year} {t.month:3}   {y}   -0.17   25.87",
         "1982",
         "MS",
+    ),
+    "CAISO": Case(
+        "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,NODE,MARKET_RUN_ID,MW,GROUP\n",
+        lambda t, y: (
+            f"{t:%FT%T}-00:00,{t + HOUR:%FT%T}-00:00,{t - 8 * HOUR:%F},{(t.hour - 8) % 24 + 1},"
+            f"HUB_1,DAM,{y},1"
+        ),
+        "2024-01-09 08:00Z",
+        "h",
+        "--time INTERVALSTARTTIME_GMT --target MW",
+    ),
+    "NYISO": Case(
+        '"Time Stamp","Time Zone","Name","PTID","Integrated Load"\n',
+        '"{t:%m/%d/%Y %T}","EST","EAST",61001,{y}\n"{t:%m/%d/%Y %T}","EST","WEST",61002,1{y}',
+        "2024-02-05",
+        "h",
+    ),
+    "Tides and Currents": Case(
+        "Date Time, Water Level, Sigma, O or I (for verified), F, R, L, Quality \n",
+        "{t:%F %H:%M},{y},0.004,0,0,0,0,v",
+        "2023-08-14",
+        "6min",
+    ),
+    "Stooq": Case(
+        "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<HIGH>,<LOW>,<CLOSE>,<VOL>,<OPENINT>\n",
+        "ABC.US,D,{t:%Y%m%d},000000,{y},1{y},0{y},{y}5,{t.day}400,0",
+        "2022-10-03",
+        "B",
+    ),
+    "WHO": Case(
+        "Date_reported,Country_code,Country,WHO_region,New_cases,New_deaths\n",
+        "{t:%F},NA,Namibia,AFR,{y},1\n{t:%F},NP,Nepal,SEAR,1{y},",
+        "2022-01-02",
+        "W",
+        "--target New_cases",
+    ),
+    "Energinet": Case(
+        "HourUTC;HourDK;PriceArea;SpotPriceDKK;SpotPriceEUR\n",
+        lambda t, y: "\n".join(
+            f"{t:%F %H:%M};{t + HOUR:%F %H:%M};DK{area};{comma(area * y)}0000;3,100000"
+            for area in (1, 2)
+        ),
+        "2023-02-01",
+        "h",
+        "--time HourUTC --target SpotPriceDKK",
+    ),
+    "Low Carbon London": Case(
+        "LCLid,stdorToU,DateTime,KWH/hh (per half hour) \n",
+        "MAC900001,Std,{t:%F %T}.0000000, {y} ",
+        "2013-03-04",
+        "30min",
+    ),
+    "FAOSTAT": Case(
+        "Area Code,Area,Item Code,Item,Element Code,Element,Year Code,Year,Unit,Value,Flag\n",
+        "9,Chad,15,Wheat,5510,Production,{t.year},{t.year},t,{y},A\n"
+        "9,Chad,15,Wheat,5412,Yield,{t.year},{t.year},kg/ha,1{y},E",
+        "1975",
+        "YS",
+    ),
+    "MeteoSwiss": Case(
+        "station_abbr;reference_timestamp;tre200s0;ure200s0\n",
+        "ABC;{t:%d.%m.%Y %H:%M};{y};{t.minute}.5",
+        "2024-03-01 20:00",
+        "10min",
+    ),
+    "Campbell logger": Case(
+        '"TOA5","Mast","CR1000","1001","CR1000.Std.32","CPU:mast.CR1","2002","Hourly"\n'
+        '"TIMESTAMP","RECORD","AirTC_Avg","RH"\n"TS","RN","Deg C","%"\n"","","Avg","Smp"\n',
+        lambda t, y: f'"{t:%F %T}",{24 * t.day + t.hour},{y},{y + 5:.1f}',
+        "2024-06-01",
+        "h",
+        "--target AirTC_Avg",
+    ),
+    "Octopus": Case(
+        "Consumption (kWh), Start, End\n",
+        lambda t, y: f"{y}, {t.isoformat()}, {(t + HOUR / 2).isoformat()}",
+        "2024-07-01 00:00+01:00",
+        "30min",
+    ),
+    "FLUXNET": Case(
+        "TIMESTAMP_START,TIMESTAMP_END,TA_F,TA_F_QC,NETRAD\n",
+        lambda t, y: f"{t:%Y%m%d%H%M},{t + HOUR / 2:%Y%m%d%H%M},{y},0,-9999",
+        "2018-06-30 12:00",
+        "30min",
+    ),
+    "ECA&D": Case(
+        "A DATASET, made on 03-02-2024\n\nFILE FORMAT (MISSING VALUE CODE = -9999):\n\n"
+        "01-06 STAID: Station\n15-22 DATE : YYYYMMDD\n24-28 TG   : temperature in 0.1 degrees\n\n"
+        "STAID, SOUID,    DATE,   TG, Q_TG\n",
+        "    7, 30007,{t:%Y%m%d},{y:5},    0",
+        "1961-01-01",
+        "D",
+        "--target TG",
     ),
 }
 

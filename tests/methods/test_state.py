@@ -28,10 +28,13 @@ def content(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != ".lock"}
 
 
-@pytest.mark.parametrize("method", PAPER_METHODS)
-def test_states_of_format_1_open_and_go_on(method):
+@pytest.mark.parametrize(
+    ("version", "method"),
+    [*((1, method) for method in PAPER_METHODS), (2, "aenbmimocqr"), (2, "auto")],
+)
+def test_stored_states_open_and_go_on(version, method):
     """The files under fixtures/ stand for what users have stored. Never write them again."""
-    folder = ROOT / "tests/fixtures/state-1"
+    folder = ROOT / f"tests/fixtures/state-{version}"
     expected = pd.read_csv(folder / "expected.csv").query("method == @method")
     model = IntervalForecaster.load(folder / method)
     ours = pd.concat([model.predict(), model.update(folder / "new_rows.csv").predict()])

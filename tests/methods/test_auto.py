@@ -8,7 +8,7 @@ from horizonband.data.synthetic import shifting
 from horizonband.data.tables import tidy
 from horizonband.evaluation.experiments import by_block
 from horizonband.evaluation.metrics import covered, width
-from horizonband.forecasters.auto import pipeline
+from horizonband.forecasters.auto import pipeline, surge
 
 
 def staggered():
@@ -43,10 +43,20 @@ def test_noise_that_grows_fourfold_and_falls_again():
     data = data.where(data.groupby("unique_id").cumcount() < 540, calm)
     blocks = by_block(IntervalForecaster(14).backtest(data, 280).intervals)
     assert blocks["picp"][0] < 0.5
-    assert (blocks["picp"][3], blocks["picp"][3:10].mean()) == pytest.approx((0.9, 0.9), abs=0.04)
+    assert blocks["picp"][1:10].min() > 0.8
+    assert blocks["picp"][1:10].mean() == pytest.approx(0.9, abs=0.03)
     assert (
         blocks["width"][9] > 11 and blocks["width"][19] < 5.5
     )  # the ideal widths are 13.2 and 3.3
+
+
+@pytest.mark.parametrize(("noisy", "least", "most"), [(3, 0.97, 1.03), (14, 1.2, 2)])
+def test_a_lasting_rise_in_noise_is_a_surge_and_a_burst_is_not(monkeypatch, noisy, least, most):
+    data = tidy([shifting("noise_rise", seed, 300, 300 - noisy) for seed in range(20)])
+    with_surge = small("auto").fit(data).predict().eval("upper - lower").median()
+    monkeypatch.setattr(surge, "RISE", np.inf)
+    without = small("auto").fit(data).predict().eval("upper - lower").median()
+    assert least < with_surge / without < most
 
 
 def test_random_walks_get_the_width_of_theory():

@@ -11,13 +11,14 @@ from horizonband.data.forecasts import Asides
 from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
-from horizonband.forecasters.auto.experts.base import Briefing, Expert
+from horizonband.forecasters.auto.experts.base import Briefing
 from horizonband.forecasters.auto.experts.registry import EXPERTS
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.lessons import Lesson, fold_of
 from horizonband.forecasters.auto.outlook import Outlook
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
+from horizonband.forecasters.auto.surge import Surge
 from horizonband.forecasters.base import lengths
 from horizonband.parallel import check_for_stop
 
@@ -56,6 +57,7 @@ def forecast_chunk(
         ledger.record(history)
         briefing = Briefing(history, settings.quantiles, lesson["weights"])
         experts, counts = [expert(history, briefing) for expert in EXPERTS], Counts(history)
+        surge = Surge(history, settings.quantiles)
         within = origins - history.stretch.start[:, None]
         wanted = np.argwhere((within > 0) & (within <= history.stretch.counts[:, None]))
         at_once = max(CELLS_AT_ONCE // horizon, 1)
@@ -67,15 +69,16 @@ def forecast_chunk(
             fold = fold_of(lesson, clock) if held_out else None
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
-            raw[row, column] = _columns(cells, experts, counts).reshape(len(row), horizon, -1)
+            steady = np.hstack([surge.widen(cells, expert.forecast(cells)) for expert in experts])
+            raw[row, column] = _columns(cells, steady, counts).reshape(len(row), horizon, -1)
     rows = np.arange(len(origins))[:, None, None]
     return ChunkForecasts(raw, *ledger.judge(rows, origins[..., None], np.arange(horizon)))
 
 
-def _columns(cells: Cells, experts: list[Expert], counts: Counts) -> np.ndarray:
+def _columns(cells: Cells, steady: np.ndarray, counts: Counts) -> np.ndarray:
     """(cells, columns): each expert's quantiles, then the asides."""
     history, outlook = cells.history, Outlook(cells)
-    bands = outlook.restore(np.hstack([expert.forecast(cells) for expert in experts]))
+    bands = outlook.restore(steady)
     mean, variance = counts.moments(cells)
     mean = outlook.restore(mean[:, None])[:, 0]
     variance = variance * (outlook.scale / cells.scale) ** 2

@@ -1,0 +1,41 @@
+"""A sudden rise in the noise, which the baseline's scale would take several horizons to follow."""
+
+import math
+
+import numpy as np
+
+from horizonband.data.forecasts import split_bands
+from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.experts.base import normal_bounds
+from horizonband.forecasters.auto.history import History
+
+STEPS = 14  # rounded up to whole cycles: more is surer of a rise, and later
+RISE = 1.8  # their median error over the mean error before them; steady normal noise gives 0.85
+
+
+class Surge:
+    """Where the noise has clearly risen, the fast mean error stands in for the scale.
+
+    The test takes a median, so a short burst of large errors is no surge.
+    """
+
+    def __init__(self, history: History, quantiles: np.ndarray) -> None:
+        running, window = history.running, math.ceil(STEPS / history.season) * history.season
+        sizes = np.abs(history.near_error)
+        lately = running.quantiles("surge errors", sizes, window, [0.5], fewest=window // 2)[0]
+        usual = np.where(history.count >= window, history.near_slow, np.nan)
+        risen = lately > RISE * running.past("before surge", usual, window).before(window)
+        self.factor = np.where(risen, np.maximum(history.near_fast / history.scale, 1), 1)
+        self.normal_width = np.ptp(normal_bounds(quantiles))
+
+    def widen(self, cells: Cells, band: np.ndarray) -> np.ndarray:
+        """An expert's (cells, quantiles), stretched about its point.
+
+        It grows no wider than a normal band at the new scale, since the expert may have seen the
+        rise itself.
+        """
+        most, width = cells.now(self.factor), np.ptp(band, axis=1)
+        wanted = most * cells.scale * self.normal_width
+        factor = np.divide(wanted, width, out=np.ones_like(width), where=width > 0)
+        point = split_bands(band)[0]
+        return band + (np.clip(factor, 1, most) - 1)[:, None] * (band - point)

@@ -154,3 +154,20 @@ def test_the_member_of_an_archive_can_be_chosen_as_advised(tmp_path):
     with pytest.raises(InputError, match=r"'actual.csv'.*--member"):
         read(path)
     assert read(path, member="actual.csv")["y"].tolist() == COUNT
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ([-9999] * 30, ["-9999 in 'y' is its only value"]),
+        ([0, 1, -999, *[1] * 27], ["-999 in 'y' stands far from the other values"]),
+        ([99] * 30, []),
+        ([-1, 0, 1] * 10, []),
+        ([-200, -100, 300] * 10, []),
+    ],
+)
+def test_a_code_is_named_even_among_few_other_values(tmp_path, values, said):
+    (path := tmp_path / "data.csv").write_text(
+        pd.DataFrame({"date": DAYS, "y": values}).to_csv(index=False)
+    )
+    assert [note.split(".")[0] for note in read_panel(path, ReadOptions()).notes] == said

@@ -171,3 +171,11 @@ def test_a_code_is_named_even_among_few_other_values(tmp_path, values, said):
         pd.DataFrame({"date": DAYS, "y": values}).to_csv(index=False)
     )
     assert [note.split(".")[0] for note in read_panel(path, ReadOptions()).notes] == said
+
+
+def test_of_a_wide_file_a_row_counter_is_no_series_and_an_empty_column_is_named(tmp_path):
+    table = pd.DataFrame({"date": DAYS, "RECORD": COUNT, "north": 3.5, "south": "n/a", "": ""})
+    (path := tmp_path / "data.csv").write_text(table.to_csv(index=False))
+    panel = read_panel(path, ReadOptions())
+    assert [one.name for one in panel.series] == ["north"]
+    assert list(panel.notes) == ["Unused columns: 'RECORD', 'south'."]

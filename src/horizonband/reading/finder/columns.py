@@ -15,7 +15,7 @@ from horizonband.reading.values.categories import as_categories
 from horizonband.reading.values.numbers import FLAGS, Digits, digits_of, text_columns
 
 MOST_CATEGORIES = 10_000
-_ROW_NUMBERS = ("rownames", "row", "index", "no", "nr", "x", "")
+_ROW_NUMBERS = ("rownames", "row", "index", "record", "no", "nr", "x", "")
 
 
 def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -> list[str]:

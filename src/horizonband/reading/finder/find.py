@@ -4,6 +4,7 @@ from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, listing
 from horizonband.reading.cells.source import Cells
 from horizonband.reading.finder.columns import find_categories, find_decimal, without_damaged
+from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.survey import Survey, merged_columns
 from horizonband.reading.finder.time_parts import TimeColumns, find_time
 from horizonband.reading.layout import TITLE, Layout
@@ -43,7 +44,8 @@ def find_columns(
     layout = layout.changed(sum_by=tuple(dict.fromkeys(survey.sum_by)))
     layout = layout.changed(categories=find_categories(survey, layout, known))
     layout = layout.changed(unused=tuple(name for name in table if name not in used))
-    if unused := [name for name in layout.unused if survey.kinds[name] != "empty"]:
+    padding = {name for name in survey.of_kind(layout.unused, "empty") if is_unnamed(name)}
+    if unused := [name for name in layout.unused if name not in padding]:
         notes.append(f"Unused columns: {listing(unused)}.")
     if layout.shape == "down" and not options.target:
         layout = without_damaged(layout, table, notes)

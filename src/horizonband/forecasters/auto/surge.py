@@ -34,8 +34,12 @@ class Surge:
         It grows no wider than a normal band at the new scale, since the expert may have seen the
         rise itself.
         """
-        most, width = cells.now(self.factor), np.ptp(band, axis=1)
-        wanted = most * cells.scale * self.normal_width
-        factor = np.divide(wanted, width, out=np.ones_like(width), where=width > 0)
-        point = split_bands(band)[0]
-        return band + (np.clip(factor, 1, most) - 1)[:, None] * (band - point)
+        factor = cells.now(self.factor)
+        risen = np.flatnonzero(factor > 1)
+        most, narrow = factor[risen], band[risen]
+        wanted, width = most * cells.scale[risen] * self.normal_width, np.ptp(narrow, axis=1)
+        stretch = np.divide(wanted, width, out=np.ones_like(width), where=width > 0)
+        point = split_bands(narrow)[0]
+        widened = band.copy()
+        widened[risen] = point + np.clip(stretch, 1, most)[:, None] * (narrow - point)
+        return widened

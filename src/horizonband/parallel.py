@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from horizonband import progress
+from horizonband.imports import importing
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,7 +40,8 @@ def one_blas_thread() -> Any:
 
 
 def cores() -> int:
-    from joblib import cpu_count  # which knows of a container's quota
+    with importing:
+        from joblib import cpu_count  # which knows of a container's quota
 
     return cpu_count()
 
@@ -72,7 +74,8 @@ def in_processes(
     if workers == 1 or _inherited:
         yield from in_threads(function, items, workers)
         return
-    from joblib import Parallel, delayed, parallel_config
+    with importing:
+        from joblib import Parallel, delayed, parallel_config
 
     with parallel_config("loky", inner_max_num_threads=1, max_nbytes=None):
         results = Parallel(workers, return_as="generator")(map(delayed(function), items))
@@ -111,6 +114,7 @@ def outside_the_lock(function: Callable[..., Result], *arguments: Any) -> Result
 @cache
 def _helpers() -> Executor:
     """A pool apart from joblib's shared one, which `Parallel` cannot use once others have."""
-    from joblib.externals.loky import ProcessPoolExecutor
+    with importing:
+        from joblib.externals.loky import ProcessPoolExecutor
 
     return ProcessPoolExecutor(cores(), timeout=120, env={"OPENBLAS_NUM_THREADS": "1"})

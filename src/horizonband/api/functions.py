@@ -6,6 +6,7 @@ import pandas as pd
 
 from horizonband.api.arguments import Data, as_panel
 from horizonband.data.tables import tidy
+from horizonband.imports import importing
 from horizonband.methods.anomalies import find_anomalies
 
 if TYPE_CHECKING:
@@ -32,7 +33,8 @@ def to_wide(intervals: pd.DataFrame) -> pd.DataFrame:
 
 def plot_forecast(intervals: pd.DataFrame, history: Data | None = None, **reading: Any) -> "Figure":
     """A Matplotlib figure of the first six series: the end of ``history``, then the intervals."""
-    from horizonband.reporting.bands import forecast
+    with importing:
+        from horizonband.reporting.bands import forecast
 
     past = intervals.iloc[:0].assign(y=0.0) if history is None else read(history, **reading)
     return forecast(intervals, past)

@@ -6,6 +6,7 @@ import numpy as np
 
 from horizonband.conformal import quantiles
 from horizonband.conformal.settings import CalibratorSettings
+from horizonband.imports import importing
 from horizonband.stored import Stored
 
 WORTH_ORDERING = 500  # scores in a window, from which it is kept in order between quantiles
@@ -29,7 +30,8 @@ class Ring(Stored):
         kept = np.nonzero(known & (place >= self.pushed[..., None] - capacity))
         slots = (*kept[:-1], place[kept] % capacity)
         if self._ordered is not None and capacity > max(WORTH_ORDERING, new.shape[-1]):
-            from horizonband.conformal.ordered import exchange
+            with importing:
+                from horizonband.conformal.ordered import exchange
 
             old = np.full(new.shape, np.nan)
             old[kept] = self.values[slots]

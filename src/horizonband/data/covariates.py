@@ -8,6 +8,7 @@ import numpy as np
 from horizonband.data.calendar import DAY, WITHIN_DAY, Calendar
 from horizonband.data.panel import Series, filled_forward, resized
 from horizonband.errors import InputError, listing
+from horizonband.imports import importing
 
 
 def covariates(series: Series, end: int, country: str | None, start: int = 0) -> np.ndarray:
@@ -68,7 +69,8 @@ def years_of(first_day: int, last_day: int) -> tuple[int, int]:
 @lru_cache(maxsize=256)
 def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple[int, str]]:
     """Days since 1970, and names. ``country`` is an ISO code, with a region as in ``GB-ENG``."""
-    import holidays
+    with importing:
+        import holidays
 
     code, _, region = country.upper().partition("-")
     try:

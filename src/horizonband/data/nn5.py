@@ -12,6 +12,7 @@ from horizonband.data.archive import replacing
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Panel, Series
 from horizonband.errors import InputError
+from horizonband.imports import importing
 
 URL = (
     "https://raw.githubusercontent.com/Quilograma/AEnbMIMOCQR/"
@@ -26,7 +27,8 @@ CALENDAR = Calendar("day", start=int(np.datetime64("1996-03-18", "s").astype(int
 
 def download(path: str | Path, url: str = URL, sha256: str = SHA256) -> None:
     """Fetch the file. Nothing appears at ``path`` unless its checksum is right."""
-    import pooch
+    with importing:
+        import pooch
 
     pooch.get_logger().setLevel("WARNING")
     for pause in (*PAUSES, None):
@@ -64,7 +66,8 @@ def _cause(error: Exception) -> tuple[str, bool]:
 
 def load(path: str | Path) -> Panel:
     """Blanks become 0: that is the reading which gives the paper's ADF counts."""
-    from pyarrow import ArrowException, csv
+    with importing:
+        from pyarrow import ArrowException, csv
 
     try:
         table = csv.read_csv(path).to_pandas().astype(float)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.panel import Series
+from horizonband.imports import importing
 from horizonband.parallel import one_blas_thread
 
 SIGNIFICANCE = (0.1, 0.05, 0.01)
@@ -25,7 +26,8 @@ def stationary_counts(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _adf(y: np.ndarray, max_lag: int | None) -> tuple[float, float, float]:
-    from statsmodels.tsa.stattools import adfuller
+    with importing:
+        from statsmodels.tsa.stattools import adfuller
 
     if len(y) < 8 or np.ptp(np.diff(y)) <= 1e-9 * np.ptp(y):
         return np.nan, np.nan, np.nan

@@ -9,6 +9,7 @@ from horizonband.data.forecasts import Forecasts, normal_scores
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.forecasters.base import Forecaster, centre_and_spread
+from horizonband.imports import importing
 from horizonband.parallel import one_blas_thread, outside_the_lock
 
 FEWEST_VALUES = 10
@@ -56,14 +57,16 @@ class Arima(Forecaster):
 
 
 def state_space(y: np.ndarray, order: list[int], trend: str | None) -> Any:
-    from statsmodels.tsa.statespace.sarimax import SARIMAX
+    with importing:
+        from statsmodels.tsa.statespace.sarimax import SARIMAX
 
     return SARIMAX(y, order=tuple(order), trend=trend)
 
 
 def search(y: np.ndarray) -> tuple[list[int], str | None, np.ndarray]:
     """The order, the trend and the parameters that ``auto_arima`` chooses."""
-    from pmdarima import auto_arima
+    with importing:
+        from pmdarima import auto_arima
 
     observed = y[np.isfinite(y)]
     if np.ptp(observed) == 0:

@@ -8,6 +8,7 @@ import numpy as np
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, paths
 from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.imports import importing
 from horizonband.stored import Stored
 
 
@@ -74,7 +75,9 @@ class Forecaster(Stored):
 
 
 def make_forecaster(settings: ForecasterSettings, jobs: int | None = 1) -> Forecaster:
-    forecaster = pkgutil.resolve_name(settings.can.forecaster)(settings)
+    with importing:
+        kind = pkgutil.resolve_name(settings.can.forecaster)
+    forecaster = kind(settings)
     forecaster.jobs = jobs
     return forecaster
 

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from horizonband.errors import InputError, warn
+from horizonband.imports import importing
 from horizonband.learners.base import Ensemble, Quantile, Regressor
 from horizonband.parallel import check_for_stop, forked_with
 
 
 def imported(name: str) -> Any:
     try:
-        return pkgutil.resolve_name(name)
+        with importing:
+            return pkgutil.resolve_name(name)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(f"the learner '{name}' cannot be imported: {error}") from None
 
@@ -53,7 +55,8 @@ class SklearnEnsemble(CustomEnsemble):
     """Clones of one scikit-learn regressor, or of a pipeline that ends in one."""
 
     def make(self, quantile: Quantile, seed: int) -> Regressor:
-        from sklearn.base import clone
+        with importing:
+            from sklearn.base import clone
 
         source = self.source()
         model = source() if isinstance(source, type) else clone(source)
@@ -101,7 +104,8 @@ class LightGbmEnsemble(CustomEnsemble):
 
 def _lightgbm() -> Any:
     try:
-        import lightgbm
+        with importing:
+            import lightgbm
     except ImportError:
         raise InputError("the learner 'lightgbm' needs `pip install lightgbm`") from None
     return lightgbm
@@ -138,7 +142,8 @@ class KerasEnsemble(CustomEnsemble):
 
 
 def _loss(quantile: Quantile) -> Any:
-    from keras import ops
+    with importing:
+        from keras import ops
 
     def loss(y: Any, predicted: Any) -> Any:
         error = ops.where(ops.isnan(y), 0.0, ops.nan_to_num(y) - predicted)

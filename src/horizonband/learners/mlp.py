@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from horizonband.errors import InputError, warn
+from horizonband.imports import importing
 from horizonband.learners import numpy_trainer
 from horizonband.learners.base import Ensemble
 from horizonband.learners.network import forward, initial_weights
@@ -39,7 +40,8 @@ def _trainer() -> Callable[..., list[np.ndarray]]:
     elif find_spec("tensorflow") is None:
         warn("TensorFlow is not installed, so NumPy trains, which is slower and rounds otherwise.")
     else:
-        from horizonband.learners.trainer import train
+        with importing:
+            from horizonband.learners.trainer import train
 
         return train
     return numpy_trainer.train

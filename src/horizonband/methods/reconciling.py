@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.panel import Series
+from horizonband.imports import importing
 
 
 def reconciled(table: pd.DataFrame, series: list[Series], whole: bool) -> pd.DataFrame:
@@ -32,8 +33,9 @@ def reconciled(table: pd.DataFrame, series: list[Series], whole: bool) -> pd.Dat
 
 def _points(rows: pd.DataFrame, members: dict, whole: bool) -> pd.DataFrame:
     """(series, times), for the rows of one cutoff."""
-    from scipy import sparse
-    from scipy.sparse.linalg import spsolve
+    with importing:
+        from scipy import sparse
+        from scipy.sparse.linalg import spsolve
 
     cells = rows.assign(lower=rows.get("lower", np.minimum(rows["point"], 0))).groupby(
         ["unique_id", "ds"]

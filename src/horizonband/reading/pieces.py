@@ -10,6 +10,7 @@ import pandas as pd
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, listing
+from horizonband.imports import importing
 from horizonband.reading.cells.frames import as_frame
 from horizonband.reading.later import stored_layout
 from horizonband.reading.read import naming, read_panel
@@ -60,7 +61,8 @@ def _pieces(path: Path, options: ReadOptions) -> Iterator[Panel]:
 
 def _long_parquet(path: Path) -> Any:
     """The file, if it is too long to be read at once. Any fault is left to the usual reader."""
-    from pyarrow import ArrowException, parquet
+    with importing:
+        from pyarrow import ArrowException, parquet
 
     try:
         file = parquet.ParquetFile(path, pre_buffer=False)

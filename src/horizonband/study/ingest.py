@@ -14,6 +14,7 @@ from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
 from horizonband.errors import InputError, listing
 from horizonband.forecasters.units import split_off_sample
+from horizonband.imports import importing
 
 MOST_SINGLE_JOBS = 2_000
 
@@ -65,7 +66,8 @@ def part_of(name: str, n_series: int, series_per_job: int, kind: str = "part") -
 def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
     source, seeds, length = dataset["source"], dataset["seeds"], dataset["length"]
     if source is None:
-        from horizonband.reading.pieces import read_in_pieces
+        with importing:
+            from horizonband.reading.pieces import read_in_pieces
 
         options = {name: dataset[name] for name in ReadOptions.model_fields}
         return read_in_pieces(inputs, ReadOptions(**options))
@@ -84,7 +86,8 @@ def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
 
 def _bundled() -> list[Series]:
     """Real series that come with pmdarima, for runs without a network."""
-    from pmdarima import datasets
+    with importing:
+        from pmdarima import datasets
 
     names = ["airpassengers", "ausbeer", "heartrate", "lynx", "wineind", "woolyrnq"]
     values = {name: np.array(getattr(datasets, f"load_{name}")(), dtype=float) for name in names}

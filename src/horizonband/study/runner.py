@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from horizonband.data.archive import replacing
+from horizonband.imports import importing
 from horizonband.progress import Meter
 
 _CHATTER = ("Select jobs", "Execute ", "Finished jobid", "Updating checkpoint", "Retrieving input")
@@ -41,7 +42,8 @@ def run(task: str, inputs: Sequence[str], outputs: Sequence[str], log: Sequence[
     A stage may return lines for the log.
     """
     job, start = json.loads(task), time.perf_counter()
-    stage = pkgutil.resolve_name("horizonband.study." + job["stage"].replace(".", ":"))
+    with importing:
+        stage = pkgutil.resolve_name("horizonband.study." + job["stage"].replace(".", ":"))
     with Path(log[0]).open("w", encoding="utf-8") as file:
         print(task, file=file, flush=True)
         try:

@@ -8,11 +8,13 @@ from horizonband.data.archive import read_tree, replacing
 from horizonband.data.panel import Panel
 from horizonband.data.stationarity import adf_table, stationary_counts
 from horizonband.data.tables import write_csv
+from horizonband.imports import importing
 from horizonband.parallel import one_blas_thread
 
 
 def check(inputs: list[Path], outputs: list[Path], max_lag: int | None) -> None:
-    import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
+    with importing:
+        import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
 
     one_blas_thread()
     table = adf_table(Panel.restore(read_tree(inputs[0])).series, max_lag)

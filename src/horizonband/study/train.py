@@ -8,13 +8,15 @@ from horizonband.data.panel import Panel
 from horizonband.errors import InputError
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.imports import importing
 from horizonband.parallel import one_blas_thread
 
 
 def train(
     inputs: list[Path], outputs: list[Path], settings: dict[str, Any], test_size: int
 ) -> list[str]:
-    import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
+    with importing:
+        import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
 
     one_blas_thread()
     panel = Panel.restore(read_tree(inputs[0]))

@@ -11,6 +11,8 @@ from collections import Counter
 from functools import cache
 from itertools import pairwise
 
+from horizonband.imports import importing
+
 # The languages, and a head start in nats for a code page that is common.
 CODE_PAGES = {
     "cp1252": (("de", "fr", "es", "pt", "it", "sv", "da", "fi", "nl", "is", "ca"), 4.0),
@@ -93,7 +95,8 @@ def _is_common(letter: str, language: str) -> bool:
 
 @cache
 def _counts(language: str) -> tuple[Counter[str], Counter[tuple[str, str]], int]:
-    from babel import Locale
+    with importing:
+        from babel import Locale
 
     locale = Locale.parse(language)
     cities = (zone.get("city", "") for zone in locale.time_zones.values())

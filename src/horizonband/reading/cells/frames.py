@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from horizonband.errors import InputError
+from horizonband.imports import importing
 from horizonband.reading.cells.limits import check_bytes, check_cells
 
 
 def read_parquet(data: bytes) -> pd.DataFrame:
-    from pyarrow import ArrowException, parquet
+    with importing:
+        from pyarrow import ArrowException, parquet
 
     try:
         file = parquet.ParquetFile(io.BytesIO(data))

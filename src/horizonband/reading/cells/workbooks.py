@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from horizonband.errors import InputError, listing
+from horizonband.imports import importing
 from horizonband.reading.cells.archives import ZIP
 from horizonband.reading.cells.limits import check_area, check_bytes
 
@@ -25,7 +26,8 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes, sheet: str | None) -> tuple[pd.DataFrame, str]:
     """The cells of the one sheet that holds data, indexed by row number, and its name."""
-    from python_calamine import CalamineWorkbook
+    with importing:
+        from python_calamine import CalamineWorkbook
 
     try:
         _check_areas(data)

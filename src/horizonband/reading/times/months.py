@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache
 
 from horizonband.errors import InputError
+from horizonband.imports import importing
 
 LANGUAGES = (
     *("de", "fr", "es", "it", "pt", "nl", "pl", "cs", "sk", "hu", "ro", "sv", "da", "nb", "fi"),
@@ -72,7 +73,8 @@ def _month_in(word: str, language: str) -> int | None:
 def _months(language: str) -> dict[str, int]:
     if language == "en":
         return {name: month for month, name in enumerate(ENGLISH.split(), 1)}
-    from babel import Locale, UnknownLocaleError
+    with importing:
+        from babel import Locale, UnknownLocaleError
 
     try:
         months = Locale.parse(language.replace("-", "_")).months
@@ -85,7 +87,8 @@ def _months(language: str) -> dict[str, int]:
 
 @cache
 def _weekdays() -> set[str]:
-    from babel import Locale
+    with importing:
+        from babel import Locale
 
     days = [Locale.parse(language).days["format"] for language in LANGUAGES]
     sizes = ("wide", "abbreviated", "short")

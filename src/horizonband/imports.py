@@ -1,0 +1,15 @@
+"""Slow libraries are imported where they are first used, which may be in any thread."""
+
+import os
+import threading
+
+# Hold this for every import inside a function. When two threads enter one package by different
+# modules, each waits for the other, and Python then hands one of them a half-loaded module.
+importing = threading.RLock()
+
+if hasattr(os, "register_at_fork"):  # or a child could inherit it held by a thread that it lacks
+    os.register_at_fork(
+        before=importing.acquire,
+        after_in_parent=importing.release,
+        after_in_child=importing.release,
+    )

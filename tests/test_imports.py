@@ -39,8 +39,16 @@ def test_two_threads_may_enter_one_library_at_once():
     assert run.returncode == 0, run.stderr
 
 
-def imports_within(tree, kind):
-    blocks = [node for node in ast.walk(tree) if isinstance(node, kind)]
+def is_function(node):
+    return isinstance(node, ast.FunctionDef)
+
+
+def holds_the_lock(node):
+    return isinstance(node, ast.With) and "importing" in map(ast.unparse, node.items)
+
+
+def imports_within(tree, is_wanted):
+    blocks = filter(is_wanted, ast.walk(tree))
     inner = [node for block in blocks for node in ast.walk(block)]
     return {node.lineno for node in inner if isinstance(node, ast.Import | ast.ImportFrom)}
 
@@ -49,7 +57,7 @@ def test_no_function_that_a_thread_may_run_imports_without_the_lock():
     package, unguarded = ROOT / "src/horizonband", []
     for path in set(package.rglob("*.py")) - {*package.glob("cli/*"), package / "__main__.py"}:
         tree = ast.parse(path.read_bytes())
-        lines = imports_within(tree, ast.FunctionDef) - imports_within(tree, ast.With)
+        lines = imports_within(tree, is_function) - imports_within(tree, holds_the_lock)
         unguarded += [f"{path.name}:{line}" for line in lines]
     assert not unguarded
 

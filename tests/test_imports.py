@@ -47,10 +47,15 @@ def holds_the_lock(node):
     return isinstance(node, ast.With) and "importing" in map(ast.unparse, node.items)
 
 
+def is_import(node):
+    if isinstance(node, ast.Call):
+        return ast.unparse(node.func).endswith(("resolve_name", "import_module", "__import__"))
+    return isinstance(node, ast.Import | ast.ImportFrom)
+
+
 def imports_within(tree, is_wanted):
     blocks = filter(is_wanted, ast.walk(tree))
-    inner = [node for block in blocks for node in ast.walk(block)]
-    return {node.lineno for node in inner if isinstance(node, ast.Import | ast.ImportFrom)}
+    return {node.lineno for block in blocks for node in ast.walk(block) if is_import(node)}
 
 
 def test_no_function_that_a_thread_may_run_imports_without_the_lock():

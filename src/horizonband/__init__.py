@@ -1,7 +1,8 @@
 """Multi-step forecast intervals that keep their promised coverage when the data drifts."""
 
-import pkgutil
 from typing import TYPE_CHECKING, Any
+
+from horizonband.imports import import_object
 
 if TYPE_CHECKING:
     from horizonband.api.calibration import calibrate
@@ -35,7 +36,7 @@ if not TYPE_CHECKING:
         # On first use, so that the command and the workflow start without scikit-learn.
         if name not in __all__:
             raise AttributeError(f"module 'horizonband' has no attribute '{name}'")
-        return pkgutil.resolve_name(f"horizonband.{_HOMES.get(name, 'api.functions')}:{name}")
+        return import_object(f"horizonband.{_HOMES.get(name, 'api.functions')}:{name}")
 
     def __dir__() -> list[str]:
         return __all__

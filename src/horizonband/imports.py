@@ -1,7 +1,9 @@
 """Slow libraries are imported where they are first used, which may be in any thread."""
 
 import os
+import pkgutil
 import threading
+from typing import Any
 
 # Hold this for every import inside a function. When two threads enter one package by different
 # modules, each waits for the other, and Python then hands one of them a half-loaded module.
@@ -13,3 +15,9 @@ if hasattr(os, "register_at_fork"):  # or a child could inherit it held by a thr
         after_in_parent=importing.release,
         after_in_child=importing.release,
     )
+
+
+def import_object(name: str) -> Any:
+    """What a name such as `package.module:Class` stands for."""
+    with importing:
+        return pkgutil.resolve_name(name)

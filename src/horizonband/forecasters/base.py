@@ -1,6 +1,5 @@
 """What a forecaster is."""
 
-import pkgutil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, paths
 from horizonband.forecasters.settings import ForecasterSettings
-from horizonband.imports import importing
+from horizonband.imports import import_object
 from horizonband.stored import Stored
 
 
@@ -75,8 +74,7 @@ class Forecaster(Stored):
 
 
 def make_forecaster(settings: ForecasterSettings, jobs: int | None = 1) -> Forecaster:
-    with importing:
-        kind = pkgutil.resolve_name(settings.can.forecaster)
+    kind = import_object(settings.can.forecaster)
     forecaster = kind(settings)
     forecaster.jobs = jobs
     return forecaster

@@ -1,21 +1,19 @@
 """Other libraries' models as learners: scikit-learn, LightGBM, Keras, or anything with fit."""
 
-import pkgutil
 import threading
 from typing import Any
 
 import numpy as np
 
 from horizonband.errors import InputError, warn
-from horizonband.imports import importing
+from horizonband.imports import import_object, importing
 from horizonband.learners.base import Ensemble, Quantile, Regressor
 from horizonband.parallel import check_for_stop, forked_with
 
 
 def imported(name: str) -> Any:
     try:
-        with importing:
-            return pkgutil.resolve_name(name)
+        return import_object(name)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(f"the learner '{name}' cannot be imported: {error}") from None
 

@@ -3,7 +3,6 @@
 import csv
 import json
 import logging
-import pkgutil
 import re
 import sys
 import time
@@ -13,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from horizonband.data.archive import replacing
-from horizonband.imports import importing
+from horizonband.imports import import_object
 from horizonband.progress import Meter
 
 _CHATTER = ("Select jobs", "Execute ", "Finished jobid", "Updating checkpoint", "Retrieving input")
@@ -42,8 +41,7 @@ def run(task: str, inputs: Sequence[str], outputs: Sequence[str], log: Sequence[
     A stage may return lines for the log.
     """
     job, start = json.loads(task), time.perf_counter()
-    with importing:
-        stage = pkgutil.resolve_name("horizonband.study." + job["stage"].replace(".", ":"))
+    stage = import_object("horizonband.study." + job["stage"].replace(".", ":"))
     with Path(log[0]).open("w", encoding="utf-8") as file:
         print(task, file=file, flush=True)
         try:

@@ -59,7 +59,7 @@ league: install .venv-peers/installed
 leaderboard: install
 	$(BIN)/python benchmarks/leaderboard.py
 
-# After a change to the traits, the stages before them or the generator.
+# After a change to the features, the stages before them or the generator.
 pretrain: install
 	$(BIN)/python -m horizonband.forecasters.auto.pretraining
 

@@ -5,10 +5,10 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
+from horizonband.forecasters.auto.features import FEATURES
 from horizonband.forecasters.auto.pretrained import QUANTILES, WEIGHTS, compressed, guess
 from horizonband.forecasters.auto.pretraining.course import examples_of, trained
 from horizonband.forecasters.auto.pretraining.generator import FREQUENCIES, simulate
-from horizonband.forecasters.auto.traits import TRAITS
 from horizonband.learners.network import forward
 
 UNSEEN = range(10_000, 10_012)  # seeds
@@ -28,12 +28,12 @@ def test_the_weights_are_small():
     assert WEIGHTS.stat().st_size < 500_000
 
 
-def test_the_weights_still_fit_the_traits(unseen):
+def test_the_weights_still_fit_the_features(unseen):
     """If this fails after a change to `auto`, run `make pretrain`."""
-    traits, errors = unseen
+    features, errors = unseen
     quantiles = np.array([0.02, 0.1, 0.3, 0.5, 0.75, 0.9, 0.98])  # some it was not trained on
-    bounds = guess(traits, quantiles).errors
-    assert traits.shape[1] == TRAITS
+    bounds = guess(features, quantiles).errors
+    assert features.shape[1] == FEATURES
     np.testing.assert_allclose((errors[:, None] <= bounds).mean(axis=0), quantiles, atol=0.03)
     best_constant = np.quantile(compressed(errors), quantiles)
     ours = pinball(compressed(errors), compressed(bounds), quantiles)
@@ -56,9 +56,9 @@ def test_simulated_series_are_finite_and_come_from_their_seed_alone(frequency):
 
 def test_pretraining_learns_a_known_law():
     rng = np.random.default_rng(0)
-    traits = np.zeros((20_000, TRAITS), np.float32)
-    traits[:, 0] = rng.choice([-1, 1], len(traits))
-    errors = (traits[:, 0] + rng.normal(size=len(traits))).astype(np.float32)
-    learnt = forward(trained(traits, errors, 400), np.eye(1, TRAITS, dtype=np.float32))[0, 0]
+    features = np.zeros((20_000, FEATURES), np.float32)
+    features[:, 0] = rng.choice([-1, 1], len(features))
+    errors = (features[:, 0] + rng.normal(size=len(features))).astype(np.float32)
+    learnt = forward(trained(features, errors, 400), np.eye(1, FEATURES, dtype=np.float32))[0, 0]
     true = compressed(np.array([NormalDist(1).inv_cdf(quantile) for quantile in QUANTILES]))
     np.testing.assert_allclose(learnt[1:-1], true[1:-1], atol=0.15)

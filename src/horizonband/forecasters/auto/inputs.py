@@ -1,14 +1,14 @@
-"""The inputs of the panel's network: what is known of the time forecast, and then the traits."""
+"""The inputs of the panel's network: what is known of the time forecast, and then the features."""
 
 import numpy as np
 
 from horizonband.compiled import compiled
 from horizonband.data.calendar import BY_MONTHS, DAY, day_of_month, has_days
 from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.features import Columns, Features
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.outlook import Outlook
 from horizonband.forecasters.auto.running import Past, Running
-from horizonband.forecasters.auto.traits import Columns, Traits
 
 DATE_INPUTS = 12  # they come first
 FARTHEST = np.float32(50)
@@ -19,7 +19,7 @@ class Inputs:
 
     def __init__(self, history: History) -> None:
         self.history = history
-        self.traits = Traits(history)
+        self.features = Features(history)
         running, season = history.running, history.season
         # What depends on the time alone is worked out once for each distinct time.
         times, places = np.unique(history.stretch.times, return_inverse=True)
@@ -43,7 +43,7 @@ class Inputs:
             self._leading,
             self._calendar,
             self._special,
-            self.traits.of,
+            self.features.of,
         )
         with np.errstate(all="ignore"):
             x = np.array([column for group in groups for column in group(cells)], np.float32)

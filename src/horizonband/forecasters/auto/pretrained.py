@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.data.forecasts import normal_scores
-from horizonband.forecasters.auto.traits import AGE_TRAITS, TRAITS
+from horizonband.forecasters.auto.features import AGE_FEATURES, FEATURES
 from horizonband.learners.exact_forward import exact_forward
 
 WEIGHTS = Path(__file__).with_suffix("") / "weights.npz"
@@ -26,15 +26,15 @@ class Guess(NamedTuple):
 
 
 def guess(inputs: np.ndarray, quantiles: np.ndarray) -> Guess:
-    """``inputs`` ends with the traits.
+    """``inputs`` ends with the features.
 
     The age of a series is not passed on: it would tell the date, and so the panel's shared shocks.
     """
-    outputs = exact_forward(_weights_for((*quantiles, *OUTLINE)), inputs[:, -TRAITS:])[0]
+    outputs = exact_forward(_weights_for((*quantiles, *OUTLINE)), inputs[:, -FEATURES:])[0]
     errors = KNEE * np.sinh(np.clip(outputs.astype(float) / KNEE, -8, 8))
     count = len(quantiles)
     unit = np.clip((errors[:, [-1]] - errors[:, [count]]) / 3.2, *UNITS)  # 1 if normal
-    passed_on = np.vstack([inputs[:, :-AGE_TRAITS].T, outputs[:, count:].T]).T
+    passed_on = np.vstack([inputs[:, :-AGE_FEATURES].T, outputs[:, count:].T]).T
     return Guess(errors[:, :count], unit, passed_on)
 
 

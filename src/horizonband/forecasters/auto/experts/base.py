@@ -27,7 +27,7 @@ class Briefing:
     def _guess(self, cells: Cells) -> Guess:
         """In a strange cell it may widen the baseline's band, and neither move nor correct it."""
         errors, unit, inputs = guess(self._inputs.of(cells), self.quantiles)
-        strange, plain = self._inputs.traits.strange(cells), normal_bounds(self.quantiles)
+        strange, plain = self._inputs.features.strange(cells), normal_bounds(self.quantiles)
         outwards = np.sign(plain)
         errors[strange] = outwards * np.maximum(outwards * errors[strange], np.abs(plain))
         unit[strange] = 0

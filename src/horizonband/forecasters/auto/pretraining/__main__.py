@@ -11,5 +11,5 @@ STEPS = 20_000
 
 if __name__ == "__main__":
     parts = in_processes(examples_of, range(PANELS), None)
-    traits, errors = map(np.concatenate, zip(*parts, strict=True))
-    np.savez(WEIGHTS, *trained(traits, errors, STEPS))
+    features, errors = map(np.concatenate, zip(*parts, strict=True))
+    np.savez(WEIGHTS, *trained(features, errors, STEPS))

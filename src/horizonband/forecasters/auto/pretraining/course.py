@@ -5,10 +5,10 @@ import numpy as np
 from horizonband.data.calendar import DAY, Calendar
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.examples import draw_examples
+from horizonband.forecasters.auto.features import FEATURES
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline
 from horizonband.forecasters.auto.pretrained import QUANTILES, compressed
 from horizonband.forecasters.auto.pretraining.generator import FREQUENCIES, between, simulate
-from horizonband.forecasters.auto.traits import TRAITS
 from horizonband.forecasters.base import lengths
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.learners.network import initial_weights
@@ -25,7 +25,7 @@ GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, so each frequency gets
 
 
 def examples_of(seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """The traits of some cells of one simulated panel, and the baseline's errors in them."""
+    """The features of some cells of one simulated panel, and the baseline's errors in them."""
     rng = np.random.default_rng(seed)
     shares = np.cumsum([frequency.share for frequency in FREQUENCIES])
     frequency = FREQUENCIES[np.searchsorted(shares, seed * GOLDEN % 1)]
@@ -36,16 +36,16 @@ def examples_of(seed: int) -> tuple[np.ndarray, np.ndarray]:
     cycles, settings = list(frequency.cycles), ForecasterSettings(horizon=horizon)
     pipeline = Pipeline(panel, lengths(panel), Cycles(cycles, cycles), {}, settings)
     examples = draw_examples(pipeline, min(1, CELLS / length**0.5 / horizon), rng)
-    return examples.inputs[:, -TRAITS:], examples.errors.astype(np.float32)
+    return examples.inputs[:, -FEATURES:], examples.errors.astype(np.float32)
 
 
-def trained(traits: np.ndarray, errors: np.ndarray, steps: int) -> list[np.ndarray]:
+def trained(features: np.ndarray, errors: np.ndarray, steps: int) -> list[np.ndarray]:
     rng = np.random.default_rng(0)
-    weights = initial_weights(1, [TRAITS, *HIDDEN, len(QUANTILES)], rng)
+    weights = initial_weights(1, [FEATURES, *HIDDEN, len(QUANTILES)], rng)
     weights[-2][:] = 0
     weights[-1][:] = compressed(np.quantile(errors, QUANTILES))
-    blurred = traits + NOISE * rng.standard_normal(traits.shape, dtype=np.float32)
+    blurred = features + NOISE * rng.standard_normal(features.shape, dtype=np.float32)
     rates = RATE * np.interp(np.linspace(0, 1, steps), [0, 0.02, 0.25, 1], [0, 1, 1, 0])
-    schedule = [(rng.integers(len(traits), size=(steps, 1, BATCH)), rates)]
+    schedule = [(rng.integers(len(features), size=(steps, 1, BATCH)), rates)]
     with one_blas_thread():
         return train(weights, blurred, compressed(errors)[:, None], QUANTILES, schedule)

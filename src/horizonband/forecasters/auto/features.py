@@ -13,14 +13,14 @@ from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.filters import far_step
 from horizonband.forecasters.auto.history import CYCLES_BACK, LONG_CYCLES_BACK, History
 
-TRAITS = 62
-AGE_TRAITS = 2  # they come last
-LONG_CYCLE_TRAITS = 9
+FEATURES = 62
+AGE_FEATURES = 2  # they come last
+LONG_CYCLE_FEATURES = 9
 FAMILIAR = 40  # usual errors: the networks have seen too few larger ones to learn from
 Columns = Iterator[np.ndarray]
 
 
-class Traits:
+class Features:
     """Works out its running statistics once, for all cells of a stretch."""
 
     def __init__(self, history: History) -> None:
@@ -123,7 +123,7 @@ class Traits:
         """The week of hourly data, the year of daily data, or a cycle of the series' own."""
         history, long = self.history, self.history.long_cycle
         if not long:
-            yield from np.zeros((LONG_CYCLE_TRAITS, len(cells.step)))
+            yield from np.zeros((LONG_CYCLE_FEATURES, len(cells.step)))
             return
         yield np.full(len(cells.step), 1 if history.year else -1)
         earlier = _apart(cells, cells.same_phase(history.past_values, long, LONG_CYCLES_BACK))

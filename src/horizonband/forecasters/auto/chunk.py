@@ -14,8 +14,8 @@ from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts.base import Briefing
 from horizonband.forecasters.auto.experts.registry import EXPERTS
 from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.lessons import Lesson, fold_of
-from horizonband.forecasters.auto.outlook import Outlook
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
 from horizonband.forecasters.auto.surge import Surge
@@ -77,16 +77,16 @@ def forecast_chunk(
 
 def _columns(cells: Cells, steady: np.ndarray, counts: Counts) -> np.ndarray:
     """(cells, columns): each expert's quantiles, then the asides."""
-    history, outlook = cells.history, Outlook(cells)
-    bands = outlook.restore(steady)
+    history, inverse = cells.history, InverseTransform(cells)
+    bands = inverse.restore(steady)
     mean, variance = counts.moments(cells)
-    mean = outlook.restore(mean[:, None])[:, 0]
-    variance = variance * (outlook.scale / cells.scale) ** 2
-    closed = history.closed[cells.series, cells.origin, cells.step] | (outlook.effects.absent > 0)
-    certain = closed | cells.now(history.flat) | (outlook.scale == 0)
-    value = np.where(cells.now(history.flat), cells.now(history.last), outlook.centre)
+    mean = inverse.restore(mean[:, None])[:, 0]
+    variance = variance * (inverse.scale / cells.scale) ** 2
+    closed = history.closed[cells.series, cells.origin, cells.step] | (inverse.effects.absent > 0)
+    certain = closed | cells.now(history.flat) | (inverse.scale == 0)
+    value = np.where(cells.now(history.flat), cells.now(history.last), inverse.centre)
     bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None]
-    below, above = np.where(closed, 0, np.nan_to_num(outlook.stretches()))
+    below, above = np.where(closed, 0, np.nan_to_num(inverse.stretches()))
     mean, variance = np.where(certain, bands[:, 0], mean), np.where(certain, 0, variance)
     return np.column_stack([bands, *Asides(below, above, mean, variance, closed)])
 

@@ -7,7 +7,7 @@ import numpy as np
 from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.inputs import Inputs
-from horizonband.forecasters.auto.outlook import Outlook
+from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.pipeline import Pipeline, first_position
 from horizonband.forecasters.auto.scoring import Ledger
 from horizonband.forecasters.base import lengths
@@ -45,10 +45,10 @@ def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) ->
         within = origin - stretch.start[row]
         here = np.flatnonzero((within > 0) & (within <= stretch.counts[row]))
         cells = Cells(history, row[here], within[here], step[here])
-        outlook = Outlook(cells)
-        scale = np.where((outlook.scale > 0) & ~cells.now(history.flat), outlook.scale, np.nan)
+        inverse = InverseTransform(cells)
+        scale = np.where((inverse.scale > 0) & ~cells.now(history.flat), inverse.scale, np.nan)
         inputs.append(Inputs(history).of(cells))
-        scaled.append((cells.ahead(stretch.outcome) - outlook.centre) / scale)
+        scaled.append((cells.ahead(stretch.outcome) - inverse.centre) / scale)
         places.append(here)
     place, errors = np.concatenate(places), np.concatenate(scaled)
     row, origin, step = row[place], origin[place], step[place]

@@ -7,7 +7,7 @@ from horizonband.data.calendar import BY_MONTHS, DAY, day_of_month, has_days
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.features import Columns, Features
 from horizonband.forecasters.auto.history import History
-from horizonband.forecasters.auto.outlook import Outlook
+from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.running import Past, Running
 
 DATE_INPUTS = 12  # they come first
@@ -83,9 +83,9 @@ class Inputs:
         history = self.history
         if not has_days(history.stretch.calendar) or history.stretch.calendar.unit in BY_MONTHS:
             return
-        outlook = Outlook(cells)
-        yield (outlook.centre - outlook.ordinary) / cells.scale / 2
-        yield outlook.spread / cells.scale
+        inverse = InverseTransform(cells)
+        yield (inverse.centre - inverse.ordinary) / cells.scale / 2
+        yield inverse.spread / cells.scale
 
     def _days(self, times: np.ndarray) -> np.ndarray:
         calendar = self.history.stretch.calendar

@@ -12,7 +12,7 @@ from horizonband.forecasters.auto.special.effects import Effects
 OTHER_NOISE = 2.0  # standard deviations by which the other reading's interval is held
 
 
-class Outlook:
+class InverseTransform:
     """``centre`` and ``scale`` are the baseline's, in the series' own terms."""
 
     def __init__(self, cells: Cells) -> None:

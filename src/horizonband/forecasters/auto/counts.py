@@ -9,7 +9,9 @@ from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.history import History
 
 SPARSE = 0.05  # the share of zeros from which a series counts as one of counts
-GAIN = 0.007  # of the long-run means: lower is steadier, higher follows a change in demand sooner
+SMOOTHING = (
+    0.007  # of the long-run means: lower is steadier, higher follows a change in demand sooner
+)
 SHARPNESS = 20  # how fast the filters' mean takes over, where it has the smaller squared error
 
 
@@ -21,13 +23,13 @@ class Counts:
         self.applies = (running.mean("share of zeros", zeros, 0.02) > SPARSE) & (
             history.lowest >= 0
         )
-        self.level = running.mean("count level", observed, GAIN)
+        self.level = running.mean("count level", observed, SMOOTHING)
         # The filters clip large errors, so they run below the mean of lumpy demand.
-        self.bias = running.mean("count bias", history.far_error, GAIN)
+        self.bias = running.mean("count bias", history.far_error, SMOOTHING)
         level_error = observed - running.past("earlier count level", self.level, 1).before(1)
         level_error = np.where(np.isnan(history.far_error), np.nan, level_error)
-        self.level_squares = running.mean("count level squares", level_error**2, GAIN)
-        squares = running.mean("count filter squares", history.far_error**2, GAIN)
+        self.level_squares = running.mean("count level squares", level_error**2, SMOOTHING)
+        squares = running.mean("count filter squares", history.far_error**2, SMOOTHING)
         self.filter_squares = np.maximum(squares - self.bias**2, 0)
 
     def moments(self, cells: Cells) -> tuple[np.ndarray, np.ndarray]:

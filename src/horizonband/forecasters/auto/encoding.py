@@ -11,7 +11,7 @@ import numpy as np
 
 from horizonband.data.covariates import constant_columns, covariates
 from horizonband.data.panel import Series, resized
-from horizonband.forecasters.auto.seasons import surprises_of, without_cycles
+from horizonband.forecasters.auto.seasons import innovations_of, without_cycles
 
 MOST_FLAGS = 16  # of one column; rarer categories share the absence of all flags
 LAGS, FARTHEST_LAG = 3, 60  # beyond the horizon
@@ -68,11 +68,14 @@ def encode(
 
 
 def _leading_lags(series: list[Series], column: int, seasons: list[int], horizon: int) -> list[int]:
-    """Those at which its surprises go most with the target's."""
+    """Those at which its innovations go most with the target's."""
     lags = np.arange(1, horizon + FARTHEST_LAG + 1)
     products = np.zeros(len(lags))
     for one in series:
-        y, x = surprises_of(one.y), None if one.past is None else surprises_of(one.past[:, column])
+        y, x = (
+            innovations_of(one.y),
+            None if one.past is None else innovations_of(one.past[:, column]),
+        )
         if y is not None and x is not None:
             clock = np.arange(len(one))
             y, x = (np.nan_to_num(without_cycles(part, clock, seasons[:1])) for part in (y, x))

@@ -54,8 +54,8 @@ class Features:
         error = np.clip(history.near_error / history.near_slow, -3, 3)
         earlier = running.past("scaled error", error, season)
         self.habits = [
-            running.mean("echo", error * earlier.before(1), 0.01),
-            running.mean("cycle echo", error * earlier.before(season), 0.01),
+            running.mean("autocorrelation", error * earlier.before(1), 0.01),
+            running.mean("cycle autocorrelation", error * earlier.before(season), 0.01),
             running.mean("skew", error * np.abs(error), 0.01),
             running.mean("direction", 2 * np.sign(cycle), 0.05),
             running.mean("standing still", 2 * _where_zero(step), 0.1),
@@ -74,14 +74,16 @@ class Features:
         latest = [cells.now(table) for table in (self.history.near_error, *self.drifts)]
         return (np.abs(latest) > FAMILIAR * cells.scale).any(axis=0)
 
-    def _means(self, name: str, table: np.ndarray, *gains: float) -> list[np.ndarray]:
+    def _means(self, name: str, table: np.ndarray, *smoothings: float) -> list[np.ndarray]:
         running = self.history.running
-        return [running.mean(f"{name} {i}", table, gain) for i, gain in enumerate(gains)]
+        return [
+            running.mean(f"{name} {i}", table, smoothing) for i, smoothing in enumerate(smoothings)
+        ]
 
     def _size(self, name: str, table: np.ndarray) -> np.ndarray:
         """The usual absolute value. A mean of roots resists a wild one."""
-        gain = 0.5 / max(15, self.history.season)
-        return self.history.running.mean(name, np.sqrt(np.abs(table)), gain) ** 2
+        smoothing = 0.5 / max(15, self.history.season)
+        return self.history.running.mean(name, np.sqrt(np.abs(table)), smoothing) ** 2
 
     def _levels(self, cells: Cells) -> Columns:
         history = self.history

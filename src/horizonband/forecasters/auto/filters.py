@@ -1,6 +1,6 @@
 """The baseline forecast: a bank of damped Holt-Winters filters, weighted by their recent errors.
 
-The bank has a filter for each combination of smoothing gains, once on the values and once on
+The bank has a filter for each combination of smoothing parameters, once on the values and once on
 their logarithms. Nothing is fitted, so every forecast, in the training part too, comes from the
 values before it, and the errors that the network learns from are like those that it will meet.
 
@@ -16,10 +16,10 @@ import numpy as np
 from horizonband.compiled import compiled_in_place
 from horizonband.stored import Stored
 
-# More gains fit more kinds of series, and cost time in proportion.
-LEVEL_GAINS = (0.015, 0.05, 0.15, 0.35, 0.65, 1.0)
-TREND_GAINS = (0.0, 0.08)  # as a share of the level's
-SEASON_GAINS: list[list[tuple[float, ...]]] = [  # by the number of cycles: a gain for each
+# More smoothing parameters fit more kinds of series, and cost time in proportion.
+LEVEL_SMOOTHING = (0.015, 0.05, 0.15, 0.35, 0.65, 1.0)
+TREND_SMOOTHING = (0.0, 0.08)  # as a share of the level's
+SEASON_SMOOTHING: list[list[tuple[float, ...]]] = [  # by the number of cycles: one for each
     [()],
     [(0.0,), (0.03,), (0.12,), (0.35,), (0.85,)],
     [
@@ -34,7 +34,11 @@ SEASON_GAINS: list[list[tuple[float, ...]]] = [  # by the number of cycles: a ga
     ],
 ]
 SEASON_SLOWEST = 0.02
-STEADY_GAINS = ((0.04, 0.02), (0.25, 0.04), (1.0, 0.02))  # the two, for trends that are not damped
+STEADY_SMOOTHING = (
+    (0.04, 0.02),
+    (0.25, 0.04),
+    (1.0, 0.02),
+)  # the two, for trends that are not damped
 STEADY_HANDICAP = 0.3  # on their losses: lower follows growth sooner, and a passing rise too
 DAMPING = 0.97  # of a trend, per step: nearer 1 follows real trends further, and false ones too
 CLIP = 3.0  # usual errors that move a state: lower resists outliers, higher follows jumps sooner
@@ -46,14 +50,14 @@ PLAIN, LOGGED = 0, 1
 class Bank(NamedTuple):
     """The constants of the filters."""
 
-    level_gain: np.ndarray  # (filters,)
-    trend_gain: np.ndarray  # (filters,)
+    level_smoothing: np.ndarray  # (filters,)
+    trend_smoothing: np.ndarray  # (filters,)
     steady: np.ndarray  # (filters,): 1 where the trend is not damped
-    season_gain: np.ndarray  # (cycles, filters)
+    season_smoothing: np.ndarray  # (cycles, filters)
     seasons: np.ndarray  # (cycles,): their lengths
     first_phase: np.ndarray  # (cycles,): where each starts among all the phases
     reach: np.ndarray  # (steps,): how many times a damped trend has been added by then
-    memory: float  # the gain of the running losses
+    memory: float  # the smoothing of the running losses
 
 
 class State(NamedTuple):
@@ -89,19 +93,19 @@ class Filters(Stored):
     STORED = ("states",)
 
     def __init__(self, series: int, seasons: list[int], horizon: int) -> None:
-        # Any cycle after the second has the gains of the second.
-        by_cycle = [(*g, *g[1:] * (len(seasons) - 2)) for g in SEASON_GAINS[min(len(seasons), 2)]]
-        trends = [(*pair, 0) for pair in product(LEVEL_GAINS, TREND_GAINS)]
-        trends += [(*pair, 1) for pair in STEADY_GAINS]
-        gains = np.array(
-            [(*trend, *cycles) for trend, cycles in product(trends, by_cycle)]
-        ).T.copy()
-        far, filters = far_step(horizon), gains.shape[1]
+        # Any cycle after the second has the smoothing of the second.
+        by_cycle = [
+            (*g, *g[1:] * (len(seasons) - 2)) for g in SEASON_SMOOTHING[min(len(seasons), 2)]
+        ]
+        trends = [(*pair, 0) for pair in product(LEVEL_SMOOTHING, TREND_SMOOTHING)]
+        trends += [(*pair, 1) for pair in STEADY_SMOOTHING]
+        grid = np.array([(*trend, *cycles) for trend, cycles in product(trends, by_cycle)]).T.copy()
+        far, filters = far_step(horizon), grid.shape[1]
         self.bank = Bank(
-            level_gain=gains[0],
-            trend_gain=gains[0] * gains[1],
-            steady=gains[2],
-            season_gain=gains[3:],
+            level_smoothing=grid[0],
+            trend_smoothing=grid[0] * grid[1],
+            steady=grid[2],
+            season_smoothing=grid[3:],
             seasons=np.array(seasons, dtype=np.int64),
             first_phase=np.cumsum([0, *seasons]),
             reach=np.cumsum(DAMPING ** np.arange(1, horizon + 1)),
@@ -254,29 +258,31 @@ def _learn(
             usual[k] += max(0.07, 1 / seen) * (size - usual[k])
             errors[k] = min(max(error, -limit), limit)
     for k in range(len(level)):
-        gain = max(bank.level_gain[k], 1 / seen)  # early values are averaged, later ones smoothed
-        trend_gain = bank.trend_gain[k]
+        alpha = max(
+            bank.level_smoothing[k], 1 / seen
+        )  # early values are averaged, later ones smoothed
+        trend_smoothing = bank.trend_smoothing[k]
         if bank.steady[k]:  # these start as a least-squares line
-            gain = max(gain, (4 * seen - 2) / (seen * (seen + 1)))
-            trend_gain = max(trend_gain, 6 / (seen * (seen + 1)))
+            alpha = max(alpha, (4 * seen - 2) / (seen * (seen + 1)))
+            trend_smoothing = max(trend_smoothing, 6 / (seen * (seen + 1)))
         else:
             trend[k] *= DAMPING
-        level[k] += trend[k] + gain * errors[k]
-        trend[k] += (seen > 1) * trend_gain * errors[k]
-        errors[k] *= 1 - 0.8 * gain  # what is left for the cycles
+        level[k] += trend[k] + alpha * errors[k]
+        trend[k] += (seen > 1) * trend_smoothing * errors[k]
+        errors[k] *= 1 - 0.8 * alpha  # what is left for the cycles
     for cycle in range(len(bank.seasons)):
         if age >= bank.seasons[0]:
-            season, gains = bank.seasons[cycle], bank.season_gain[cycle]
+            season, gammas = bank.seasons[cycle], bank.season_smoothing[cycle]
             seasonal = state.seasonal[series, scale, bank.first_phase[cycle] + clock % season]
             visits = age // season + 1 + 2 * min(cycle, 1)
             # A long cycle's first passes say all that is known of it, and its slowest filters
             # take them at their word.
             new = cycle > 0 and age < 2 * season + bank.seasons[0]
             for k in range(len(level)):
-                if new and 0 < gains[k] <= SEASON_SLOWEST:
+                if new and 0 < gammas[k] <= SEASON_SLOWEST:
                     seasonal[k] += unclipped[k] / (1 + (age - bank.seasons[0]) // season)
                 else:
-                    seasonal[k] += max(gains[k], (gains[k] > 0) / visits) * errors[k]
+                    seasonal[k] += max(gammas[k], (gammas[k] > 0) / visits) * errors[k]
 
 
 @compiled_in_place
@@ -297,8 +303,8 @@ def _start_first_cycle(
             if not np.isnan(values[phase]):
                 total, count = total + values[phase], count + 1
         mean = total / count
-        for k in range(len(bank.level_gain)):
-            if bank.season_gain[0, k] > 0:
+        for k in range(len(bank.level_smoothing)):
+            if bank.season_smoothing[0, k] > 0:
                 if not bank.steady[k]:
                     state.level[series, scale, k], state.trend[series, scale, k] = mean, 0.0
                 level, trend = state.level[series, scale, k], state.trend[series, scale, k]

@@ -8,7 +8,7 @@ from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.stretch import Stretch
 from horizonband.forecasters.auto.trust import Verdicts
 
-# Gains of the running mean errors. Higher follows a change in the noise sooner, but is noisier.
+# The smoothing of the running mean errors. Higher follows a change in the noise sooner, but is noisier.
 FAST, SLOW = 0.12, 0.02
 FAST_SHARE = 0.35  # of the scale
 LAUNCH = 3  # values after a run of zeros that may yet be a blip
@@ -65,9 +65,9 @@ class History:
         self.flat = (self.count == 0) | ((self.lowest == self.highest) & ~self.launched)
         self._measure_errors(far)
 
-    def size(self, name: str, errors: np.ndarray, gain: float) -> np.ndarray:
+    def size(self, name: str, errors: np.ndarray, smoothing: float) -> np.ndarray:
         """The running mean of absolute errors, resistant to a wild one, and never 0."""
-        return self._mean_size(name, self.running.tamed(f"recent {name}", errors), gain)
+        return self._mean_size(name, self.running.tamed(f"recent {name}", errors), smoothing)
 
     def change(self, lag: int) -> np.ndarray:
         """Each value less the one ``lag`` before it."""
@@ -94,8 +94,8 @@ class History:
         cycle_size = self.size("cycle steps", self.change(self.season), 2 * SLOW)
         self.cycle_size = np.fmax(cycle_size, self.near_slow / 2)
 
-    def _mean_size(self, name: str, sizes: np.ndarray, gain: float) -> np.ndarray:
-        return np.fmax(self.running.mean(name, sizes, gain), self.least_size)
+    def _mean_size(self, name: str, sizes: np.ndarray, smoothing: float) -> np.ndarray:
+        return np.fmax(self.running.mean(name, sizes, smoothing), self.least_size)
 
 
 def _year(stretch: Stretch, seasons: list[int]) -> list[int]:

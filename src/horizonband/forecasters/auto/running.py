@@ -36,9 +36,11 @@ class Running(Stored):
         self.counts = np.zeros(series, dtype=np.int64)
         self.kept: dict[str, np.ndarray] = {}
 
-    def mean(self, name: str, table: np.ndarray, gain: float) -> np.ndarray:
-        """Exponentially weighted, passing over NaN. A gain of 1 gives the last known value."""
-        return _mean(np.ascontiguousarray(table, float), gain, self.counts, self._kept(name, 2))
+    def mean(self, name: str, table: np.ndarray, smoothing: float) -> np.ndarray:
+        """Exponentially weighted, passing over NaN. A smoothing of 1 gives the last known value."""
+        return _mean(
+            np.ascontiguousarray(table, float), smoothing, self.counts, self._kept(name, 2)
+        )
 
     def count(self, name: str, table: np.ndarray) -> np.ndarray:
         """The known values so far."""
@@ -81,7 +83,7 @@ class Running(Stored):
 
 
 @compiled
-def _mean(table: np.ndarray, gain: float, counts: np.ndarray, kept: np.ndarray) -> np.ndarray:
+def _mean(table: np.ndarray, smoothing: float, counts: np.ndarray, kept: np.ndarray) -> np.ndarray:
     means = np.empty_like(table)
     for series in range(len(table)):
         mean, weight = kept[series, 0], kept[series, 1]
@@ -89,10 +91,10 @@ def _mean(table: np.ndarray, gain: float, counts: np.ndarray, kept: np.ndarray) 
         for origin in range(1, table.shape[1]):
             value = table[series, origin]
             if not np.isnan(value):
-                if np.isnan(mean) or gain == 1:
+                if np.isnan(mean) or smoothing == 1:
                     mean, weight = value, 1.0
                 else:
-                    weight = weight * (1 - gain) + 1
+                    weight = weight * (1 - smoothing) + 1
                     mean += (value - mean) / weight
             means[series, origin] = mean
             if origin == counts[series]:

@@ -14,7 +14,7 @@ FEWEST_CYCLES = 4
 EVIDENCE = 30  # in variances of the noise that it explains, after the price of its phases
 PRICE = 2.5  # of a phase
 SHARE = 0.1  # of the variance
-ECHO = 0.3  # the correlation that keeps a usual cycle whose phases have slipped
+AUTOCORRELATION = 0.3  # that keeps a usual cycle whose phases have slipped
 
 
 def find_seasons(series: list[Series]) -> list[int]:
@@ -55,26 +55,27 @@ def own_seasons(series: Series, usual: list[int], given: tuple[int, ...]) -> lis
     A cycle of the panel gives way to these if it is absent from the series, or part of them.
     """
     positions = np.arange(len(series))[-RECENT:]
-    surprises, clock = surprises_of(series.y[positions]), series.calendar.clock_steps(positions)
+    innovations, clock = innovations_of(series.y[positions]), series.calendar.clock_steps(positions)
     extra = [season for season in given if season not in usual]
-    if not given and surprises is not None:
-        extra = _further_cycle(series, surprises, positions, usual)
+    if not given and innovations is not None:
+        extra = _further_cycle(series, innovations, positions, usual)
     if not extra:
         return usual
     kept = [season for season in usual if season in given]
-    if surprises is not None:
-        rest = without_cycles(surprises, clock, extra)
+    if innovations is not None:
+        rest = without_cycles(innovations, clock, extra)
         unsure = [season for season in usual if len(rest) < FEWEST_CYCLES * season]
         shown = [
             season
             for season in usual
-            if _evidence(rest, clock % season, season) > 0 or _echo(surprises, season) > ECHO
+            if _evidence(rest, clock % season, season) > 0
+            or _autocorrelation(innovations, season) > AUTOCORRELATION
         ]
         kept += [season for season in usual if season in (*unsure, *shown) and season not in kept]
     return sorted([*extra, *kept][:MOST_SEASONS])
 
 
-def surprises_of(y: np.ndarray) -> np.ndarray | None:
+def innovations_of(y: np.ndarray) -> np.ndarray | None:
     """Each value less what the one before it predicts, tamed and standardised."""
     known = np.isfinite(y)
     if known.sum() < 2 * FEWEST_CYCLES or np.ptp(y[known]) == 0:
@@ -82,20 +83,20 @@ def surprises_of(y: np.ndarray) -> np.ndarray | None:
     y = y - y[known].mean()
     pairs = known[1:] & known[:-1]
     persistence = y[1:][pairs] @ y[:-1][pairs] / max(y[:-1][pairs] @ y[:-1][pairs], 1e-300)
-    surprises = np.append(np.nan, y[1:] - np.clip(persistence, 0, 1) * y[:-1])
+    innovations = np.append(np.nan, y[1:] - np.clip(persistence, 0, 1) * y[:-1])
     if pairs.sum() < 2 * FEWEST_CYCLES:
         return None
-    surprises = np.clip(surprises, *np.quantile(surprises[1:][pairs], [0.01, 0.99]))
-    deviation = np.nanstd(surprises)
-    return (surprises - np.nanmean(surprises)) / deviation if deviation > 0 else None
+    innovations = np.clip(innovations, *np.quantile(innovations[1:][pairs], [0.01, 0.99]))
+    deviation = np.nanstd(innovations)
+    return (innovations - np.nanmean(innovations)) / deviation if deviation > 0 else None
 
 
 def _further_cycle(
-    series: Series, surprises: np.ndarray, positions: np.ndarray, usual: list[int]
+    series: Series, innovations: np.ndarray, positions: np.ndarray, usual: list[int]
 ) -> list[int]:
     """The length whose phases explain most of what the usual cycles leave."""
-    clock, count = series.calendar.clock_steps(positions), len(surprises)
-    rest = without_cycles(surprises, clock, [season for season in usual if 3 * season <= count])
+    clock, count = series.calendar.clock_steps(positions), len(innovations)
+    rest = without_cycles(innovations, clock, [season for season in usual if 3 * season <= count])
     # A usual cycle that slips, as where rows were lost, would pass for one of nearly its length.
     lengths = [
         length
@@ -123,7 +124,7 @@ def _further_cycle(
     return [best]
 
 
-def _echo(values: np.ndarray, lag: int) -> float:
+def _autocorrelation(values: np.ndarray, lag: int) -> float:
     """The correlation of values about 0 with those ``lag`` before them."""
     return np.nansum(values[lag:] * values[:-lag]) / max(np.nansum(values**2), 1e-300)
 

@@ -66,7 +66,7 @@ def search(
     needed = np.array([NEEDED.get(kind, NEEDED_IF_GIVEN) for kind in Kind])[kinds]
     needed = np.where(allowed, np.where(given, NEEDED_IF_GIVEN, needed), np.inf)
     owner, picked = _pursue(seen.starts, seen.periods, excess, noise, ranks, needed, given)
-    picked = _without_echoes(picked, owner, seen, excess, noise, kinds)
+    picked = _without_redundant(picked, owner, seen, excess, noise, kinds)
 
     ordinary = np.sort((excess / noise)[(owner < 0) & np.isfinite(excess)])
     claims = []
@@ -86,7 +86,7 @@ def search(
     return sorted(claims, key=lambda claim: ranks[claim.number] > 0)
 
 
-def _without_echoes(
+def _without_redundant(
     picked: np.ndarray,
     owner: np.ndarray,
     seen: Occurrences,
@@ -122,8 +122,8 @@ def _chance(sizes: np.ndarray, ordinary: np.ndarray) -> float:
         beyond = len(ordinary) - np.searchsorted(ordinary, sizes, side="left")
     else:
         beyond = np.searchsorted(ordinary, sizes, side="right")
-    surprise = max(-np.log((beyond + 1) / (len(ordinary) + 1)).sum(), 1e-9)
-    terms = (k * math.log(surprise) - math.lgamma(k + 1) - surprise for k in range(len(sizes)))
+    statistic = max(-np.log((beyond + 1) / (len(ordinary) + 1)).sum(), 1e-9)
+    terms = (k * math.log(statistic) - math.lgamma(k + 1) - statistic for k in range(len(sizes)))
     return sum(map(math.exp, terms))
 
 

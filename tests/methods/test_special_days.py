@@ -6,7 +6,7 @@ from samples import BOUNDS, assert_same_bounds
 from horizonband import HorizonbandWarning, InputError, IntervalForecaster
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.special.almanac import draw_up
+from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.sheet import Sheet
 from horizonband.forecasters.settings import ForecasterSettings
 
@@ -43,8 +43,8 @@ def test_noise_has_hardly_any_special_days_or_yearly_curve(noise):
     rng, found = np.random.default_rng(0), 0
     for length in [400, 800, 1200, 2000] * 15:
         series = Series("y", NOISES[noise](rng, length).astype(float), calendar)
-        almanac = draw_up(series, [7], settings, {})
-        found += bool(almanac["days"] or almanac["yearly"])
+        estimate = estimate_effects(series, [7], settings, {})
+        found += bool(estimate["days"] or estimate["yearly"])
     assert found <= (0 if noise == "normal" else 3)
 
 

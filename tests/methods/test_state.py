@@ -59,7 +59,7 @@ def test_auto_of_format_1_keeps_its_history_and_settings_and_is_trained_again(tm
 
 def test_a_state_is_json_and_plain_arrays(stored):
     manifest = json.loads((stored / "state.json").read_text())
-    assert manifest["format_version"] == 2
+    assert manifest["format_version"] == 3
     assert set(content(stored)) == {"state.json", manifest["arrays"]}
     with zipfile.ZipFile(stored / manifest["arrays"]) as archive:
         assert all(
@@ -75,7 +75,7 @@ def edited(**changes):
 
 
 DAMAGE = {
-    "newer": (edited(format_version=3), "format 3.*Upgrade"),
+    "newer": (edited(format_version=4), "format 4.*Upgrade"),
     "elsewhere": (edited(arrays="../other.npz"), "damaged"),
     "cut manifest": (lambda manifest, _: manifest.write_text("{"), "damaged"),
     "other manifest": (lambda manifest, _: manifest.write_text("[]"), "damaged"),

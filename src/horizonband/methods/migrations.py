@@ -13,20 +13,22 @@ from horizonband.reading.layout import Layout
 
 
 def restore(state: dict[str, Any], version: int) -> Model:
-    """Of format 1, the paper's methods go on exactly, and ``auto`` is trained again."""
-    if version > 1:
-        return Model.restore(state)
-    panel, settings = state["panel"], Settings(**state["settings"])
-    panel["source"]["layout"] = _layout(panel).model_dump(mode="json")
-    if not settings.can.scores_every_origin:
+    """Every method goes on exactly, except that ``auto`` of format 1 is trained again."""
+    if version == 1:
+        panel, settings = state["panel"], Settings(**state["settings"])
+        panel["source"]["layout"] = _layout(panel).model_dump(mode="json")
+        if settings.strategy == "auto":
+            warn(
+                f"The state has format {version}. Its history and settings are kept, and "
+                f"{state['method']} was trained again from them, so its intervals may differ a "
+                "little."
+            )
+            return Model.restore(state | {"fitted": []}).fit()
         starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
-        fitted = [_fitted(part, starts, settings) for part in state["fitted"]]
-        return Model.restore(state | {"fitted": fitted})
-    warn(
-        f"The state has format {version}. Its history and settings are kept, and "
-        f"{state['method']} was trained again from them, so its intervals may differ a little."
-    )
-    return Model.restore(state | {"fitted": []}).fit()
+        state["fitted"] = [_from_format_1(part, starts, settings) for part in state["fitted"]]
+    if version <= 2:
+        state["fitted"] = [_from_format_2(part) for part in state["fitted"]]
+    return Model.restore(state)
 
 
 def _layout(panel: dict[str, Any]) -> Layout:
@@ -47,7 +49,9 @@ def _layout(panel: dict[str, Any]) -> Layout:
     )
 
 
-def _fitted(part: dict[str, Any], starts: dict[str, int], settings: Settings) -> dict[str, Any]:
+def _from_format_1(
+    part: dict[str, Any], starts: dict[str, int], settings: Settings
+) -> dict[str, Any]:
     first, seen = part["tracker"]["first"], part["tracker"]["seen"]
     next_origin = seen + (first - seen) % settings.horizon
     slots = part["tracker"]["issued"].shape[1]
@@ -65,3 +69,10 @@ def _fitted(part: dict[str, Any], starts: dict[str, int], settings: Settings) ->
         "tracker": part["tracker"] | added,
         "record": Record(settings, next_origin).state(),
     }
+
+
+def _from_format_2(part: dict[str, Any]) -> dict[str, Any]:
+    forecaster = part["forecaster"]
+    for chunk in forecaster.get("chunks", []):
+        chunk["bookmark"] = {}  # which only saves time
+    return part

@@ -20,7 +20,7 @@ from horizonband.errors import InputError
 from horizonband.methods import migrations
 from horizonband.methods.model import Model
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 EARLIER_GENERATIONS = 3
 MANIFEST = "state.json"
 _ARRAYS = re.compile(r"arrays-[0-9a-f]{12}\.npz")

@@ -101,7 +101,7 @@ def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[History
 
 
 def _copied(state: Any) -> Any:
-    """The stages change their arrays in place, but replace an almanac as a whole."""
+    """The stages change their arrays in place, but replace calendar effects as a whole."""
     if isinstance(state, dict):
         return {name: _copied(part) for name, part in state.items()}
     return state.copy()
@@ -116,9 +116,9 @@ def _serves(bookmark: dict[str, Any], pipeline: Pipeline, origins: np.ndarray) -
 
 
 def _digest(pipeline: Pipeline, state: dict[str, Any]) -> str:
-    """Of all that a state was worked out from. An almanac may have seen beyond its position."""
+    """Of all that a state was worked out from. Calendar effects may have seen further."""
     digest = hashlib.sha256()
-    seen = np.maximum(state["position"], state["reviews"]["drawn_at"])
+    seen = np.maximum(state["position"], state["reviews"]["estimated_at"])
     for one, values, position in zip(pipeline.series, seen, state["position"], strict=True):
         digest.update(repr(events_of(pipeline.settings.events, one.name, one.group)).encode())
         digest.update(one.y[:values].tobytes())

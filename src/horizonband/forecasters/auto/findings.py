@@ -6,7 +6,7 @@ import numpy as np
 
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.pipeline import Pipeline
-from horizonband.forecasters.auto.special.almanac import Almanac, candidates_for
+from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.sheet import grid_of
 from horizonband.forecasters.auto.special.sizes import SpecialDay
 from horizonband.forecasters.auto.trust import patience
@@ -41,35 +41,35 @@ def findings_of(pipeline: Pipeline) -> Findings:
     cycles = [season for season in pipeline.cycles.own if season not in pipeline.cycles.usual]
     cycles = [season for season in cycles if season not in pipeline.settings.season]
     for row, series in enumerate(pipeline.series):
-        almanac, runs = pipeline.reviews.almanacs[row], pipeline.trust.runs[row]
+        estimate, runs = pipeline.reviews.estimates[row], pipeline.trust.runs[row]
         runs = runs[(runs[:, 0] >= 0) & (runs[:, 1] >= len(series) - RECENT)]
         aside = [_span(series, first, last) for first, last, moved in runs if not moved]
         for run in runs[runs[:, 2] == 0]:
             first, last = series.calendar.times(run[:2]).tolist()
             findings.distrusted.append((series.name, first, last))
         aside += _launch(series, int(pipeline.trust.states["leading_zeros"][row]))
-        days = sorted(almanac["days"], key=lambda day: -abs(day["effect"]))
-        shown = [f"{day['name']} {_size(day, almanac)}" for day in days if day["found"]]
-        shown += [f"{name} has no values" for name in almanac["absent"]]
+        days = sorted(estimate["days"], key=lambda day: -abs(day["effect"]))
+        shown = [f"{day['name']} {_size(day, estimate)}" for day in days if day["found"]]
+        shown += [f"{name} has no values" for name in estimate["absent"]]
         more = [f"and {len(shown) - MOST_DAYS} more"] if len(shown) > MOST_DAYS else []
         remarks = Remarks(
             set_aside=", ".join(aside),
             moved=", ".join(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
             special=", ".join(shown[:MOST_DAYS] + more),
-            unseen=", ".join(_unseen_ahead(pipeline, series, almanac)),
+            unseen=", ".join(_unseen_ahead(pipeline, series, estimate)),
             cycles=", ".join(f"{season} steps" for season in cycles),
         )
         for note, remark in zip(NOTES, remarks, strict=True):
             if remark:
                 findings.remarks.setdefault(note, {})[series.name] = remark
-        unit = 100 if almanac["relative"] else almanac["unit"]
+        unit = 100 if estimate["relative"] else estimate["unit"]
         findings.special_days.extend(
             {
                 "unique_id": series.name,
                 "name": day["name"],
                 "effect": day["effect"] * unit,
                 "spread": day["spread"] * unit,
-                "unit": "percent" if almanac["relative"] else "value",
+                "unit": "percent" if estimate["relative"] else "value",
                 "seen": day["seen"],
             }
             for day in days
@@ -92,14 +92,16 @@ def _launch(series: Series, zeros: int) -> list[str]:
     return [f"the zeros before {series.calendar.label(start)}"]
 
 
-def _size(day: SpecialDay, almanac: Almanac) -> str:
-    if almanac["relative"]:
+def _size(day: SpecialDay, estimate: CalendarEffects) -> str:
+    if estimate["relative"]:
         return f"{day['effect']:+.0%}"
-    return f"{day['effect'] * almanac['unit']:+.3g}"
+    return f"{day['effect'] * estimate['unit']:+.3g}"
 
 
-def _unseen_ahead(pipeline: Pipeline, series: Series, almanac: Almanac) -> list[str]:
-    rare = [day for day in almanac["days"] if day["seen"] < 2 and day["spread"] > almanac["noise"]]
+def _unseen_ahead(pipeline: Pipeline, series: Series, estimate: CalendarEffects) -> list[str]:
+    rare = [
+        day for day in estimate["days"] if day["seen"] < 2 and day["spread"] > estimate["noise"]
+    ]
     if not rare:
         return []
     grid = grid_of(series.calendar, len(series) + np.arange(pipeline.settings.horizon))

@@ -79,7 +79,7 @@ class Inputs:
                 yield np.where(back >= 0, (value - usual) / spread, 0)
 
     def _special(self, cells: Cells) -> Columns:
-        """What the almanac expects of the day, which it may get wrong."""
+        """What the calendar effects expect of the day, which they may get wrong."""
         history = self.history
         if not has_days(history.stretch.calendar) or history.stretch.calendar.unit in BY_MONTHS:
             return

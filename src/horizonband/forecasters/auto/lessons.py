@@ -17,7 +17,7 @@ from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_e
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.pretrained import guess
 from horizonband.forecasters.auto.seasons import find_seasons, own_seasons
-from horizonband.forecasters.auto.special.almanac import draw_up
+from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.panel import expectations
 from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.auto.training import MEMBERS, train_members
@@ -26,7 +26,7 @@ from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parallel import in_threads
 
 TRAINING_CELLS = 400_000  # more teach the network more, and take longer in proportion
-ALMANAC_SERIES = 200  # that say which special days are common
+CALENDAR_SERIES = 200  # that say which special days are common
 GROWTH = 1.6  # of the data between two lessons: lower wastes less data and trains more often
 SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the noise of one
 
@@ -106,7 +106,7 @@ def _common_days(
 ) -> dict[str, Prior]:
     if len(series) == 1:
         return {}
-    rows = np.unique(np.linspace(0, len(series) - 1, ALMANAC_SERIES).astype(int))
-    almanacs = [draw_up(series[row], seasons[row], settings, {}) for row in rows]
+    rows = np.unique(np.linspace(0, len(series) - 1, CALENDAR_SERIES).astype(int))
+    estimates = [estimate_effects(series[row], seasons[row], settings, {}) for row in rows]
     ends = [series[row].calendar.times(np.array([0, len(series[row])])) for row in rows]
-    return expectations(almanacs, [int(last - first) // DAY for first, last in ends])
+    return expectations(estimates, [int(last - first) // DAY for first, last in ends])

@@ -1,4 +1,4 @@
-"""Apply an almanac: what the calendar does at each of some times."""
+"""Apply a series' calendar effects to each of some times."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.special import yearly
-from horizonband.forecasters.auto.special.almanac import Almanac, candidates_for
+from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sheet import Grid, grid_of
 from horizonband.forecasters.settings import ForecasterSettings
@@ -38,44 +38,44 @@ class Effects(NamedTuple):
 
 
 def effects_at(
-    almanac: Almanac, series: Series, positions: np.ndarray, settings: ForecasterSettings
+    estimate: CalendarEffects, series: Series, positions: np.ndarray, settings: ForecasterSettings
 ) -> np.ndarray:
     """(the fields of ``Effects``, positions)."""
     table = np.zeros((len(Effects._fields), len(positions)))
     out = Effects(*table)
     out.year_factor[:] = out.factor[:] = 1
-    if not (almanac["days"] or almanac["yearly"] or almanac["absent"] or almanac["anchor"]):
+    if not (estimate["days"] or estimate["yearly"] or estimate["absent"] or estimate["anchor"]):
         return table
     grid = grid_of(series.calendar, positions)
-    year = year_at(almanac, grid.first_day[grid.period])
+    year = year_at(estimate, grid.first_day[grid.period])
     effect, spread, absent = (
-        part[grid.period] for part in _by_period(almanac, series, grid, settings)
+        part[grid.period] for part in _by_period(estimate, series, grid, settings)
     )
-    hidden = (np.abs(effect) > LARGE_EFFECT) | (spread > LARGE_SPREAD * almanac["noise"])
-    if grid.slots > 1 and almanac["days"]:
+    hidden = (np.abs(effect) > LARGE_EFFECT) | (spread > LARGE_SPREAD * estimate["noise"])
+    if grid.slots > 1 and estimate["days"]:
         closed = (effect == -1) & (spread == 0)
-        profile = np.where(closed, 1, np.take(almanac["profile"], grid.slot))
-        misfit = np.where(closed, 0, np.take(almanac["misfit"], grid.slot))
+        profile = np.where(closed, 1, np.take(estimate["profile"], grid.slot))
+        misfit = np.where(closed, 0, np.take(estimate["misfit"], grid.slot))
         effect, spread = (
             effect * profile,
             np.hypot(spread * np.maximum(profile, 0.5), effect * misfit),
         )
-    if almanac["relative"]:
+    if estimate["relative"]:
         out.year_factor[:], out.factor[:] = np.exp(year), np.maximum(1 + effect, 0)
         out.relative_spread[:] = spread
     else:
-        out.year_offset[:], out.offset[:] = year * almanac["unit"], effect * almanac["unit"]
-        out.absolute_spread[:] = spread * almanac["unit"]
+        out.year_offset[:], out.offset[:] = year * estimate["unit"], effect * estimate["unit"]
+        out.absolute_spread[:] = spread * estimate["unit"]
     out.hidden[:], out.absent[:] = hidden | (out.factor < 1 - LARGE_EFFECT), absent
     return table
 
 
-def year_at(almanac: Almanac, days: np.ndarray) -> np.ndarray:
-    return yearly.curve(days, almanac["yearly"]) + almanac["anchor"]
+def year_at(estimate: CalendarEffects, days: np.ndarray) -> np.ndarray:
+    return yearly.curve(days, estimate["yearly"]) + estimate["anchor"]
 
 
 def _by_period(
-    almanac: Almanac, series: Series, grid: Grid, settings: ForecasterSettings
+    estimate: CalendarEffects, series: Series, grid: Grid, settings: ForecasterSettings
 ) -> np.ndarray:
     """(3, periods): the effect, the spread, and whether the period is absent."""
     known = candidates_for(series, grid.first_day, settings)
@@ -86,30 +86,30 @@ def _by_period(
 
     # The planner's events are one layer and all other days another. In each, the first wins.
     layers = np.zeros((2, 2, len(grid.first_day) - 1))
-    for day in reversed(almanac["days"]):
+    for day in reversed(estimate["days"]):
         layer = layers[min(Kind(day["kind"]).rank, 1)]
         layer[:, periods_of(day["name"])] = [[day["effect"]], [day["spread"]]]
     # A new holiday may do more than its date has done so far.
-    for day in almanac["days"]:
+    for day in estimate["days"]:
         if day["kind"] == Kind.HOLIDAY and not day["seen"]:
             periods = periods_of(day["name"])
             milder = periods[np.abs(layers[1, 0, periods]) < abs(day["effect"]) + day["spread"]]
             layers[1][:, milder] = [[day["effect"]], [day["spread"]]]
     (event, event_spread), (other, other_spread) = layers
-    effect = event + other + (event * other if almanac["relative"] else 0)
+    effect = event + other + (event * other if estimate["relative"] else 0)
     spread = np.hypot(event_spread, other_spread) + OVERLAP * np.minimum(*np.abs([event, other]))
     for shut, shut_spread in layers:
         spread[(shut == -1) & (shut_spread == 0)] = 0
 
-    if almanac["past"] and grid.first_day[0] < almanac["until"]:
-        days, past_effect, past_spread = np.array(almanac["past"]).T
+    if estimate["past"] and grid.first_day[0] < estimate["until"]:
+        days, past_effect, past_spread = np.array(estimate["past"]).T
         periods = grid.periods_of(days.astype(np.int64))
         inside = periods >= 0
         effect[periods[inside]], spread[periods[inside]] = past_effect[inside], past_spread[inside]
-    if almanac["exposure"]:
-        exposure = np.take(almanac["exposure"], grid.weekdays)
+    if estimate["exposure"]:
+        exposure = np.take(estimate["exposure"], grid.weekdays)
         effect = np.where((effect > -1) & (effect < 0), effect * exposure, effect)
     absent = np.zeros(len(effect))
-    for name in almanac["absent"]:
+    for name in estimate["absent"]:
         absent[periods_of(name)] = 1
     return np.stack([effect, spread, absent])

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from horizonband.forecasters.auto.special.almanac import Almanac
+from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sizes import Prior, SpecialDay
 
@@ -14,11 +14,11 @@ LEAST_SPREAD = 0.15  # of the effect: even where series agree, the next may not
 SPAN = {Kind.AROUND_HOLIDAY: 730, Kind.YEARLY: 730, Kind.MOVING: 730, Kind.MONTHLY: 120}
 
 
-def expectations(almanacs: list[Almanac], spans: list[int]) -> dict[str, Prior]:
+def expectations(estimates: list[CalendarEffects], spans: list[int]) -> dict[str, Prior]:
     """The mean and the standard deviation of each common day's effect, across series."""
     by_name: dict[str, list[SpecialDay]] = defaultdict(list)
-    for almanac in almanacs:
-        for day in almanac["days"] if almanac["relative"] else []:
+    for estimate in estimates:
+        for day in estimate["days"] if estimate["relative"] else []:
             if day["seen"]:
                 by_name[day["name"]].append(day)
     priors = {}

@@ -1,4 +1,4 @@
-"""Keep each series' almanac up to date, on a fixed schedule after the training part.
+"""Keep each series' calendar effects up to date, on a fixed schedule after the training part.
 
 The schedule depends on the data's positions alone, so live updates and a backtest agree.
 """
@@ -7,7 +7,11 @@ import numpy as np
 
 from horizonband.data.calendar import BY_MONTHS, DAY, Calendar, has_days
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.special.almanac import Almanac, blank_almanac, draw_up
+from horizonband.forecasters.auto.special.calendar_effects import (
+    CalendarEffects,
+    estimate_effects,
+    no_effects,
+)
 from horizonband.forecasters.auto.special.effects import Effects, effects_at, year_at
 from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.settings import ForecasterSettings
@@ -18,7 +22,7 @@ WITH_EVENTS, OTHERWISE = 14, 56
 
 
 class Reviews(Stored):
-    STORED = ("almanacs", "drawn_at")
+    STORED = ("estimates", "estimated_at")
 
     def __init__(
         self,
@@ -31,27 +35,27 @@ class Reviews(Stored):
         self.series, self.trained, self.seasons = series, trained, seasons
         self.panel, self.settings = panel, settings
         self.interval = _interval(series[0].calendar, settings)
-        self.almanacs: list[Almanac] = [blank_almanac() for _ in series]
-        self.drawn_at = np.full(len(series), -1)  # the values that each has seen
+        self.estimates: list[CalendarEffects] = [no_effects() for _ in series]
+        self.estimated_at = np.full(len(series), -1)  # the values that each has seen
 
     def bring_up_to(self, position: np.ndarray, moving: np.ndarray) -> np.ndarray:
-        """Draw up the almanacs that are due at ``position``, and say until where each serves."""
+        """Make the estimates that are due at ``position``, and say until where each serves."""
         due = self.trained + np.maximum(position - self.trained, 0) // self.interval * self.interval
-        for row in np.flatnonzero(moving & (self.drawn_at < due)):
+        for row in np.flatnonzero(moving & (self.estimated_at < due)):
             past = self.series[row].head(due[row])
-            almanac = draw_up(past, self.seasons, self.settings, self.panel)
-            if self.drawn_at[row] >= 0:
-                _take_over(almanac, self.almanacs[row], past)
-            self.almanacs[row], self.drawn_at[row] = almanac, due[row]
+            estimate = estimate_effects(past, self.seasons, self.settings, self.panel)
+            if self.estimated_at[row] >= 0:
+                _take_over(estimate, self.estimates[row], past)
+            self.estimates[row], self.estimated_at[row] = estimate, due[row]
         return due + self.interval
 
     def effects(self, start: np.ndarray, width: int) -> Effects:
         """Arrays of (series, times)."""
-        rows = zip(self.almanacs, self.series, start[:, None] + np.arange(width), strict=True)
+        rows = zip(self.estimates, self.series, start[:, None] + np.arange(width), strict=True)
         return Effects(*np.stack([effects_at(*row, self.settings) for row in rows], axis=1))
 
 
-def _take_over(new: Almanac, old: Almanac, past: Series) -> None:
+def _take_over(new: CalendarEffects, old: CalendarEffects, past: Series) -> None:
     """Let the new curve of the year go on from the old one, or the filters would see a jump."""
     new["past"] = []  # those days are behind
     if old["yearly"] or old["anchor"] or new["yearly"]:

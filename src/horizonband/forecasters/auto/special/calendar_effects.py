@@ -1,4 +1,4 @@
-"""An almanac is what one series' past says of its calendar. This module draws it up."""
+"""Estimate calendar effects: what one series' past says of its special days and of its year."""
 
 from typing import NamedTuple, TypedDict
 
@@ -20,7 +20,7 @@ FEWEST_DAYS = 80  # before anything that was not given can be told from chance
 ABSENT_BY_CHANCE = (1e-2, 5e-5)  # for a given day, and for any other
 
 
-class Almanac(TypedDict):
+class CalendarEffects(TypedDict):
     """Plain data. An effect multiplies if ``relative``, and otherwise adds so many ``unit``."""
 
     relative: bool
@@ -34,11 +34,11 @@ class Almanac(TypedDict):
     profile: list[float]  # by slot of the day: how much of the day's effect it takes
     misfit: list[float]  # by slot: the standard deviation of that
     yearly: list[float]  # coefficients of the curve, which is of logarithms if relative
-    anchor: float  # added to the curve, so that a new almanac takes over without a jump
+    anchor: float  # added to the curve, so that a new estimate takes over without a jump
 
 
-def blank_almanac() -> Almanac:
-    return Almanac(
+def no_effects() -> CalendarEffects:
+    return CalendarEffects(
         relative=True, unit=1.0, noise=1.0, days=[], past=[], until=0, absent=[],
         exposure=[], profile=[], misfit=[], yearly=[], anchor=0.0,
     )  # fmt: skip
@@ -57,39 +57,39 @@ class Finds(NamedTuple):
     noise: np.ndarray  # (periods,)
 
 
-def draw_up(
+def estimate_effects(
     series: Series, seasons: list[int], settings: ForecasterSettings, panel: dict[str, Prior]
-) -> Almanac:
+) -> CalendarEffects:
     """``panel`` says what to expect of the days that are special in other series."""
-    almanac, calendar = blank_almanac(), series.calendar
+    estimate, calendar = no_effects(), series.calendar
     # Zeros before a launch say nothing of the calendar.
     y = np.where(np.logical_or.accumulate(np.abs(series.y) > 0), series.y, np.nan)
     monthly = calendar.unit in BY_MONTHS
     if not has_days(calendar) or np.isfinite(y).sum() < 4 or (monthly and not settings.events):
-        return almanac
+        return estimate
     sheet = Sheet(y, calendar, seasons)
     first_day = sheet.grid.first_day
     named = settings.events or settings.holidays or panel
     if not named and first_day[-1] - first_day[0] < FEWEST_DAYS:
-        return almanac
+        return estimate
     # Two years on, so that a holiday that has yet to come is known by name.
     known = candidates_for(series, first_day[[0, -1]] + [0, 2 * 366], settings)
     panel = panel if sheet.relative else {}
     finds = _find(sheet, known, panel)
     if sheet.grid.daily and sheet.grid.slots == 1:
-        almanac["yearly"] = _take_out_the_year(sheet, finds.hidden)
-        finds = _find(sheet, known, panel) if almanac["yearly"] else finds
+        estimate["yearly"] = _take_out_the_year(sheet, finds.hidden)
+        finds = _find(sheet, known, panel) if estimate["yearly"] else finds
 
     weekdays = sheet.grid.weekdays
     exposure = exposures(finds.claims, finds.excess, weekdays, _lull(sheet, finds))
     sizes = measure(finds.claims, known, finds.excess, finds.noise, exposure[weekdays], panel)
-    almanac["relative"], almanac["unit"] = sheet.relative, sheet.unit
-    almanac["noise"], almanac["exposure"] = float(finds.noise.mean()), exposure.tolist()
-    almanac["days"], almanac["until"] = sizes.days, int(first_day[-1])
-    almanac["past"] = [(int(first_day[period]), *size) for period, size in sizes.past.items()]
-    almanac["absent"] = _absent(sheet, known, finds)
-    almanac["profile"], almanac["misfit"] = _profile(sheet, finds)
-    return almanac
+    estimate["relative"], estimate["unit"] = sheet.relative, sheet.unit
+    estimate["noise"], estimate["exposure"] = float(finds.noise.mean()), exposure.tolist()
+    estimate["days"], estimate["until"] = sizes.days, int(first_day[-1])
+    estimate["past"] = [(int(first_day[period]), *size) for period, size in sizes.past.items()]
+    estimate["absent"] = _absent(sheet, known, finds)
+    estimate["profile"], estimate["misfit"] = _profile(sheet, finds)
+    return estimate
 
 
 def _find(sheet: Sheet, known: Candidates, panel: dict[str, Prior]) -> Finds:

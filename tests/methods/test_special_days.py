@@ -146,7 +146,7 @@ def eventful():
     )
 
 
-def test_through_special_days_and_wild_values_stored_updates_equal_the_backtest(tmp_path):
+def test_through_special_days_and_outliers_stored_updates_equal_the_backtest(tmp_path):
     y, model = eventful()
     expected = model.backtest(y, 140).intervals
     cutoffs = expected["cutoff"].unique()
@@ -159,7 +159,7 @@ def test_through_special_days_and_wild_values_stored_updates_equal_the_backtest(
     assert {"sale", "the last day of the month"} <= set(model.special_days_["name"])
 
 
-def test_the_future_decides_no_special_day_and_no_distrust():
+def test_the_future_decides_no_special_day_and_no_outlier():
     y, model = eventful()
     before = model.backtest(y, 140).intervals
     for cutoff in before["cutoff"].unique()[[0, 4, 10, 17]]:

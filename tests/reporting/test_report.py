@@ -96,10 +96,10 @@ def test_a_live_model_in_a_browser(command, tmp_path):
     IntervalForecaster(7).fit(without_last(data, 35)).update(data).save("model")
     assert command("report", "model")[0] == 0
     with in_a_browser(tmp_path / "model/report.html") as page:
-        assert "70" in page.inner_text(".card") and "distrusted" not in page.text_content("#plot")
+        assert "70" in page.inner_text(".card") and "outliers" not in page.text_content("#plot")
         page.fill("#search", "IMG")
         last = f"{data['ds'].max():%F}"
         assert page.inner_text("#reading").startswith(f"{HOSTILE}: last value of {last}")
         assert "the last day of the month" in page.inner_text("#days")
         legend = page.text_content("#plot .legend")
-        assert all(word in legend for word in ("earlier forecasts", "observed", "distrusted"))
+        assert all(word in legend for word in ("earlier forecasts", "observed", "outliers"))

@@ -99,7 +99,7 @@ class Blend(Stored):
         loss = np.where(np.isnan(loss), np.fmax.reduce(loss, axis=-1, keepdims=True), loss)
         due = ~np.isnan(loss).all(axis=(1, 2), keepdims=True)
         loss = self.ranges @ np.nan_to_num(loss)  # (series, ranges, experts)
-        # One wild value may count for at most half of all that went before.
+        # One outlier may count for at most half of all that went before.
         most, least = self.losses.min(axis=-1, keepdims=True) / 2, loss.min(axis=-1, keepdims=True)
         loss *= np.divide(most, least, out=np.ones_like(least), where=(least > most) & (most > 0))
         self.losses = self.losses * self.decay**due + loss

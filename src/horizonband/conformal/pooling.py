@@ -9,8 +9,8 @@ from horizonband.conformal.controllers import Feedback
 from horizonband.stored import Stored
 
 PANEL_SCORES = 30_000  # a series' own scores count as much as the panel once it has this many
-ORDINARY = (-0.2, 5.0)  # in raw widths: a dead or wild series tells the panel no more than this
-WILDEST = 100.0  # raw widths: a larger correction comes from a width that was next to nothing
+ORDINARY = (-0.2, 5.0)  # in raw widths: a dead or erratic series tells the panel no more than this
+LARGEST = 100.0  # raw widths: a larger correction comes from a width that was next to nothing
 FACTORS = (0.3, 11.0)  # the same limits, for the factor by which a width is corrected
 HALF_BELIEVED = (100, 30)  # scores at which a narrowing, and a widening, is half believed
 HALF_PANEL = 100  # the number of series at which the panel's miss rate is half believed
@@ -107,7 +107,7 @@ def borrow(
 ) -> np.ndarray:
     """Shrink each series' correction towards the panel's, by how few scores stand behind it."""
     finite = np.isfinite(correction)
-    own, count = np.where(finite, np.minimum(correction, WILDEST), 0), np.where(finite, count, 0)
+    own, count = np.where(finite, np.minimum(correction, LARGEST), 0), np.where(finite, count, 0)
     total = sums.so_far("scores", count, clocks)
     mean = sums.so_far("corrections", pooling.told(own) * count, clocks) / np.maximum(total, 1)
     shrunk = (count * own + PANEL_SCORES * pooling.heard(mean, total)) / (count + PANEL_SCORES)

@@ -3,8 +3,8 @@
 import numpy as np
 
 GAIN = 0.005  # of a series' mean error: higher follows a change sooner, and is noisier
-LARGE = 4.0  # times the expected error, at which a wild one is cut
-SETTLED = 10  # errors of a series, from which it can tell a wild one
+LARGE = 4.0  # times the expected error, at which an outlier is cut
+SETTLED = 10  # errors of a series, from which it can tell an outlier
 EVEN_STEPS = 200.0  # errors by which the steps are first taken to be alike
 SHARPNESS = 30.0  # an estimate that loses 0.03 more on average gets under half the weight
 

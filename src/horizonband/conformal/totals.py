@@ -29,8 +29,12 @@ def as_scored(forecasts: Forecasts, settings: CalibratorSettings) -> Forecasts:
     asides, y = split_asides(forecasts.raw, len(settings.quantiles))[1], forecasts.y
     if asides is not None:
         y = np.where(asides.closed > 0, np.nan_to_num(y), y)
-    wild = None if forecasts.wild is None else np.logical_or.accumulate(forecasts.wild, axis=-1)
-    return Forecasts(forecasts.origins, raw_as_scored(forecasts.raw, settings), y.cumsum(-1), wild)
+    outlier = (
+        None if forecasts.outlier is None else np.logical_or.accumulate(forecasts.outlier, axis=-1)
+    )
+    return Forecasts(
+        forecasts.origins, raw_as_scored(forecasts.raw, settings), y.cumsum(-1), outlier
+    )
 
 
 def raw_as_scored(raw: np.ndarray, settings: CalibratorSettings) -> np.ndarray:

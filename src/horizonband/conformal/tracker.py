@@ -118,15 +118,17 @@ class Tracker(Stored):
         due = (origin + wait > self.seen[:, None]) & (origin >= self.first[:, None])
         row, slot = forecasts.rows(origin), self._slot(origin)
         y = np.where(due, forecasts.y[series, row, steps], np.nan)
-        tame = (
-            y if forecasts.wild is None else np.where(forecasts.wild[series, row, steps], np.nan, y)
+        ordinary = (
+            y
+            if forecasts.outlier is None
+            else np.where(forecasts.outlier[series, row, steps], np.nan, y)
         )
-        y = tame if settings.scores_paths else y
+        y = ordinary if settings.scores_paths else y
         bands, asides = split_asides(forecasts.raw[series, row, steps], len(settings.quantiles))
         flat = self.blend.flat(bands)
         self.idle = self.idle + (flat & due)[:, : self.calibrator.score.shape[-1]].sum(axis=1)
         scored = np.where(flat, np.nan, y)
-        self.blend.learn(bands, np.where(flat, np.nan, tame))
+        self.blend.learn(bands, np.where(flat, np.nan, ordinary))
         if not settings.conformal:
             return
         if settings.band == "total" and asides is not None:  # a closed time adds nothing

@@ -24,7 +24,7 @@ class Forecasts(NamedTuple):
     origins: np.ndarray  # (series, origins)
     raw: np.ndarray  # (series, origins, steps, columns)
     y: np.ndarray  # (series, origins, steps), NaN where unknown or not to be learnt from
-    wild: np.ndarray | None = None  # like ``y``: misses that say nothing of an expert or a path
+    outlier: np.ndarray | None = None  # like ``y``: misses that say nothing of an expert or a path
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, which is evenly spaced."""

@@ -16,7 +16,7 @@ class Findings(NamedTuple):
 
     remarks: dict[str, dict[str, str]]  # by the note that they go into at its {}, then by series
     special_days: list[dict[str, Any]]  # rows of a table
-    distrusted: list[tuple[str, int, int]]  # a series, and the first and last time of a run
+    outliers: list[tuple[str, int, int]]  # a series, and the first and last time of a run
 
     @classmethod
     def none(cls) -> "Findings":
@@ -26,7 +26,7 @@ class Findings(NamedTuple):
         for note, remarks in other.remarks.items():
             self.remarks.setdefault(note, {}).update(remarks)
         self.special_days.extend(other.special_days)
-        self.distrusted.extend(other.distrusted)
+        self.outliers.extend(other.outliers)
 
     def notes(self, most: int = 3) -> list[str]:
         notes = []

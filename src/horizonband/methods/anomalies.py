@@ -116,7 +116,7 @@ def _suited_to_counts(
     """In a series that mostly has one value, a value must also be rare among the recent ones.
 
     The running scale of such a series shrinks in every quiet spell, and the next 1 would stand out.
-    Its scores are wild for the same reason, so no bound lies above the largest value.
+    Its scores are erratic for the same reason, so no bound lies above the largest value.
     """
     window, alpha = settings.window or len(y), settings.alphas[0]
     recent = pd.Series(y).rolling(window, min_periods=1)

@@ -52,7 +52,7 @@ def _series(model: Model, forecast: pd.DataFrame) -> list[dict[str, Any]]:
     for day in findings.special_days:
         effect = f"{day['effect']:+.3g}{'%' * (day['unit'] == 'percent')}"
         days[day["unique_id"]].append([day["name"], effect, day["seen"]])
-    for name, first, last in findings.distrusted:
+    for name, first, last in findings.outliers:
         runs[name].append((first, last))
     shown = model.panel.targets()[:MOST_SERIES]
     names = [one.name for one in shown]
@@ -75,10 +75,10 @@ def _series(model: Model, forecast: pd.DataFrame) -> list[dict[str, Any]]:
 def _history(series: Series, runs: list[tuple[int, int]]) -> dict[str, Any]:
     positions = np.arange(len(series))[-LONGEST_SHOWN:]
     times, y = series.calendar.times(positions), pd.Series(series.y[positions])
-    distrusted = [np.flatnonzero((first <= times) & (times <= last)) for first, last in runs]
+    outliers = [np.flatnonzero((first <= times) & (times <= last)) for first, last in runs]
     return {
         "history": {"x": _axis(series.calendar.present(times)), "y": rounded(y, digits_of(y))},
-        "distrusted": [int(at) for run in distrusted for at in run],
+        "outliers": [int(at) for run in outliers for at in run],
     }
 
 

@@ -29,7 +29,7 @@ REVISABLE = 7  # further values behind the bookmark, whose correction then rerun
 class ChunkForecasts(NamedTuple):
     raw: np.ndarray  # (series, origins, steps, columns); NaN for an origin that a series lacks
     guide: np.ndarray  # (series, origins, steps): see ``Ledger.judge``
-    wild: np.ndarray
+    outlier: np.ndarray
 
 
 def forecast_chunk(

@@ -81,7 +81,7 @@ class Features:
         ]
 
     def _size(self, name: str, table: np.ndarray) -> np.ndarray:
-        """The usual absolute value. A mean of roots resists a wild one."""
+        """The usual absolute value. A mean of roots resists an outlier."""
         smoothing = 0.5 / max(15, self.history.season)
         return self.history.running.mean(name, np.sqrt(np.abs(table)), smoothing) ** 2
 

@@ -200,7 +200,7 @@ def _score(losses: np.ndarray, forecasts: np.ndarray, value: float, rate: float)
         for k in range(losses.shape[1]):
             least_loss = min(least_loss, losses[scale, k])
             least_error = min(least_error, abs(value - forecasts[scale, k]))
-    # A wild value says which filters were nearest, but must not drown all other evidence.
+    # An outlier says which filters were nearest, but must not drown all other evidence.
     limit = 2 * CLIP * least_loss
     shrink = limit / least_error if 0 < limit < least_error else 1.0
     for scale in range(scales):

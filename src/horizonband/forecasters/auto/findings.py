@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.outliers import patience
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.sheet import grid_of
 from horizonband.forecasters.auto.special.sizes import SpecialDay
-from horizonband.forecasters.auto.trust import patience
 from horizonband.forecasters.base import Findings
 
 RECENT = 366  # steps within which a value that was set aside is still worth a note
@@ -20,15 +20,15 @@ class Remarks(NamedTuple):
     """One series' entry in each kind of note, or nothing."""
 
     set_aside: str
-    moved: str
+    shifted: str
     special: str
     unseen: str
     cycles: str
 
 
 NOTES = Remarks(
-    set_aside="Set aside as wild: {}. The setting set_aside=false keeps such values in.",
-    moved="The level moved, and the forecast follows it: {}.",
+    set_aside="Set aside as outliers: {}. The setting set_aside=false keeps such values in.",
+    shifted="The level shifted, and the forecast follows it: {}.",
     special="Special days: {}.",
     unseen="Special days ahead that were seen once or never, and are therefore wide: {}.",
     cycles="Cycles besides the usual ones: {}.",
@@ -41,20 +41,20 @@ def findings_of(pipeline: Pipeline) -> Findings:
     cycles = [season for season in pipeline.cycles.own if season not in pipeline.cycles.usual]
     cycles = [season for season in cycles if season not in pipeline.settings.season]
     for row, series in enumerate(pipeline.series):
-        estimate, runs = pipeline.reviews.estimates[row], pipeline.trust.runs[row]
+        estimate, runs = pipeline.reviews.estimates[row], pipeline.outlier_filter.runs[row]
         runs = runs[(runs[:, 0] >= 0) & (runs[:, 1] >= len(series) - RECENT)]
-        aside = [_span(series, first, last) for first, last, moved in runs if not moved]
+        aside = [_span(series, first, last) for first, last, shifted in runs if not shifted]
         for run in runs[runs[:, 2] == 0]:
             first, last = series.calendar.times(run[:2]).tolist()
-            findings.distrusted.append((series.name, first, last))
-        aside += _launch(series, int(pipeline.trust.states["leading_zeros"][row]))
+            findings.outliers.append((series.name, first, last))
+        aside += _launch(series, int(pipeline.outlier_filter.states["leading_zeros"][row]))
         days = sorted(estimate["days"], key=lambda day: -abs(day["effect"]))
         shown = [f"{day['name']} {_size(day, estimate)}" for day in days if day["found"]]
         shown += [f"{name} has no values" for name in estimate["absent"]]
         more = [f"and {len(shown) - MOST_DAYS} more"] if len(shown) > MOST_DAYS else []
         remarks = Remarks(
             set_aside=", ".join(aside),
-            moved=", ".join(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
+            shifted=", ".join(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
             special=", ".join(shown[:MOST_DAYS] + more),
             unseen=", ".join(_unseen_ahead(pipeline, series, estimate)),
             cycles=", ".join(f"{season} steps" for season in cycles),

@@ -90,5 +90,7 @@ class Auto(Forecaster):
             for table, piece in zip(whole, part, strict=True):
                 table[chunk["rows"]] = piece
             self.findings.add(findings)
-        raw, guide, wild = ChunkForecasts(*whole)
-        return Forecasts(origins, raw, np.where(guide, self.outcomes(unit, origins), np.nan), wild)
+        raw, guide, outlier = ChunkForecasts(*whole)
+        return Forecasts(
+            origins, raw, np.where(guide, self.outcomes(unit, origins), np.nan), outlier
+        )

@@ -3,10 +3,10 @@
 import numpy as np
 
 from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
+from horizonband.forecasters.auto.outliers import Verdicts
 from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.stretch import Stretch
-from horizonband.forecasters.auto.trust import Verdicts
 
 # The smoothing of the running mean errors. Higher follows a change in the noise sooner, but is noisier.
 FAST, SLOW = 0.12, 0.02
@@ -66,8 +66,8 @@ class History:
         self._measure_errors(far)
 
     def size(self, name: str, errors: np.ndarray, smoothing: float) -> np.ndarray:
-        """The running mean of absolute errors, resistant to a wild one, and never 0."""
-        return self._mean_size(name, self.running.tamed(f"recent {name}", errors), smoothing)
+        """The running mean of absolute errors, resistant to an outlier, and never 0."""
+        return self._mean_size(name, self.running.winsorised(f"recent {name}", errors), smoothing)
 
     def change(self, lag: int) -> np.ndarray:
         """Each value less the one ``lag`` before it."""
@@ -75,8 +75,8 @@ class History:
 
     def _measure_errors(self, far: int) -> None:
         running = self.running
-        near_size = running.tamed("recent near errors", self.near_error)
-        far_size = running.tamed("recent far errors", self.far_error)
+        near_size = running.winsorised("recent near errors", self.near_error)
+        far_size = running.winsorised("recent far errors", self.far_error)
         # Never zero, so that a constant stretch still has a scale, in the series' own unit.
         magnitude = running.mean("magnitude", np.abs(self.observed), SLOW)
         lasting = running.mean("lasting error", near_size, 0.002)

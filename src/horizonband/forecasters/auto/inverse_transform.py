@@ -1,6 +1,6 @@
 """From forecasts of the steady series back to the series itself.
 
-The experts forecast values from which the calendar and the moves of the level were taken out.
+The experts forecast values from which the calendar and the level shifts were taken out.
 For each cell, one straight line puts those back.
 """
 

@@ -1,8 +1,8 @@
 """The stages of ``auto`` for a chunk of series, advanced together through time.
 
-    special days → which values to trust → filters → history → experts
+    special days → outlier filter → filters → history → experts
 
-Special days come first, because the last day of a month is not a wild value.
+Special days come first, because the last day of a month is not an outlier.
 """
 
 from collections.abc import Iterator
@@ -15,12 +15,12 @@ from horizonband.forecasters.auto.encoding import PLAIN, Encoding
 from horizonband.forecasters.auto.filters import NEAR, Filters
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.opening import Opening
+from horizonband.forecasters.auto.outliers import OutlierFilter, Verdicts
 from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.special.reviews import Reviews
 from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.auto.stretch import Stretch, cut_stretch
-from horizonband.forecasters.auto.trust import Trust, Verdicts
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.stored import Stored
 
@@ -40,7 +40,7 @@ class Pipeline(Stored):
     ``trained`` is the length of each series' training part.
     """
 
-    STORED = ("position", "expected", "reviews", "opening", "trust", "filters", "running")
+    STORED = ("position", "expected", "reviews", "opening", "outlier_filter", "filters", "running")
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class Pipeline(Stored):
         self.expected = np.full(count, np.nan)  # the filters' forecast of the next value
         self.reviews = Reviews(series, trained, cycles.own, panel, settings)
         self.opening = Opening(count, calendar)
-        self.trust = Trust(count, cycles.own, calendar, settings.set_aside)
+        self.outlier_filter = OutlierFilter(count, cycles.own, calendar, settings.set_aside)
         self.filters = Filters(count, cycles.own, settings.horizon)
         self.running = Running(count)
 
@@ -82,7 +82,9 @@ class Pipeline(Stored):
         paths = np.full((count, origins, 2, horizon), np.nan)
         for time, value in enumerate(values.T.copy()):
             moving, clock = time < stretch.counts, stretch.clock[:, time : time + 1 + horizon]
-            verdicts = self.trust.advance(value, self.expected, stretch.start + time, moving)
+            verdicts = self.outlier_filter.advance(
+                value, self.expected, stretch.start + time, moving
+            )
             now = Verdicts(*verdicts)
             path = self.filters.advance(now.steady, now.remembered, clock, moving)
             self.expected = np.where(moving, path[:, NEAR, 0], self.expected)

@@ -70,8 +70,8 @@ class Running(Stored):
             self.past(name, table, window - 1).table, window, np.array(levels), fewest
         )
 
-    def tamed(self, name: str, errors: np.ndarray) -> np.ndarray:
-        """Absolute errors, among which a wild one counts as a merely large one."""
+    def winsorised(self, name: str, errors: np.ndarray) -> np.ndarray:
+        """Absolute errors, among which an outlier counts as a merely large one."""
         size = np.abs(errors)
         limit = LARGE * self.quantiles(name, size, USUAL_WINDOW, [0.9], fewest=8)[0]
         return np.where((limit > 0) & (size > limit), limit, size)

@@ -3,27 +3,27 @@
 import numpy as np
 
 from horizonband.forecasters.auto.history import History
-from horizonband.forecasters.auto.trust import LATE_IN_RUN, TRUSTED
+from horizonband.forecasters.auto.outliers import LATE_IN_RUN, ORDINARY
 
 
 class Ledger:
     """The verdicts of one pass over a chunk, by position.
 
-    A forecast is no guide to later errors if it was made during a run of wild values, if its
-    outcome lies late in one, or if the level moved in between.
+    A forecast is no guide to later errors if it was made during a run of outliers, if its
+    outcome lies late in one, or if the level shifted in between.
     """
 
     def __init__(self, start: np.ndarray, stop: np.ndarray, horizon: int) -> None:
         self.start = start
         self.verdict = np.zeros((len(start), (stop - start).max() + horizon + 1))
-        self.moves = np.zeros_like(self.verdict)  # at each origin; NaN during a run
+        self.shifts = np.zeros_like(self.verdict)  # at each origin; NaN during a run
 
     def record(self, history: History) -> None:
         stretch = history.stretch
         row, time = np.nonzero(np.arange(stretch.counts.max()) < stretch.counts[:, None])
         origin = (stretch.start - self.start)[row] + time + 1
         self.verdict[row, origin] = history.verdicts.verdict[row, time + 1]
-        self.moves[row, origin] = history.verdicts.moves[row, time + 1]
+        self.shifts[row, origin] = history.verdicts.shifts[row, time + 1]
 
     def judge(
         self, row: np.ndarray, origin: np.ndarray, step: np.ndarray
@@ -32,6 +32,6 @@ class Ledger:
         origin = np.clip(origin - self.start[row], 0, None)
         outcome = np.minimum(origin + step + 1, self.verdict.shape[1] - 1)
         origin = np.minimum(origin, outcome)
-        verdict, then = self.verdict[row, outcome], self.moves[row, origin]
-        guide = (verdict != LATE_IN_RUN) & ~np.isnan(then) & ~(self.moves[row, outcome] > then)
-        return guide, verdict != TRUSTED
+        verdict, then = self.verdict[row, outcome], self.shifts[row, origin]
+        guide = (verdict != LATE_IN_RUN) & ~np.isnan(then) & ~(self.shifts[row, outcome] > then)
+        return guide, verdict != ORDINARY

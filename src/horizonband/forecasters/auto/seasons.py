@@ -76,7 +76,7 @@ def own_seasons(series: Series, usual: list[int], given: tuple[int, ...]) -> lis
 
 
 def innovations_of(y: np.ndarray) -> np.ndarray | None:
-    """Each value less what the one before it predicts, tamed and standardised."""
+    """Each value less what the one before it predicts, winsorised and standardised."""
     known = np.isfinite(y)
     if known.sum() < 2 * FEWEST_CYCLES or np.ptp(y[known]) == 0:
         return None

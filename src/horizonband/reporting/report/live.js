@@ -37,7 +37,7 @@ function drawSeries() {
     ...(observed ? [{ x: observed.x, y: observed.y, name: "observed", mode: "lines", line: { color: INK, width: 1 } }] : []),
     ...(ahead ? [{ x: ahead.x, y: ahead.point, name: "point", mode: "lines", line: { color: data.colour, dash: "dot" } }] : []),
     ...marks(past, past?.missed ?? [], "missed", { color: INK, symbol: "x", size: 7 }),
-    ...marks(series.history, data.totals ? [] : series.distrusted, "distrusted", { color: "#0072B2", symbol: "circle-open", size: 12 }),
+    ...marks(series.history, data.totals ? [] : series.outliers, "outliers", { color: "#0072B2", symbol: "circle-open", size: 12 }),
   ];
   draw("plot", traces, { uirevision: `series ${index}`, hovermode: "x unified", xaxis: { automargin: true } }, true);
 }

@@ -95,9 +95,9 @@ class Sheet:
         overall = robust_deviation(sizes)
         weekdays = self.grid.weekdays
         counts = np.bincount(weekdays, np.isfinite(sizes), 7)
-        tamed = np.minimum(np.nan_to_num(sizes), 3 * overall)
-        usual = max(tamed.sum() / max(counts.sum(), 1), 1e-300)
-        by_weekday = (np.bincount(weekdays, tamed, 7) / usual + 20) / (counts + 20)
+        winsorised = np.minimum(np.nan_to_num(sizes), 3 * overall)
+        usual = max(winsorised.sum() / max(counts.sum(), 1), 1e-300)
+        by_weekday = (np.bincount(weekdays, winsorised, 7) / usual + 20) / (counts + 20)
         return overall * by_weekday[weekdays]
 
 

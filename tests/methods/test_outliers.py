@@ -1,4 +1,4 @@
-"""Wild values, and moves of the level. An ordinary value is 100, give or take 5."""
+"""Outliers, and level shifts. An ordinary value is 100, give or take 5."""
 
 import warnings
 
@@ -94,7 +94,7 @@ def test_plain_noise_gets_no_note():
     assert len(forecast(wide, epochs=1)) == 20 * 7
 
 
-def test_the_growing_errors_of_a_growing_series_are_not_wild():
+def test_the_growing_errors_of_a_growing_series_are_no_outliers():
     for seed in range(10):
         growth = np.random.default_rng(seed).normal(0.2, 0.1, 40)
         y = pd.Series(np.exp(growth.cumsum()), pd.date_range("1980", periods=40, freq="YS"))

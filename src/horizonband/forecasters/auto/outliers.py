@@ -1,10 +1,10 @@
-"""Which past values to trust.
+"""The outlier filter, which also finds level shifts.
 
-A value far outside the filters' usual errors opens a *run*, and is set aside. The run ends when
-the values come back: it was a spike, an unfinished period or a stock-out. If they stay away, and
-agree with each other, the level has moved.
+A value far outside the filters' usual errors is an outlier. It opens a *run*, and is set aside. The
+run ends when the values come back: it was a spike, an unfinished period or a stock-out. If they
+stay away, and agree with each other, the level has shifted.
 
-The later stages see *steady* values, from which every such move has been taken out:
+The later stages see *steady* values, from which every level shift has been taken out:
 ``value = gain × steady + offset``. So they never relearn a level, and their errors stay small.
 While a run is open there are two readings of the series, and the interval holds both.
 """
@@ -17,34 +17,34 @@ from horizonband.compiled import compiled
 from horizonband.data.calendar import BY_MONTHS, DAY, Calendar
 from horizonband.stored import Stored
 
-# A value is wild beyond all three. Lower catches smaller blips, and more values that are real.
+# A value is an outlier beyond all three. Lower catches smaller blips, and more values that are real.
 OVER_USUAL = 6.0  # times the mean absolute error, which is about 4.8 standard deviations
 OVER_LARGEST = 1.6  # times the largest recent error
 OVER_LAST_CYCLE = 2.0  # times the error at the same phase of the last cycle
 ZERO_OVER_USUAL = 3.5  # for a zero in a series that hardly has any
-BACK_OVER_USUAL = 2.5  # for a value at the former level, soon after a move
+BACK_OVER_USUAL = 2.5  # for a value at the former level, soon after a shift
 OVER_SPARSE = 5.0  # in a series of many zeros, times the largest recent value
 FEWEST_ERRORS = 8
 DEVIATION = 1.25  # as in ``cells``; compiled code reads no constant of another file
-# In standard deviations, the farthest that one wild value alone stretches the interval. Further
+# In standard deviations, the farthest that one outlier alone stretches the interval. Further
 # holds a larger shift from its first day, and makes the interval useless after a typing mistake.
 LONE_REACH = 10.0
-BLIPS_PER_MOVE = 2  # after more, one wild value stretches nothing
+BLIPS_PER_SHIFT = 2  # after more, one outlier stretches nothing
 BLIPS_FADE = 0.997  # per step
 OUTAGE = 0.1  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
 BLIP = 3  # values of a run that still count as misses: more is truer to the level, and wider after
 LOGGED_RUNS = 5
 
-TRUSTED, OPENS_RUN, EARLY_IN_RUN, LATE_IN_RUN = 0, 1, 2, 3  # verdicts
+ORDINARY, OPENS_RUN, EARLY_IN_RUN, LATE_IN_RUN = 0, 1, 2, 3  # verdicts
 FIELDS = np.dtype(
     [
         (name, float)
         for name in (
-            "gain", "offset", "moves", "runs",  # of the level so far, and runs that might have been
-            "former_gain", "former_offset", "moved_at",  # before the last move, and its age
+            "gain", "offset", "shifts", "runs",  # of the level so far, and runs that might have been
+            "former_gain", "former_offset", "shifted_at",  # before the last shift, and its age
             "age", "leading_zeros",  # steps since the first value that is not 0, and zeros before
-            "errors", "usual", "largest", "zero_share", "last",  # of trusted values,
+            "errors", "usual", "largest", "zero_share", "last",  # of ordinary values,
             "largest_value", "usual_top",  # and their top, now and while ``usual`` was measured
             "steps", "count", "restarts",  # of the run: steps, and values that say something
             "expected", "expected_squares",  # sums over the run of what was expected,
@@ -57,7 +57,7 @@ FIELDS = np.dtype(
 
 class Rules(NamedTuple):
     enabled: bool
-    patience: int  # steps after which a run is taken for a move of the level
+    patience: int  # steps after which a run is taken for a level shift
     seasons: np.ndarray
     fade: float  # of the largest error, per step
 
@@ -66,9 +66,9 @@ class Verdicts(NamedTuple):
     """Arrays of (series, origins), about the value just before each origin and what follows."""
 
     steady: np.ndarray  # NaN where missing or set aside
-    remembered: np.ndarray  # the same, but in the first cycle even a wild value may be the shape
+    remembered: np.ndarray  # the same, but in the first cycle even an outlier may be the shape
     verdict: np.ndarray
-    moves: np.ndarray  # NaN while a run is open
+    shifts: np.ndarray  # NaN while a run is open
     gain: np.ndarray  # of the likelier reading
     offset: np.ndarray
     other_gain: np.ndarray  # of the reading that the interval also holds
@@ -88,7 +88,7 @@ def patience(calendar: Calendar) -> int:
     return 4 if calendar.unit in BY_MONTHS or (calendar.dated and calendar.step >= 7) else 7
 
 
-class Trust(Stored):
+class OutlierFilter(Stored):
     STORED = ("table", "cycle_errors", "runs")
 
     def __init__(self, series: int, seasons: list[int], calendar: Calendar, enabled: bool) -> None:
@@ -98,7 +98,7 @@ class Trust(Stored):
         self.table = np.zeros((series, len(FIELDS.names or ())))
         self.states["gain"] = 1
         self.cycle_errors = np.zeros((series, longest))
-        # The latest runs, newest first: the first position, the last, and whether the level moved.
+        # The latest runs, newest first: the first position, the last, and whether the level shifted.
         self.runs = np.full((series, LOGGED_RUNS, 3), -1)
 
     @property
@@ -135,24 +135,24 @@ def _advance(
             continue
         state, value = states[series], values[series]
         steady = remembered = np.nan
-        verdict = TRUSTED
+        verdict = ORDINARY
         if rules.enabled and value == 0 and state.age == 0:
             state.leading_zeros += 1
         elif not np.isnan(value):
             steady = remembered = (value - state.offset) / state.gain
             if rules.enabled and not np.isnan(expected[series]):
-                moves = state.moves
+                shifts = state.shifts
                 usual = state.gain * expected[series] + state.offset
                 verdict = _judge(rules, state, cycle_errors[series], value, usual)
-                if verdict != TRUSTED:
-                    _log(runs[series], position[series], verdict, state.moves > moves)
+                if verdict != ORDINARY:
+                    _log(runs[series], position[series], verdict, state.shifts > shifts)
                     steady = np.nan
                     if state.age >= cycle_errors.shape[1] or state.count > 1:
                         remembered = np.nan
         state.age += state.age > 0 or not np.isnan(steady)
         gain, offset, other_gain, other_offset, below, above = _readings(rules, state)
-        moves = state.moves if state.count == 0 else np.nan
-        results = (steady, remembered, float(verdict), moves, gain, offset, other_gain,
+        shifts = state.shifts if state.count == 0 else np.nan
+        results = (steady, remembered, float(verdict), shifts, gain, offset, other_gain,
                    other_offset, below, above, state.leading_zeros)  # fmt: skip
         for field in range(len(results)):
             out[field, series] = results[field]
@@ -162,30 +162,32 @@ def _advance(
 def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usual: float) -> int:
     miss = value - usual
     limit = state.gain * _limit(rules, state, cycle_errors)
-    wild = abs(miss) > limit
+    outlier = abs(miss) > limit
     if value == 0 and state.zero_share < 0.01 and state.errors > 3 * FEWEST_ERRORS:
-        wild |= usual > ZERO_OVER_USUAL * state.gain * state.usual > 0
-    if state.moves > 0 and state.age < state.moved_at + OUTAGE_PATIENCE * rules.patience:
-        # Soon after a move, less is needed to suspect that it is over.
+        outlier |= usual > ZERO_OVER_USUAL * state.gain * state.usual > 0
+    if state.shifts > 0 and state.age < state.shifted_at + OUTAGE_PATIENCE * rules.patience:
+        # Soon after a shift, less is needed to suspect that it is over.
         back = abs(value - _former(state, usual)) < abs(miss) / 2
-        wild |= (
+        outlier |= (
             back and abs(miss) > BACK_OVER_USUAL * min(state.gain, state.former_gain) * state.usual
         )
     if state.count == 0 and state.age < 2 * len(cycle_errors):
         # The filters may still take a trend in the first cycle for its shape.
-        wild &= abs(value - state.last) > min(limit, abs(miss)) / 2
+        outlier &= abs(value - state.last) > min(limit, abs(miss)) / 2
     phase = int(state.age) % len(cycle_errors)
     # Until a whole cycle has been seen, a few odd values in a row may be its shape.
     patient = state.age >= len(cycle_errors) or value == 0 or state.count == 0
-    if state.count > 0 and patient and _goes_on(rules, state, value, usual, limit, wild):
+    if state.count > 0 and patient and _goes_on(rules, state, value, usual, limit, outlier):
         return EARLY_IN_RUN if 0 < state.steps <= BLIP else LATE_IN_RUN
-    opens = wild and state.count == 0
-    if state.count > 0 and wild:  # no level explains these values, so the filters must follow them
+    opens = outlier and state.count == 0
+    if (
+        state.count > 0 and outlier
+    ):  # no level explains these values, so the filters must follow them
         state.largest = max(state.largest, abs(miss) / state.gain)
     _close(state)
     cycle_errors[phase] = abs(miss) / state.gain
     if opens:
-        # Each run makes the next one harder to open, so values that are often wild get trusted.
+        # Each run makes the next one harder to open, so values that are often far out are kept.
         state.largest = max(state.largest, min(abs(miss), limit) / state.gain)
         state.runs += 1
         state.zero_share += 0.03 * (value == 0)
@@ -201,12 +203,12 @@ def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usu
     state.largest_value = max(rules.fade * state.largest_value, abs(value) / state.gain)
     state.usual_top += max(0.04, 1 / state.errors) * (state.largest_value - state.usual_top)
     state.zero_share += max(0.01, 1 / state.errors) * ((value == 0) - state.zero_share)
-    return TRUSTED
+    return ORDINARY
 
 
 @compiled
 def _limit(rules: Rules, state: Any, cycle_errors: np.ndarray) -> float:
-    """The error of a steady value beyond which it is wild."""
+    """The error of a steady value beyond which it is an outlier."""
     if state.errors < FEWEST_ERRORS:
         return np.inf
     limit = OVER_USUAL * state.usual * (1 + FEWEST_ERRORS / state.errors)
@@ -225,20 +227,20 @@ def _limit(rules: Rules, state: Any, cycle_errors: np.ndarray) -> float:
 
 @compiled
 def _goes_on(
-    rules: Rules, state: Any, value: float, usual: float, limit: float, wild: bool
+    rules: Rules, state: Any, value: float, usual: float, limit: float, outlier: bool
 ) -> bool:
     """Whether a value belongs to the open run. If that has lasted long enough, it is adopted."""
     factor, shift, scatter = _fit_run(state)
-    moved = factor * usual + shift
+    shifted = factor * usual + shift
     telling = (
-        abs(moved - usual) > min(limit, abs(state.miss) / state.count) / 2
+        abs(shifted - usual) > min(limit, abs(state.miss) / state.count) / 2
     )  # a closed Sunday says nothing of a stock-out
-    if not wild and telling and abs(value - usual) < abs(value - moved):
+    if not outlier and telling and abs(value - usual) < abs(value - shifted):
         return False
     state.steps += 1
-    if wild or telling:
+    if outlier or telling:
         noise = DEVIATION * state.gain * state.usual * max(factor, 1)
-        if abs(value - moved) > max(6 * noise, 0.5 * abs(moved - usual)):
+        if abs(value - shifted) > max(6 * noise, 0.5 * abs(shifted - usual)):
             state.restarts += 1  # a third level: the run starts again from it
             state.count = state.expected = state.expected_squares = 0
             state.miss = state.miss_squares = state.miss_products = 0
@@ -251,29 +253,29 @@ def _goes_on(
             return False
     waited = rules.patience * (OUTAGE_PATIENCE if _is_outage(state) else 1)
     if state.steps >= waited and factor > 1e-3 and not _is_silent(state):
-        _move(state, factor, shift)
+        _shift_level(state, factor, shift)
     return True
 
 
 @compiled
-def _move(state: Any, factor: float, shift: float) -> None:
+def _shift_level(state: Any, factor: float, shift: float) -> None:
     """Adopt the run's level, or the former one if the run has returned to that."""
     gain, offset = factor * state.gain, factor * state.offset + shift
     expected, level = state.expected / state.count, (state.expected + state.miss) / state.count
     if (
-        state.moves > 0
+        state.shifts > 0
         and abs(level - _former(state, expected)) < 2 * state.former_gain * state.usual
     ):
         gain, offset = state.former_gain, state.former_offset
     state.former_gain, state.former_offset = state.gain, state.offset
     state.gain, state.offset = gain, offset
-    state.moves, state.moved_at = state.moves + 1, state.age
+    state.shifts, state.shifted_at = state.shifts + 1, state.age
     _close(state)
 
 
 @compiled
 def _former(state: Any, usual: float) -> float:
-    """What would be expected in place of ``usual`` at the level before the last move."""
+    """What would be expected in place of ``usual`` at the level before the last shift."""
     return (usual - state.offset) / state.gain * state.former_gain + state.former_offset
 
 
@@ -311,7 +313,7 @@ def _is_silent(state: Any) -> bool:
 def _fit_run(state: Any) -> tuple[float, float, float]:
     """The run's values as ``factor × usual + shift``, and their scatter about that.
 
-    A move may add to the values or multiply them, noise and cycles included. The factor lies
+    A shift may add to the values or multiply them, noise and cycles included. The factor lies
     between the two, by their likelihoods.
     """
     if _is_silent(state):
@@ -339,11 +341,11 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
         return gain, offset, gain, offset, 0.0, 0.0
     noise = DEVIATION * gain * state.usual
     if state.count == 1:
-        # After a restart, two values in a row were wild, and the interval holds them.
+        # After a restart, two values in a row were outliers, and the interval holds them.
         agree = state.restarts > 0 and state.lowest_miss * state.highest_miss == 0
         reach = np.inf if agree else LONE_REACH * noise
-        if not agree and state.runs > BLIPS_PER_MOVE * (state.moves + 1):
-            reach = 0.0  # this series' wild values have nearly always been blips
+        if not agree and state.runs > BLIPS_PER_SHIFT * (state.shifts + 1):
+            reach = 0.0  # this series' outliers have nearly always been blips
         miss = (state.lowest_miss + state.highest_miss) if agree else state.miss
         below, above = min(max(-miss, 0.0), reach), min(max(miss, 0.0), reach)
         return gain, offset, gain, offset, below, above
@@ -359,8 +361,8 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
 
 
 @compiled
-def _log(runs: np.ndarray, position: int, verdict: int, moved: bool) -> None:
+def _log(runs: np.ndarray, position: int, verdict: int, shifted: bool) -> None:
     if verdict == OPENS_RUN:
         runs[1:] = runs[:-1].copy()
         runs[0, 0] = position
-    runs[0, 1], runs[0, 2] = position, moved
+    runs[0, 1], runs[0, 2] = position, shifted

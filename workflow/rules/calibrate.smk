@@ -19,7 +19,7 @@ rule calibrate_sample:
         lambda w: raw_forecasts(w.dataset, w.method, w.part),
     output:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
-        f"{WORK}/leads/{{method}}/{{part}}.npz",
+        f"{WORK}/sample_fits/{{method}}/{{part}}.npz",
     log:
         f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.log",
     wildcard_constraints:
@@ -33,7 +33,7 @@ rule calibrate_sample:
 rule forecast_shard:
     input:
         f"{WORK}/parts/{{part}}.npz",
-        lead_of,
+        sample_fit_of,
     output:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     log:

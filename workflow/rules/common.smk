@@ -105,9 +105,9 @@ def raw_forecasts(dataset, method, part):
     return f"{RESULTS}/{dataset}/work/forecasts/{PLAN.forecaster(dataset, method)}/{part}.npz"
 
 
-def lead_of(wildcards):
+def sample_fit_of(wildcards):
     sample = parts_of(wildcards.dataset, wildcards.method)[0]
-    return f"{RESULTS}/{wildcards.dataset}/work/leads/{wildcards.method}/{sample}.npz"
+    return f"{RESULTS}/{wildcards.dataset}/work/sample_fits/{wildcards.method}/{sample}.npz"
 
 
 def all_raw_forecasts(wildcards):

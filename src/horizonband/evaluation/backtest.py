@@ -59,10 +59,10 @@ def _run(
     share = 2 * len(series) / (2 * len(series) + len(following))
     with progress.part(0, 0.85 * share):
         rolled, untrained = roll_forward(series, settings, trial.test_size, jobs)
-    parts, uncalibrated, leads = replay(series, rolled, trial)
+    parts, uncalibrated, sample_fits = replay(series, rolled, trial)
     del rolled
     with progress.part(share, 1):
-        shards, lost = follow(following, leads, trial, jobs)
+        shards, lost = follow(following, sample_fits, trial, jobs)
     findings = Findings.none()
     for part in parts + shards:
         findings.add(part.findings)

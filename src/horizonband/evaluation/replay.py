@@ -13,7 +13,7 @@ from horizonband.errors import InputError
 from horizonband.forecasters.base import Findings, lengths, targets
 from horizonband.forecasters.rolling import Rolled, roll
 from horizonband.forecasters.units import as_unit, each_shard, frequency_of
-from horizonband.methods.intervals import Lead, interval_table, issue, start_tracker
+from horizonband.methods.intervals import SampleFit, interval_table, issue, start_tracker
 from horizonband.methods.settings import Settings
 
 
@@ -31,10 +31,10 @@ class Replayed(NamedTuple):
 
 def replay(
     series: list[Series], rolled: list[Rolled], trial: Trial
-) -> tuple[list[Replayed], dict[str, str], dict[str, Lead]]:
-    """Each unit's intervals, the failures by series, and the leads by frequency."""
+) -> tuple[list[Replayed], dict[str, str], dict[str, SampleFit]]:
+    """Each unit's intervals, the failures by series, and the sample_fits by frequency."""
     by_name = {one.name: one for one in series}
-    results, failures, leads = [], {}, {}
+    results, failures, sample_fits = [], {}, {}
     for part in rolled:
         unit = targets(as_unit([by_name[name] for name in part.names], trial.settings))
         try:
@@ -42,22 +42,24 @@ def replay(
         except InputError as error:
             failures.update({one.name: str(error) for one in unit})
         else:
-            leads[frequency_of(unit[0])] = Lead(part.teaching, results[-1].sums)
-    return results, failures, leads
+            sample_fits[frequency_of(unit[0])] = SampleFit(part.global_model, results[-1].sums)
+    return results, failures, sample_fits
 
 
 def follow(
-    series: list[Series], leads: dict[str, Lead], trial: Trial, jobs: int | None = 1
+    series: list[Series], sample_fits: dict[str, SampleFit], trial: Trial, jobs: int | None = 1
 ) -> tuple[list[Replayed], dict[str, str]]:
     """Both halves, for series that follow a sample. Their raw forecasts are too many to keep."""
-    return each_shard(partial(_follow, leads=leads, trial=trial), series, trial.settings, jobs)
+    return each_shard(
+        partial(_follow, sample_fits=sample_fits, trial=trial), series, trial.settings, jobs
+    )
 
 
-def _follow(unit: list[Series], leads: dict[str, Lead], trial: Trial) -> Replayed:
-    if (lead := leads.get(frequency_of(unit[0]))) is None:
+def _follow(unit: list[Series], sample_fits: dict[str, SampleFit], trial: Trial) -> Replayed:
+    if (sample_fit := sample_fits.get(frequency_of(unit[0]))) is None:
         raise InputError("the sample that it follows could not be forecast")
-    rolled = roll(unit, trial.settings, trial.test_size, teaching=lead.teaching)
-    return _replay_unit(unit, rolled, trial, lead.sums)
+    rolled = roll(unit, trial.settings, trial.test_size, global_model=sample_fit.global_model)
+    return _replay_unit(unit, rolled, trial, sample_fit.sums)
 
 
 def _replay_unit(

@@ -52,11 +52,11 @@ class Forecaster(Stored):
         """Train, and return forecasts for training rows that the model was not trained on."""
         raise NotImplementedError
 
-    def teaching(self) -> dict[str, Any]:
+    def global_model(self) -> dict[str, Any]:
         """What one that pools series has learnt from its sample, as plain data."""
         return {}
 
-    def follow(self, unit: list[Series], teaching: dict[str, Any]) -> Forecasts:
+    def follow(self, unit: list[Series], global_model: dict[str, Any]) -> Forecasts:
         """As ``fit``, for further series of the panel, and without training."""
         raise NotImplementedError
 

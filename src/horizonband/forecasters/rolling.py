@@ -18,7 +18,7 @@ class Rolled(NamedTuple):
     held_out: Forecasts
     test: Forecasts
     findings: Findings
-    teaching: dict[str, Any]
+    global_model: dict[str, Any]
 
 
 def roll_forward(
@@ -34,17 +34,17 @@ def roll(
     settings: ForecasterSettings,
     test_size: int,
     jobs: int | None = 1,
-    teaching: dict[str, Any] | None = None,
+    global_model: dict[str, Any] | None = None,
 ) -> Rolled:
-    """Forecast from every origin that a calibrator may ask for. With a ``teaching``, follow it."""
+    """Forecast from every origin that a calibrator may ask for. With a ``global_model``, follow it."""
     horizon, forecaster = settings.horizon, make_forecaster(settings, jobs)
     offsets = np.arange(0, test_size, horizon if settings.can.scores_blocks_only else 1)
     if settings.can.scores_every_origin:  # its last training forecasts come due in the test part
         offsets = np.arange(1 - horizon, test_size)
     past = [one.head(len(one) - test_size) for one in unit]
     with progress.part(0, 0.6):
-        held_out = forecaster.follow(past, teaching) if teaching else forecaster.fit(past)
+        held_out = forecaster.follow(past, global_model) if global_model else forecaster.fit(past)
     with progress.part(0.6, 1):
         test = forecaster.forecasts(unit, (lengths(unit) - test_size)[:, None] + offsets)
     names = [one.name for one in unit]
-    return Rolled(names, held_out, test, forecaster.findings, forecaster.teaching())
+    return Rolled(names, held_out, test, forecaster.findings, forecaster.global_model())

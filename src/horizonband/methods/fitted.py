@@ -12,7 +12,7 @@ from horizonband.conformal.tracker import Tracker
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
 from horizonband.forecasters.units import as_unit, frequency_of
-from horizonband.methods.intervals import Lead, issue, start_tracker
+from horizonband.methods.intervals import SampleFit, issue, start_tracker
 from horizonband.methods.record import Record
 from horizonband.methods.settings import Settings
 
@@ -30,20 +30,28 @@ class Fitted:
 
     @classmethod
     def fit(
-        cls, unit: list[Series], settings: Settings, jobs: int | None, leads: dict[str, Lead]
+        cls,
+        unit: list[Series],
+        settings: Settings,
+        jobs: int | None,
+        sample_fits: dict[str, SampleFit],
     ) -> Self:
         forecaster, length = make_forecaster(settings, jobs), lengths(unit)
-        lead = leads.get(frequency_of(unit[0]))
+        sample_fit = sample_fits.get(frequency_of(unit[0]))
         with progress.part(0, 0.8):
-            held_out = forecaster.follow(unit, lead.teaching) if lead else forecaster.fit(unit)
-        sample = lead.sums if lead else None
+            held_out = (
+                forecaster.follow(unit, sample_fit.global_model)
+                if sample_fit
+                else forecaster.fit(unit)
+            )
+        sample = sample_fit.sums if sample_fit else None
         tracker = start_tracker(targets(unit), held_out, length, settings, sample)
         tracker.calibrator.memory.ring.release()
         starts = {one.name: one.calendar.start for one in unit}
-        return cls(starts, length, forecaster, tracker, Record(settings, length), bool(lead))
+        return cls(starts, length, forecaster, tracker, Record(settings, length), bool(sample_fit))
 
-    def lead(self) -> Lead:
-        return Lead(self.forecaster.teaching(), self.tracker.sums.tables)
+    def sample_fit(self) -> SampleFit:
+        return SampleFit(self.forecaster.global_model(), self.tracker.sums.tables)
 
     def forecast(self, unit: list[Series]) -> Intervals:
         raw = self.forecaster.predict(unit, lengths(unit)[:, None])[:, 0]

@@ -16,10 +16,10 @@ from horizonband.data.panel import Series, paths, start_clocks
 from horizonband.errors import InputError, listing, warn
 
 
-class Lead(NamedTuple):
+class SampleFit(NamedTuple):
     """All that the other series of a panel need from its sample of their frequency."""
 
-    teaching: dict[str, Any]
+    global_model: dict[str, Any]
     sums: Tables
 
 

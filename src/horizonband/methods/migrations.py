@@ -73,6 +73,8 @@ def _from_format_1(
 
 def _from_format_2(part: dict[str, Any]) -> dict[str, Any]:
     forecaster = part["forecaster"]
-    for chunk in forecaster.get("chunks", []):
-        chunk["bookmark"] = {}  # which only saves time
+    if "lessons" in forecaster:
+        forecaster["models"] = forecaster.pop("lessons")
+        for chunk in forecaster["chunks"]:  # a bookmark only saves time
+            chunk.update(model=chunk.pop("lesson"), bookmark={})
     return part

@@ -28,7 +28,7 @@ from horizonband.methods.changes import compare, stale_note
 from horizonband.methods.checks import check_data, missing_future, warn_of_unseen_categories
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
-    Lead,
+    SampleFit,
     in_order,
     interval_table,
     report_failures,
@@ -197,12 +197,14 @@ class Model:
         if settings.can.pools_series:
             rest, following = self._sample_and_followers(rest)
         with progress.part(0, share := 2 * len(rest) / max(2 * len(rest) + len(following), 1)):
-            fit = partial(Fitted.fit, settings=settings, jobs=jobs, leads={})
+            fit = partial(Fitted.fit, settings=settings, jobs=jobs, sample_fits={})
             fitted, self.failures = each_unit(fit, rest, settings, jobs=jobs)
         self.fitted += fitted
         if following:
             with progress.part(share, 1):
-                fit = partial(Fitted.fit, settings=settings, jobs=1, leads=self._leads())
+                fit = partial(
+                    Fitted.fit, settings=settings, jobs=1, sample_fits=self._sample_fits()
+                )
                 fitted, failures = each_shard(fit, following, settings, jobs)
             self.fitted, self.failures = self.fitted + fitted, self.failures | failures
         for name in borrowed(self.panel.series, self.method, settings):
@@ -210,35 +212,39 @@ class Model:
 
     def _sample_and_followers(self, new: list[Series]) -> tuple[list[Series], list[Series]]:
         """New series follow the sample that there is, unless they outnumber it or end before it."""
-        leads, short = self._leads(), too_short(new)
+        sample_fits, short = self._sample_fits(), too_short(new)
         sample = sum(len(part.starts) for part in self.fitted if not part.follows)
-        if not leads:
+        if not sample_fits:
             return split_off_sample(new, self.settings.sample)
         if sample < min(len(new) - len(short), self.settings.sample):
             return new, []
         apart, following = list[Series](), list[Series]()
         for one in targets(new):
-            lead = leads.get(frequency_of(one))
-            may_follow = lead and lead.teaching["since"] <= one.calendar.clock() + len(one)
+            sample_fit = sample_fits.get(frequency_of(one))
+            may_follow = sample_fit and sample_fit.global_model[
+                "since"
+            ] <= one.calendar.clock() + len(one)
             (following if may_follow and one.name not in short else apart).append(one)
         return apart, following
 
-    def _leads(self) -> dict[str, Lead]:
+    def _sample_fits(self) -> dict[str, SampleFit]:
         """For each frequency, that of the first sample."""
         frequencies = {one.name: frequency_of(one) for one in self.panel.series}
         samples = [part for part in reversed(self.fitted) if not part.follows]
-        return {frequencies[next(iter(part.starts))]: part.lead() for part in samples}
+        return {frequencies[next(iter(part.starts))]: part.sample_fit() for part in samples}
 
     def _in_turn(self, series: list[Series]) -> Iterator[tuple[Fitted, list[Series]]]:
         """Each part with its series. One that follows gets its sample's latest sums."""
-        leads: dict[str, Lead] = {}
+        sample_fits: dict[str, SampleFit] = {}
         with one_blas_thread():
             for part, unit in zip(self.fitted, self._units(series), strict=True):
                 if part.follows:
-                    leads = leads if frequency_of(unit[0]) in leads else self._leads()
-                    part.tracker.sums.sample = leads[frequency_of(unit[0])].sums
+                    sample_fits = (
+                        sample_fits if frequency_of(unit[0]) in sample_fits else self._sample_fits()
+                    )
+                    part.tracker.sums.sample = sample_fits[frequency_of(unit[0])].sums
                 else:
-                    leads = {}
+                    sample_fits = {}
                 yield part, unit
 
     def _units(self, series: list[Series]) -> list[list[Series]]:

@@ -21,17 +21,17 @@ def calibrate(
     """For the sample of a panel, a second output takes what its shards need."""
     panel, trained = Panel.restore(read_tree(inputs[0])), read_tree(inputs[1])
     rolled = [
-        Rolled(names, Forecasts(*held_out), Forecasts(*test), Findings(*findings), teaching)
-        for names, held_out, test, findings, teaching in trained["rolled"]
+        Rolled(names, Forecasts(*held_out), Forecasts(*test), Findings(*findings), global_model)
+        for names, held_out, test, findings, global_model in trained["rolled"]
     ]
     trial = Trial(method, Settings(**settings), test_size)
-    parts, failures, leads = replay(panel.series, rolled, trial)
+    parts, failures, sample_fits = replay(panel.series, rolled, trial)
     newcomers = borrowed(panel.series, *trial)
     failures |= {name: why for name, why in trained["failures"].items() if name not in newcomers}
     tables = [part.intervals for part in parts] + list(newcomers.values())
     write_intervals(tables, method, failures, outputs[0])
     for path in outputs[1:]:
-        write_tree(leads, path)
+        write_tree(sample_fits, path)
 
 
 def write_intervals(

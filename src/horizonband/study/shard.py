@@ -6,7 +6,7 @@ from typing import Any
 from horizonband.data.archive import read_tree
 from horizonband.data.panel import Panel
 from horizonband.evaluation.replay import Trial, follow
-from horizonband.methods.intervals import Lead
+from horizonband.methods.intervals import SampleFit
 from horizonband.methods.settings import Settings
 from horizonband.parallel import outside_the_lock
 from horizonband.study.calibrate import write_intervals
@@ -20,6 +20,8 @@ def forecast(
 
 def _forecast(inputs: list[Path], output: Path, trial: Trial) -> None:
     series = Panel.restore(read_tree(inputs[0])).series
-    leads = {frequency: Lead(*lead) for frequency, lead in read_tree(inputs[1]).items()}
-    parts, failures = follow(series, leads, trial)
+    sample_fits = {
+        frequency: SampleFit(*sample_fit) for frequency, sample_fit in read_tree(inputs[1]).items()
+    }
+    parts, failures = follow(series, sample_fits, trial)
     write_intervals([part.intervals for part in parts], trial.method, failures, output)

@@ -13,9 +13,9 @@ from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts.base import Briefing
 from horizonband.forecasters.auto.experts.registry import EXPERTS
+from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
 from horizonband.forecasters.auto.history import History
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
-from horizonband.forecasters.auto.lessons import Lesson, fold_of
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
 from horizonband.forecasters.auto.surge import Surge
@@ -35,7 +35,7 @@ class ChunkForecasts(NamedTuple):
 def forecast_chunk(
     pipeline: Pipeline,
     origins: np.ndarray,
-    lesson: Lesson,
+    model: GlobalModel,
     bookmark: dict[str, Any],
     held_out: bool,
 ) -> ChunkForecasts:
@@ -55,7 +55,7 @@ def forecast_chunk(
 
     for history in _histories(pipeline, bookmark):
         ledger.record(history)
-        briefing = Briefing(history, settings.quantiles, lesson["weights"])
+        briefing = Briefing(history, settings.quantiles, model["weights"])
         experts, counts = [expert(history, briefing) for expert in EXPERTS], Counts(history)
         surge = Surge(history, settings.quantiles)
         within = origins - history.stretch.start[:, None]
@@ -66,7 +66,7 @@ def forecast_chunk(
             row, column = wanted[first : first + at_once].T
             step = np.tile(np.arange(horizon), len(row))
             clock = (starts[row] + origins[row, column]).repeat(horizon) + step
-            fold = fold_of(lesson, clock) if held_out else None
+            fold = fold_of(model, clock) if held_out else None
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
             steady = np.hstack([surge.widen(cells, expert.forecast(cells)) for expert in experts])

@@ -1,4 +1,4 @@
-"""The forecaster of the method ``auto``: lessons from the panel, and a pipeline for each chunk."""
+"""The forecaster of the method ``auto``: global models, and a pipeline for each chunk."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from horizonband.data.panel import Series, start_clocks
 from horizonband.forecasters.auto.chunk import ChunkForecasts, forecast_chunk
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
 from horizonband.forecasters.auto.findings import findings_of
-from horizonband.forecasters.auto.lessons import Lesson, learn, lesson_dates
+from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.base import Findings, Forecaster, lengths
@@ -21,38 +21,38 @@ REPLAY_CELLS = 6_000_000  # held-out forecasts for the first scores: more is ste
 
 
 class Auto(Forecaster):
-    STORED = ("trained", "lessons", "replayed", "chunks")
+    STORED = ("trained", "models", "replayed", "chunks")
 
     def fit(self, unit: list[Series]) -> Forecasts:
         horizon, length = self.settings.horizon, lengths(unit)
         starts = start_clocks(unit)
-        dates = lesson_dates(starts + first_position(length), starts + length)
+        dates = training_dates(starts + first_position(length), starts + length)
         with progress.part(0, 0.7):
-            lessons = list(progress.each(lambda d: learn(unit, d, self.settings, self.jobs), dates))
+            models = list(progress.each(lambda d: learn(unit, d, self.settings, self.jobs), dates))
         affordable = max(REPLAY_CELLS // (len(unit) * horizon), 2 * horizon)
-        teaching = {"lessons": lessons, "replayed": min(max(150, 8 * horizon), affordable)}
+        global_model = {"models": models, "replayed": min(max(150, 8 * horizon), affordable)}
         with progress.part(0.7, 1):
-            return self.follow(unit, teaching)
+            return self.follow(unit, global_model)
 
-    def teaching(self) -> dict[str, Any]:
-        since = self.lessons[0]["date"]  # a series that ends earlier may not use any of it
-        return {"lessons": self.lessons, "replayed": self.replayed, "since": since}
+    def global_model(self) -> dict[str, Any]:
+        since = self.models[0]["date"]  # a series that ends earlier may not use any of it
+        return {"models": self.models, "replayed": self.replayed, "since": since}
 
-    def follow(self, unit: list[Series], teaching: dict[str, Any]) -> Forecasts:
-        self.lessons: list[Lesson] = teaching["lessons"]
-        self.replayed: int = teaching["replayed"]  # origins before the end that are scored
+    def follow(self, unit: list[Series], global_model: dict[str, Any]) -> Forecasts:
+        self.models: list[GlobalModel] = global_model["models"]
+        self.replayed: int = global_model["replayed"]  # origins before the end that are scored
         self.trained = length = lengths(unit)
         ends = start_clocks(unit) + length
-        dates = [lesson["date"] for lesson in self.lessons]
-        lesson_of = np.searchsorted(dates, ends, side="right") - 1
+        dates = [model["date"] for model in self.models]
+        model_of = np.searchsorted(dates, ends, side="right") - 1
         seasons = [
-            own_seasons(one, self.lessons[number]["seasons"], self.settings.season)
-            for one, number in zip(unit, lesson_of, strict=True)
+            own_seasons(one, self.models[number]["seasons"], self.settings.season)
+            for one, number in zip(unit, model_of, strict=True)
         ]
         self.chunks: list[dict[str, Any]] = [
-            {"lesson": number, "rows": rows, "seasons": seasons[rows[0]], "bookmark": {}}
+            {"model": number, "rows": rows, "seasons": seasons[rows[0]], "bookmark": {}}
             for number in range(len(dates))
-            for rows in chunks(np.flatnonzero(lesson_of == number), length, seasons)
+            for rows in chunks(np.flatnonzero(model_of == number), length, seasons)
         ]
         origins = length[:, None] + np.arange(-min(self.replayed, length.max() - FIRST_ORIGIN), 0)
         return self._forecasts(unit, origins, held_out=True)
@@ -65,19 +65,19 @@ class Auto(Forecaster):
 
     def _forecasts(self, unit: list[Series], origins: np.ndarray, held_out: bool) -> Forecasts:
         def run(chunk: dict[str, Any]) -> tuple[ChunkForecasts, Findings]:
-            rows, lesson = chunk["rows"], self.lessons[chunk["lesson"]]
-            cycles, members = Cycles(chunk["seasons"], lesson["seasons"]), [unit[r] for r in rows]
+            rows, model = chunk["rows"], self.models[chunk["model"]]
+            cycles, members = Cycles(chunk["seasons"], model["seasons"]), [unit[r] for r in rows]
             pipeline = Pipeline(
                 members,
                 self.trained[rows],
                 cycles,
-                lesson["special"],
+                model["special"],
                 self.settings,
-                lesson["encoding"],
+                model["encoding"],
             )
             typical = origins[rows] >= warm_up(self.trained[rows, None], cycles.own)
             part = forecast_chunk(
-                pipeline, typical * origins[rows], lesson, chunk["bookmark"], held_out
+                pipeline, typical * origins[rows], model, chunk["bookmark"], held_out
             )
             return part, findings_of(pipeline)
 

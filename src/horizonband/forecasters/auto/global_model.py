@@ -1,8 +1,8 @@
-"""What is learnt from the panel as a whole.
+"""The global model: what is learnt from the panel as a whole.
 
 Series may end at different times, and none may learn from what came after its own cutoff. So a
-few lessons are drawn, each from the panel as it stood at some date, and a series uses the last
-one that does not lie in its future.
+few global models are trained, each on the panel as it stood at some date, and a series uses the
+last one that does not lie in its future.
 """
 
 from typing import TypedDict
@@ -25,13 +25,13 @@ from horizonband.forecasters.base import lengths
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parallel import in_threads
 
-TRAINING_CELLS = 400_000  # more teach the network more, and take longer in proportion
+TRAINING_CELLS = 400_000  # more train the network better, and take longer in proportion
 CALENDAR_SERIES = 200  # that say which special days are common
-GROWTH = 1.6  # of the data between two lessons: lower wastes less data and trains more often
+GROWTH = 1.6  # of the data between two models: lower wastes less data and trains more often
 SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the noise of one
 
 
-class Lesson(TypedDict):
+class GlobalModel(TypedDict):
     date: float  # on the scale of ``Calendar.clock``
     seasons: list[int]
     special: dict[str, Prior]  # what to expect of the days that are special in many series
@@ -40,7 +40,7 @@ class Lesson(TypedDict):
     weights: list[np.ndarray]
 
 
-def lesson_dates(starts: np.ndarray, ends: np.ndarray) -> list[float]:
+def training_dates(starts: np.ndarray, ends: np.ndarray) -> list[float]:
     """The first end, then each end by which the data has grown by ``GROWTH``."""
     dates, last = [], 0.0
     for end in np.unique(ends):
@@ -51,14 +51,14 @@ def lesson_dates(starts: np.ndarray, ends: np.ndarray) -> list[float]:
     return dates
 
 
-def fold_of(lesson: Lesson, clock: np.ndarray) -> np.ndarray:
+def fold_of(model: GlobalModel, clock: np.ndarray) -> np.ndarray:
     """The member of the network that is not trained on each of these times."""
-    return (lesson["date"] - clock - 0.5) // lesson["block"] % MEMBERS
+    return (model["date"] - clock - 0.5) // model["block"] % MEMBERS
 
 
 def learn(
     series: list[Series], date: float, settings: ForecasterSettings, jobs: int | None
-) -> Lesson:
+) -> GlobalModel:
     rng, horizon = settings.generator("auto"), settings.horizon
     starts = start_clocks(series)
     seen = np.minimum(np.floor(date - starts + 1e-6).astype(int), lengths(series))
@@ -70,7 +70,7 @@ def learn(
     block = max(horizon, int(np.median(used)) // (3 * MEMBERS), 2)
     special = _common_days(visible, seasons, settings)
     encoding = learn_encoding(visible, usual, horizon)
-    lesson = Lesson(
+    model = GlobalModel(
         date=date, seasons=usual, special=special, encoding=encoding, block=block, weights=[]
     )
 
@@ -88,17 +88,17 @@ def learn(
     inputs, errors = first.inputs, (errors[:, None] - first.errors) / first.unit
     with_dates = len(visible) >= SERIES_FOR_DATES and np.median(seen) >= 365
     with progress.part(0.4, 1):
-        lesson["weights"] = train_members(
+        model["weights"] = train_members(
             inputs,
             errors,
-            fold_of(lesson, clock),
+            fold_of(model, clock),
             settings,
             float(np.median(used)),
             with_dates,
             rng,
             jobs,
         )
-    return lesson
+    return model
 
 
 def _common_days(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from horizonband.conformal.calibrator import Calibrator
 from horizonband.conformal.controllers import Aci, Feedback
 from horizonband.conformal.memories import Ring
-from horizonband.conformal.pooling import WARY, PanelSums, borrow
+from horizonband.conformal.pooling import SHRINKAGE, PanelSums, borrow
 from horizonband.conformal.quantiles import exact_quantile
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.methods.catalog import method_settings
@@ -174,7 +174,7 @@ def test_a_series_borrows_only_from_those_that_are_no_further_on():
     ("factors", "scores", "expected"),
     [([4], 30, 2), ([0.49], 100, 0.7), ([2, 0.5], 20, 1), ([4] * 1000, 30, 4)],
 )
-def test_a_wary_panel_believes_a_few_scores_by_half(factors, scores, expected):
+def test_a_panel_with_shrinkage_believes_a_few_scores_by_half(factors, scores, expected):
     own = (np.array(factors) - 1) / 2  # a correction moves both bounds
-    ours = borrow(own, np.full(len(own), scores), np.zeros(len(own)), PanelSums(), WARY)
+    ours = borrow(own, np.full(len(own), scores), np.zeros(len(own)), PanelSums(), SHRINKAGE)
     np.testing.assert_allclose(1 + 2 * ours, expected, rtol=0.005)

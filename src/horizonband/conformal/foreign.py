@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.conformal.calibrator import Calibrator
+from horizonband.conformal.difficulty import Difficulty
 from horizonband.conformal.pooling import PanelSums, borrow
 from horizonband.conformal.quantiles import scores_needed
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.conformal.sizes import Sizes
 
 WINDOW, RATE = 1000, 0.0005  # of the scores, and of ACI
 
@@ -38,8 +38,8 @@ class Calibration:
         self.calibrator = Calibrator(settings, self.count)
         none = np.empty((self.count, 0, 1, len(settings.quantiles)))
         self.calibrator.start(none, none[..., 0], settings.generator())
-        self.sizes, self.half_width = (
-            Sizes(self.count, rows.step.max() + 1),
+        self.difficulty, self.half_width = (
+            Difficulty(self.count, rows.step.max() + 1),
             rows.reach.mean(axis=1),
         )
         self.errors = np.abs(rows.y - rows.point)
@@ -57,9 +57,9 @@ class Calibration:
 
     def learn(self, due: np.ndarray) -> None:
         rows, turns = self.rows, _in_turns(due, self.rows.series)
-        self.sizes.judge(self.estimates[due], self.errors[due])
+        self.difficulty.judge(self.estimates[due], self.errors[due])
         for turn in turns:
-            self.sizes.learn(
+            self.difficulty.learn(
                 rows.series[turn], rows.step[turn], self.half_width[turn], self.errors[turn]
             )
         # A forecast from before any error was known is scored by the size that is known now.
@@ -79,8 +79,10 @@ class Calibration:
     def _draw_band(self, at: np.ndarray) -> None:
         """It leans as the model's own bounds do, as far as those are believed."""
         rows, half = self.rows, self.half_width[at]
-        self.estimates[at] = estimates = self.sizes.estimates(rows.series[at], rows.step[at], half)
-        parts = self.sizes.weights(estimates) * np.nan_to_num(estimates)
+        self.estimates[at] = estimates = self.difficulty.estimates(
+            rows.series[at], rows.step[at], half
+        )
+        parts = self.difficulty.weights(estimates) * np.nan_to_num(estimates)
         lean = np.nan_to_num(rows.reach[at] / half[:, None], nan=1.0)
         self.distances[at] = parts[:, :2].sum(axis=1, keepdims=True) * lean + parts[:, 2:]
 

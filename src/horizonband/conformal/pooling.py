@@ -14,7 +14,7 @@ LARGEST = 100.0  # raw widths: a larger correction comes from a width that was n
 FACTORS = (0.3, 11.0)  # the same limits, for the factor by which a width is corrected
 HALF_BELIEVED = (100, 30)  # scores at which a narrowing, and a widening, is half believed
 HALF_PANEL = 100  # the number of series at which the panel's miss rate is half believed
-SLOW = 0.01  # gain of the long-run miss rate
+SLOW = 0.01  # smoothing of the long-run miss rate
 GAIN = 2.5
 _BY_STEP = ("scores", "corrections")
 
@@ -82,11 +82,11 @@ def _looked_up(table: Table | None, clocks: np.ndarray) -> np.ndarray | float:
 class Pooling(NamedTuple):
     """How the corrections of a panel's series become one."""
 
-    told: Callable[[np.ndarray], np.ndarray]  # what is averaged, from a series' correction
-    heard: Callable[[np.ndarray, np.ndarray], np.ndarray]  # from that mean, and its scores
+    link: Callable[[np.ndarray], np.ndarray]  # what is averaged, from a series' correction
+    inverse_link: Callable[[np.ndarray, np.ndarray], np.ndarray]  # from that mean, and its scores
 
 
-def _towards_none(mean: np.ndarray, scores: np.ndarray) -> np.ndarray:
+def _shrunk(mean: np.ndarray, scores: np.ndarray) -> np.ndarray:
     believed = scores / (scores + np.where(mean < 0, *HALF_BELIEVED))
     return np.expm1(believed * mean) / 2
 
@@ -95,7 +95,7 @@ PLAIN = Pooling(lambda own: np.clip(own, *ORDINARY), lambda mean, _: mean)
 # For corrections that are skewed: the geometric mean of their factors.
 SKEWED = Pooling(lambda own: np.log1p(np.maximum(own, -0.5)), lambda mean, _: np.expm1(mean))
 # For raw bands that are about right already, which a few scores would only make noisier.
-WARY = Pooling(lambda own: np.log(np.clip(1 + 2 * own, *FACTORS)), _towards_none)
+SHRINKAGE = Pooling(lambda own: np.log(np.clip(1 + 2 * own, *FACTORS)), _shrunk)
 
 
 def borrow(
@@ -109,8 +109,10 @@ def borrow(
     finite = np.isfinite(correction)
     own, count = np.where(finite, np.minimum(correction, LARGEST), 0), np.where(finite, count, 0)
     total = sums.so_far("scores", count, clocks)
-    mean = sums.so_far("corrections", pooling.told(own) * count, clocks) / np.maximum(total, 1)
-    shrunk = (count * own + PANEL_SCORES * pooling.heard(mean, total)) / (count + PANEL_SCORES)
+    mean = sums.so_far("corrections", pooling.link(own) * count, clocks) / np.maximum(total, 1)
+    shrunk = (count * own + PANEL_SCORES * pooling.inverse_link(mean, total)) / (
+        count + PANEL_SCORES
+    )
     return np.where(total > 0, shrunk, np.inf)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from horizonband.conformal.blend import Blend
 from horizonband.conformal.calibrator import Calibrator
 from horizonband.conformal.limits import Intervals, within_limits
-from horizonband.conformal.pooling import PLAIN, SKEWED, WARY, PanelDrift, PanelSums, borrow
+from horizonband.conformal.pooling import PLAIN, SHRINKAGE, SKEWED, PanelDrift, PanelSums, borrow
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.conformal.totals import with_count_totals
 from horizonband.data.forecasts import Asides, Forecasts, split_asides
@@ -164,7 +164,7 @@ class Tracker(Stored):
         if self.settings.shared:
             count, clocks = self.calibrator.memory.count(), self.clocks + self.seen
             # Running totals overlap. Only a band of single steps is what the experts forecast.
-            pooling = {"cumulative": SKEWED, "step": WARY}.get(self.settings.band, PLAIN)
+            pooling = {"cumulative": SKEWED, "step": SHRINKAGE}.get(self.settings.band, PLAIN)
             correction = borrow(correction, count, clocks, self.sums, pooling)
         if self.idle.any():  # a long history without a sale is no lack of history
             long_enough = self.idle[:, None, None, None] >= self.calibrator.needed

@@ -1,15 +1,15 @@
-"""How large the error of another model's forecast is likely to be, from its errors so far."""
+"""A difficulty estimate: how large the error of another model's forecast is likely to be."""
 
 import numpy as np
 
-GAIN = 0.005  # of a series' mean error: higher follows a change sooner, and is noisier
+SMOOTHING = 0.005  # of a series' mean error: higher follows a change sooner, and is noisier
 LARGE = 4.0  # times the expected error, at which an outlier is cut
 SETTLED = 10  # errors of a series, from which it can tell an outlier
 EVEN_STEPS = 200.0  # errors by which the steps are first taken to be alike
 SHARPNESS = 30.0  # an estimate that loses 0.03 more on average gets under half the weight
 
 
-class Sizes:
+class Difficulty:
     """Three estimates of the absolute error, weighted by how well each has done in the panel.
 
     They are the model's own half width times the panel's ratio of errors to that; the same with
@@ -56,10 +56,10 @@ class Sizes:
         np.add.at(self.by_step[0], step[settled], errors[settled] / level[settled])
         np.add.at(self.by_step[1], step[settled], 1)
         self.count[series] += 1
-        gain, bounded = np.maximum(GAIN, 1 / self.count[series]), reach > 0
-        self.level[series] += gain * (errors / growth - level)
-        self.error[series] += gain * np.where(bounded, errors - self.error[series], 0)
-        self.reach[series] += gain * np.where(bounded, reach - self.reach[series], 0)
+        smoothing, bounded = np.maximum(SMOOTHING, 1 / self.count[series]), reach > 0
+        self.level[series] += smoothing * (errors / growth - level)
+        self.error[series] += smoothing * np.where(bounded, errors - self.error[series], 0)
+        self.reach[series] += smoothing * np.where(bounded, reach - self.reach[series], 0)
         ratios = self.error[series][bounded] / self.reach[series][bounded]
         self.ratio += ratios.sum(), len(ratios)
 

@@ -18,7 +18,7 @@ from horizonband.conformal.settings import CalibratorSettings
 WINDOW, RATE = 1000, 0.0005  # of the scores, and of ACI
 
 
-class Rows(NamedTuple):
+class ForecastRows(NamedTuple):
     """Arrays over the rows of one model. Series and steps count from 0."""
 
     series: np.ndarray
@@ -30,10 +30,10 @@ class Rows(NamedTuple):
     reach: np.ndarray  # (rows, 2): from the point down and up to its own bounds, or NaN
 
 
-class Calibration:
+class RowCalibration:
     """What has been learnt so far, and what each row was issued with."""
 
-    def __init__(self, rows: Rows, settings: CalibratorSettings) -> None:
+    def __init__(self, rows: ForecastRows, settings: CalibratorSettings) -> None:
         self.rows, self.count = rows, int(rows.series.max()) + 1
         self.calibrator = Calibrator(settings, self.count)
         none = np.empty((self.count, 0, 1, len(settings.quantiles)))
@@ -97,7 +97,7 @@ class Calibration:
         self.calibrator.learn(raw, y, issued)
 
 
-def calibrate_rows(rows: Rows, levels: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+def calibrate_rows(rows: ForecastRows, levels: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper bounds of (rows, levels). They are infinite until there are enough scores."""
     cutoffs = np.unique(rows.cutoff)
     settings = CalibratorSettings(
@@ -112,7 +112,7 @@ def calibrate_rows(rows: Rows, levels: tuple[float, ...]) -> tuple[np.ndarray, n
     falling_due = np.split(known, np.searchsorted(rows.time[known], cutoffs, side="right"))
     order = np.argsort(rows.cutoff, kind="stable")
     issuing = np.split(order, np.searchsorted(rows.cutoff[order], cutoffs[1:]))
-    calibration = Calibration(rows, settings)
+    calibration = RowCalibration(rows, settings)
     for due, new in zip(falling_due, issuing, strict=False):
         calibration.learn(due)
         calibration.issue(new)

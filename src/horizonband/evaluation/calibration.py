@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.foreign import Rows, calibrate_rows
+from horizonband.conformal.foreign import ForecastRows, calibrate_rows
 from horizonband.data.options import ReadOptions
 from horizonband.errors import listing, warn
 from horizonband.evaluation.metrics import covered, width, winkler
@@ -42,7 +42,9 @@ def _calibrated(forecasts: PastForecasts, levels: tuple[float, ...]) -> pd.DataF
     step = table.groupby(["unique_id", "cutoff"])["ds"].rank().to_numpy(np.int64)
     reach = _reach(forecasts, point, levels[-1])
     cutoff, time, y = (table[name].to_numpy() for name in ("cutoff", "ds", "y"))
-    lower, upper = calibrate_rows(Rows(series, step - 1, cutoff, time, y, point, reach), levels)
+    lower, upper = calibrate_rows(
+        ForecastRows(series, step - 1, cutoff, time, y, point, reach), levels
+    )
     # No bound below 0 until an outcome of the series has been.
     first_negative = table["ds"].where(table["y"] < 0).groupby(series).transform("min")
     floored = ~(first_negative <= table["cutoff"]).to_numpy()[:, None] & (point[:, None] >= 0)

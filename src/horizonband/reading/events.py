@@ -14,7 +14,7 @@ from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
 from horizonband.data.tables import unescape
 from horizonband.errors import InputError, describe, listing, warn
-from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.time_column import find_spelling
 from horizonband.reading.names import plain
 from horizonband.reading.times import clocks, dates
@@ -60,7 +60,7 @@ def read_events(source: Any) -> tuple[Event, ...]:
 def _from_file(path: Path) -> pd.DataFrame:
     notes: list[str] = []
     opened = open_cells(path, ReadOptions(), notes)
-    if not isinstance(opened, Cells):
+    if not isinstance(opened, CellGrid):
         raise InputError("a .tsf file holds no events")
     if any("UTF-8" in note for note in notes):
         warn(f"{path} is not UTF-8. If the events' names look wrong, save it as UTF-8.")

@@ -11,7 +11,7 @@ from horizonband.data.options import ReadOptions
 from horizonband.data.tables import unescape
 from horizonband.errors import InputError, listing
 from horizonband.reading.cells.frames import written
-from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.columns import find_decimal
 from horizonband.reading.finder.kinds import column_kind
 from horizonband.reading.finder.table import find_table
@@ -40,7 +40,7 @@ def read_forecasts(
     """Each model's forecasts, and a calendar that can show their times."""
     with naming(data):
         cells = open_cells(data, options, notes)
-        if not isinstance(cells, Cells):
+        if not isinstance(cells, CellGrid):
             raise InputError("a .tsf file holds no forecasts")
         layout = find_table(cells, options, ("ds", "cutoff"), notes).changed(na=options.na)
         table = cut_table(cells, layout)

@@ -11,7 +11,7 @@ from horizonband.data.observed import Observed
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel
 from horizonband.errors import InputError, listing, warn
-from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.again import find_again, has_columns, learnt, with_hints
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.grids import frequencies
@@ -45,7 +45,7 @@ def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
             cells = open_cells(
                 data, options, notes, known.encoding, [s.name for s in stored.series]
             )
-            if not isinstance(cells, Cells):
+            if not isinstance(cells, CellGrid):
                 return Reading(known, read_series(cells, options)[1], notes, {})
             layout, is_own = find_again(cells, options, known, notes)
         except NoRows:
@@ -80,7 +80,7 @@ def read_future(data: Any, options: ReadOptions, stored: Panel) -> dict[str, Blo
     options = options.model_copy(update=changes | {"header": (), "rows": None, "shape": None})
     with naming(data):
         cells = open_cells(data, options, [], known.encoding)
-        if not isinstance(cells, Cells):
+        if not isinstance(cells, CellGrid):
             raise InputError("a .tsf file holds no covariates")
         layout = find_table(cells, options, stored.exog_names, [])
         options = with_hints(options, known, layout).model_copy(update={"target": ()})

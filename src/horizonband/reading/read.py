@@ -13,7 +13,7 @@ from horizonband.data.observed import Observed
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
 from horizonband.errors import InputError
-from horizonband.reading.cells.source import Cells, open_cells
+from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.grids import find_grid
 from horizonband.reading.finder.table import find_table
@@ -43,7 +43,7 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
     notes: list[str] = []
     with naming(data):
         cells = open_cells(data, options, notes)
-        if isinstance(cells, Cells):
+        if isinstance(cells, CellGrid):
             layout, observed = _read_table(cells, options, notes)
             groups = read_groups(cells, layout)
         else:
@@ -115,7 +115,7 @@ def digest(observed: list[Observed]) -> str:
 
 
 def _read_table(
-    cells: Cells, options: ReadOptions, notes: list[str]
+    cells: CellGrid, options: ReadOptions, notes: list[str]
 ) -> tuple[Layout, list[Observed]]:
     layout = find_columns(cells, find_table(cells, options, (), notes), options, notes)
     rows = read_rows(cells, layout, notes)

@@ -8,7 +8,7 @@ import pandas as pd
 from horizonband.data.tables import unescape
 from horizonband.errors import InputError
 from horizonband.reading.cells.frames import written
-from horizonband.reading.cells.source import Cells
+from horizonband.reading.cells.source import CellGrid
 from horizonband.reading.layout import TITLE, Layout
 from horizonband.reading.shapes.registry import shape_named
 from horizonband.reading.sums import Groups, join_group
@@ -34,7 +34,7 @@ class Rows(NamedTuple):
         )
 
 
-def cut_table(cells: Cells, layout: Layout) -> pd.DataFrame:
+def cut_table(cells: CellGrid, layout: Layout) -> pd.DataFrame:
     """The rows of data under their columns' names, without those that are empty."""
     table = _with_empty_rows(cells, layout)
     if not cells.typed and (empty := (table == "").all(axis=1)).any():
@@ -48,7 +48,7 @@ def cut_table(cells: Cells, layout: Layout) -> pd.DataFrame:
     return table
 
 
-def read_rows(cells: Cells, layout: Layout, notes: list[str]) -> Rows:
+def read_rows(cells: CellGrid, layout: Layout, notes: list[str]) -> Rows:
     table = cut_table(cells, layout)
     if not layout.time and not layout.id and layout.shape == "down":
         every_row = _with_empty_rows(cells, layout).index
@@ -73,7 +73,7 @@ def read_rows(cells: Cells, layout: Layout, notes: list[str]) -> Rows:
     return Rows(table.index.to_numpy(), ids, labels, times, values)
 
 
-def read_groups(cells: Cells, layout: Layout) -> Groups:
+def read_groups(cells: CellGrid, layout: Layout) -> Groups:
     """What each id has in the columns to sum by, as far as the table has those."""
     wanted = {
         name.casefold(): name for by in layout.sum_by for name in layout.columns_to_sum_by(by)
@@ -94,7 +94,7 @@ def read_groups(cells: Cells, layout: Layout) -> Groups:
     return groups
 
 
-def _with_empty_rows(cells: Cells, layout: Layout) -> pd.DataFrame:
+def _with_empty_rows(cells: CellGrid, layout: Layout) -> pd.DataFrame:
     grid = cells.grid
     if layout.rows:
         grid = grid.loc[layout.rows[0] : layout.rows[1]].drop(list(layout.remarks))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.running import Past
 
 DEVIATION = 1.25  # of a normal distribution, per mean absolute error
@@ -18,7 +18,7 @@ class Cells:
 
     def __init__(
         self,
-        history: History,
+        history: RunningHistory,
         series: np.ndarray,
         origin: np.ndarray,
         step: np.ndarray,

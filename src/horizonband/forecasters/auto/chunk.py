@@ -14,7 +14,7 @@ from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts.base import Briefing
 from horizonband.forecasters.auto.experts.registry import EXPERTS
 from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
@@ -91,7 +91,7 @@ def _columns(cells: Cells, steady: np.ndarray, counts: Counts) -> np.ndarray:
     return np.column_stack([bands, *Asides(below, above, mean, variance, closed)])
 
 
-def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[History]:
+def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[RunningHistory]:
     """Run to the end of each series, and move the bookmark on the way."""
     ends = lengths(pipeline.series)
     yield from pipeline.advance(ends - pipeline.settings.horizon - REVISABLE)

@@ -6,7 +6,7 @@ The median of such a step is often 0, so medians and bounds do not add up to a t
 import numpy as np
 
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 
 SPARSE = 0.05  # the share of zeros from which a series counts as one of counts
 SMOOTHING = (
@@ -16,7 +16,7 @@ SHARPNESS = 20  # how fast the filters' mean takes over, where it has the smalle
 
 
 class Counts:
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: RunningHistory) -> None:
         running, observed = history.running, history.observed
         self.history = history
         zeros = np.where(np.isnan(observed), np.nan, observed == 0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.filters import far_step
-from horizonband.forecasters.auto.history import CYCLES_BACK, LONG_CYCLES_BACK, History
+from horizonband.forecasters.auto.history import CYCLES_BACK, LONG_CYCLES_BACK, RunningHistory
 
 FEATURES = 62
 AGE_FEATURES = 2  # they come last
@@ -23,7 +23,7 @@ Columns = Iterator[np.ndarray]
 class Features:
     """Works out its running statistics once, for all cells of a stretch."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: RunningHistory) -> None:
         self.history = history
         running, observed, season = history.running, history.observed, history.season
         step, cycle = history.change(1), history.change(season)

@@ -17,7 +17,7 @@ CYCLES_BACK, LONG_CYCLES_BACK = 8, 3  # how far values at the same phase are loo
 YEAR = {"day": 364, "business_day": 260}  # whole weeks
 
 
-class History:
+class RunningHistory:
     """Tables of (series, origins). Column j depends on the first j new values and no later one.
 
     The values are the steady ones that the filters took in. ``paths`` is their forecasts, of

@@ -6,7 +6,7 @@ from horizonband.compiled import compiled
 from horizonband.data.calendar import BY_MONTHS, DAY, day_of_month, has_days
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.features import Columns, Features
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.running import Past, Running
 
@@ -17,7 +17,7 @@ FARTHEST = np.float32(50)
 class Inputs:
     """Works out its running statistics once, for all cells of a stretch."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: RunningHistory) -> None:
         self.history = history
         self.features = Features(history)
         running, season = history.running, history.season

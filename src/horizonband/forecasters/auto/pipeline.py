@@ -13,7 +13,7 @@ import numpy as np
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.encoding import PLAIN, Encoding
 from horizonband.forecasters.auto.filters import NEAR, Filters
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.opening import Opening
 from horizonband.forecasters.auto.outliers import OutlierFilter, Verdicts
 from horizonband.forecasters.auto.running import Running
@@ -62,7 +62,7 @@ class Pipeline(Stored):
         self.filters = Filters(count, cycles.own, settings.horizon)
         self.running = Running(count)
 
-    def advance(self, until: np.ndarray) -> Iterator[History]:
+    def advance(self, until: np.ndarray) -> Iterator[RunningHistory]:
         """Take in each series' values before ``until``, and give what was known, by stretches."""
         settings = self.settings
         longest = max(STRETCH_CELLS // (len(self.series) * settings.horizon), 1)
@@ -75,7 +75,7 @@ class Pipeline(Stored):
             self.position, self.running.counts = stop, stretch.counts
             yield self._history(stretch, self.reviews.effects(start, stretch.clock.shape[1]))
 
-    def _history(self, stretch: Stretch, effects: Effects) -> History:
+    def _history(self, stretch: Stretch, effects: Effects) -> RunningHistory:
         horizon, values = self.settings.horizon, effects.plain(stretch.values)
         count, origins = len(values), values.shape[1] + 1
         judged = np.full((len(Verdicts._fields), count, origins), np.nan)
@@ -90,7 +90,7 @@ class Pipeline(Stored):
             self.expected = np.where(moving, path[:, NEAR, 0], self.expected)
             judged[:, :, time + 1], paths[:, time + 1] = verdicts, path
         closed = self.opening.advance(stretch.values, stretch.clock, stretch.counts)
-        return History(
+        return RunningHistory(
             stretch, *self.cycles, self.running, effects, Verdicts(*judged), paths, closed
         )
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.outliers import LATE_IN_RUN, ORDINARY
 
 
@@ -18,7 +18,7 @@ class Ledger:
         self.verdict = np.zeros((len(start), (stop - start).max() + horizon + 1))
         self.shifts = np.zeros_like(self.verdict)  # at each origin; NaN during a run
 
-    def record(self, history: History) -> None:
+    def record(self, history: RunningHistory) -> None:
         stretch = history.stretch
         row, time = np.nonzero(np.arange(stretch.counts.max()) < stretch.counts[:, None])
         origin = (stretch.start - self.start)[row] + time + 1

@@ -7,7 +7,7 @@ import numpy as np
 from horizonband.data.forecasts import split_bands
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.experts.base import normal_bounds
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 
 STEPS = 14  # rounded up to whole cycles: more is surer of a rise, and later
 RISE = 1.8  # their median error over the mean error before them; steady normal noise gives 0.85
@@ -19,7 +19,7 @@ class Surge:
     The test takes a median, so a short burst of large errors is no surge.
     """
 
-    def __init__(self, history: History, quantiles: np.ndarray) -> None:
+    def __init__(self, history: RunningHistory, quantiles: np.ndarray) -> None:
         running, window = history.running, math.ceil(STEPS / history.season) * history.season
         sizes = np.abs(history.near_error)
         lately = running.quantiles("surge errors", sizes, window, [0.5], fewest=window // 2)[0]

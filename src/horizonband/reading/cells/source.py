@@ -17,7 +17,7 @@ from horizonband.reading.cells.encodings import code_page_of, decode
 
 
 @dataclass
-class Cells:
+class CellGrid:
     """``grid`` is indexed by row number. Unless it is ``named``, its header is among its rows."""
 
     grid: pd.DataFrame
@@ -32,20 +32,20 @@ def open_cells(
     notes: list[str],
     encoding: str | None = None,
     names: Sequence[str] = (),
-) -> Cells | list[Series]:
+) -> CellGrid | list[Series]:
     """A .tsf file has no cells, and gives its series at once.
 
     ``encoding`` and ``names`` are those of earlier data.
     """
     if not isinstance(data, str | os.PathLike):
-        return Cells(frames.as_frame(data), named=True, typed=True)
+        return CellGrid(frames.as_frame(data), named=True, typed=True)
     content, member = archives.read_bytes(Path(data), options.member, notes)
     opening: dict[str, Any] = {"member": member}
     if content.startswith(b"PAR1"):
-        return Cells(frames.as_frame(frames.read_parquet(content)), True, True, opening)
+        return CellGrid(frames.as_frame(frames.read_parquet(content)), True, True, opening)
     if workbooks.is_workbook(content):
         grid, opening["sheet"] = workbooks.read_workbook(content, options.sheet)
-        return Cells(_trimmed(grid), opening=opening)
+        return CellGrid(_trimmed(grid), opening=opening)
     text, opening["encoding"] = decode(
         content, options.encoding, encoding or code_page_of(names, content), notes
     )
@@ -54,11 +54,11 @@ def open_cells(
         return tsf.read_tsf(text, options)
     if json_tables.is_json(text):
         grid, path = json_tables.read_json(text, options.member)
-        return Cells(grid, named=True, opening=opening | {"member": path or member})
+        return CellGrid(grid, named=True, opening=opening | {"member": path or member})
     if text[:100].lstrip().lower().startswith(("<?xml", "<!", "<html", "<table")):
         raise InputError("this is markup. Give CSV, TSV, Excel, Parquet, JSON or .tsf")
     grid, opening["separator"] = read_delimited(text, options.separator, options.decimal)
-    return Cells(_trimmed(grid), opening=opening)
+    return CellGrid(_trimmed(grid), opening=opening)
 
 
 def _trimmed(grid: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, listing
-from horizonband.reading.cells.source import Cells
+from horizonband.reading.cells.source import CellGrid
 from horizonband.reading.finder.columns import without_damaged
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.header import is_unnamed
@@ -19,7 +19,7 @@ OUR_NAMES = {"unique_id", "ds", "y"}
 
 
 def find_again(
-    cells: Cells, options: ReadOptions, known: Layout, notes: list[str]
+    cells: CellGrid, options: ReadOptions, known: Layout, notes: list[str]
 ) -> tuple[Layout, bool]:
     """This file's layout, and whether it is the stored one.
 
@@ -88,7 +88,7 @@ def learnt(known: Layout, layout: Layout, is_own: bool) -> Layout:
     return known.changed(**shown, target=known.target + added, own_grids=layout.own_grids)
 
 
-def _table(cells: Cells, options: ReadOptions, known: Layout, notes: list[str]) -> Layout:
+def _table(cells: CellGrid, options: ReadOptions, known: Layout, notes: list[str]) -> Layout:
     """Rows without a header take the stored names."""
     expected = [name for name in known.time + known.id if name not in (HEADER, TITLE)]
     expected += known.target[:1] if known.shape == "down" else []
@@ -129,7 +129,7 @@ def _settled(options: ReadOptions, known: Layout, layout: Layout) -> ReadOptions
 
 
 def _columns(
-    cells: Cells,
+    cells: CellGrid,
     layout: Layout,
     settled: ReadOptions,
     known: Layout,

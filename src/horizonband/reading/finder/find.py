@@ -2,7 +2,7 @@
 
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, listing
-from horizonband.reading.cells.source import Cells
+from horizonband.reading.cells.source import CellGrid
 from horizonband.reading.finder.columns import find_categories, find_decimal, without_damaged
 from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.survey import Survey, merged_columns
@@ -13,7 +13,7 @@ from horizonband.reading.table import cut_table
 
 
 def find_columns(
-    cells: Cells,
+    cells: CellGrid,
     layout: Layout,
     options: ReadOptions,
     notes: list[str],

@@ -9,7 +9,7 @@ from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError
 from horizonband.reading import names
 from horizonband.reading.cells.frames import written
-from horizonband.reading.cells.source import Cells
+from horizonband.reading.cells.source import CellGrid
 from horizonband.reading.finder.body import find_body
 from horizonband.reading.finder.header import distinct_names, find_header, is_unnamed, name_columns
 from horizonband.reading.finder.kinds import kind_of
@@ -22,7 +22,7 @@ class NoRows(InputError):
 
 
 def find_table(
-    cells: Cells, options: ReadOptions, expected: Collection[str], notes: list[str]
+    cells: CellGrid, options: ReadOptions, expected: Collection[str], notes: list[str]
 ) -> Layout:
     """``expected`` are names that the header is known to have."""
     grid, layout = cells.grid, Layout(**cells.opening)

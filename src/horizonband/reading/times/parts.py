@@ -100,19 +100,19 @@ PARTS = {
 }
 
 
-class Reading(NamedTuple):
+class PartValue(NamedTuple):
     number: float  # NaN if the cell is not this part
     evident: bool = False  # the cell itself says which part it is
 
 
-def read_part(cell: str, name: str, language: str | None) -> Reading:
+def read_part(cell: str, name: str, language: str | None) -> PartValue:
     part = PARTS[name]
     if name == "clock":
         seconds = clocks.clock_seconds(cell)
         if seconds is None and (packed := re.fullmatch(r"(\d\d?)(\d\d)|0", cell)):
             seconds = clocks.clock_seconds(f"{packed[1] or 0}:{packed[2] or '00'}")
-            return Reading(np.nan if seconds is None else seconds)
-        return Reading(np.nan) if seconds is None else Reading(seconds, "." not in cell[:3])
+            return PartValue(np.nan if seconds is None else seconds)
+        return PartValue(np.nan) if seconds is None else PartValue(seconds, "." not in cell[:3])
     numbers, words = dates.tokens(cell)
     number: int | None = None
     if len(numbers) == 1 and len(numbers[0]) < 4 and set(words) <= set(part.prefixes):
@@ -123,10 +123,10 @@ def read_part(cell: str, name: str, language: str | None) -> Reading:
     elif name == "quarter" and not numbers and words and words[0] in dates.ROMAN[:4]:
         number = dates.ROMAN.index(words[0]) + 1
         is_quarter = set(words[1:]) <= {*part.prefixes, "kw"}
-        return Reading(number, len(words) > 1) if is_quarter else Reading(np.nan)
+        return PartValue(number, len(words) > 1) if is_quarter else PartValue(np.nan)
     if number is None or number not in part.numbers:
-        return Reading(np.nan)
-    return Reading(number, bool(words))
+        return PartValue(np.nan)
+    return PartValue(number, bool(words))
 
 
 def means_whole(cell: str) -> bool:

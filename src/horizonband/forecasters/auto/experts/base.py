@@ -4,7 +4,7 @@ import numpy as np
 
 from horizonband.data.forecasts import normal_scores
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
-from horizonband.forecasters.auto.history import History
+from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.inputs import Inputs
 from horizonband.forecasters.auto.pretrained import Guess, guess
 
@@ -12,7 +12,9 @@ from horizonband.forecasters.auto.pretrained import Guess, guess
 class Briefing:
     """What the experts of a stretch share besides its history."""
 
-    def __init__(self, history: History, quantiles: np.ndarray, weights: list[np.ndarray]) -> None:
+    def __init__(
+        self, history: RunningHistory, quantiles: np.ndarray, weights: list[np.ndarray]
+    ) -> None:
         self.quantiles = quantiles
         self.weights = weights  # of the panel's network
         self._inputs = Inputs(history)
@@ -37,7 +39,7 @@ class Briefing:
 class Expert:
     """Made anew for each stretch. What must last goes through ``history.running``."""
 
-    def __init__(self, history: History, briefing: Briefing) -> None:
+    def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
         self.history, self.briefing = history, briefing
 
     def forecast(self, cells: Cells) -> np.ndarray:

@@ -28,7 +28,7 @@ def test_no_held_out_forecast_comes_from_a_model_that_saw_the_row(strategy, hold
         strategy=strategy, holdout=holdout, horizon=3, lags=4, learner=Memoriser, scale=False
     )
     held_out = make_forecaster(settings).fit([Series("a", np.arange(106.0))])
-    assert held_out.raw.shape[1] >= 30 and not held_out.raw.any()
+    assert held_out.values.shape[1] >= 30 and not held_out.values.any()
     assert (held_out.y[0, :, 0] == held_out.origins[0]).all()
     if holdout == "split":
         assert (np.diff(held_out.origins[0]) == 1).all() and held_out.y.max() == 105

@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 from samples import sales, small, without_last
 
-from horizonband.conformal.blend import Blend
-from horizonband.conformal.settings import CalibratorSettings
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.experts.base import Expert
@@ -17,6 +15,7 @@ from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.learners.exact_forward import exact_forward
 from horizonband.learners.network import forward, initial_weights
 from horizonband.learners.numpy_trainer import train
+from horizonband.methods.combination import combine
 
 
 def test_running_statistics_equal_pandas_however_the_values_are_cut():
@@ -72,10 +71,8 @@ def test_an_expert_is_one_class_and_one_line(monkeypatch):
 
 @pytest.mark.parametrize("far", [5000, -5000])
 def test_an_expert_far_away_widens_the_blend_and_one_without_a_forecast_is_left_out(far):
-    blend = Blend(CalibratorSettings())
-    blend.start(np.array([100]), 9)
-    raw = np.array([[[100, 92, 108, far, far - 8, far + 8, np.nan, np.nan, np.nan]]])
-    point, lower, upper = blend.combine(raw, np.array([[[0.44, 0.06, 0.5]]]))[0, 0]
+    raw = np.array([[[[100, 92, 108], [far, far - 8, far + 8], [np.nan] * 3]]])
+    point, lower, upper = combine(raw, np.array([[[0.44, 0.06, 0.5]]]))[0, 0]
     assert 99 < point < 101 and lower < 94 and upper > 106 and upper - lower > 500
 
 

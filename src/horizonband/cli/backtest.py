@@ -10,7 +10,6 @@ from horizonband.cli.flags import default_method, events_file, given_settings
 from horizonband.data.stationarity import adf_table
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
-from horizonband.evaluation.metrics import JOINT_COVERAGE
 from horizonband.evaluation.results import FILES
 from horizonband.methods.catalog import method_settings
 
@@ -43,7 +42,7 @@ def run(
 
             for name, figure in overview(result.intervals, result.metrics).items():
                 save(figure, out / "figures" / f"{name}.png")
-    joint = [JOINT_COVERAGE[given["band"]]] if given.get("band") in JOINT_COVERAGE else []
+    joint = {one.promise.coverage for one in methods.values()} - {"picp"}
     columns = ["method", "level", "n_series", "n_failed", "picp", *joint, "pinaw", "winkler"]
     if "quantile" in result.summary:
         columns = ["method", "quantile", "n_series", "n_failed", "at_or_below", "pinball"]

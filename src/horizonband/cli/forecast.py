@@ -151,4 +151,5 @@ def _plot(table: pd.DataFrame, model: Model, path: Path) -> None:
 
     shown = set(table["unique_id"].unique()[: bands.MOST_SERIES])
     history = tidy([one for one in model.panel.series if one.name in shown])
-    save(bands.forecast(table, history, model.settings.band == "cumulative"), path)
+    band = model.settings.promise
+    save(bands.forecast(table, history, band.is_sum and band.steps[0] == 1), path)

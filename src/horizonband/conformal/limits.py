@@ -16,30 +16,30 @@ class Intervals(NamedTuple):
     closed: np.ndarray  # (series, steps of the horizon): times that get no forecast
 
 
+def floored(bound: np.ndarray, never_negative: np.ndarray) -> np.ndarray:
+    """No bound lies below 0 until a value has. An infinite one stays, as it says "unknown"."""
+    return np.where(never_negative & np.isfinite(bound), np.maximum(bound, 0), bound)
+
+
 def within_limits(
-    point: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    closed: np.ndarray,
-    never_negative: np.ndarray,
-    settings: CalibratorSettings,
+    intervals: Intervals, never_negative: np.ndarray, settings: CalibratorSettings
 ) -> Intervals:
-    """``point`` is (series, 1, steps)."""
-    open_so_far = np.maximum((~closed).cumsum(axis=1), 1)[:, None]
-    steps = {"total": open_so_far[..., -1:], "cumulative": open_so_far}.get(settings.band, 1)
-    least = -np.inf if settings.minimum is None else settings.minimum * steps
-    most = np.inf if settings.maximum is None else settings.maximum * steps
-    floored = never_negative[:, None, None] & settings.floor_at_zero & (settings.minimum is None)
+    """``never_negative`` says for each series whether none of its values has been below 0."""
+    band = settings.promise
+    terms = np.maximum(band.quantity(~intervals.closed), 1)[:, None]  # the values in each sum
+    least = -np.inf if settings.minimum is None else settings.minimum * terms
+    most = np.inf if settings.maximum is None else settings.maximum * terms
+    has_floor = never_negative[:, None, None] & settings.floor_at_zero & (settings.minimum is None)
 
     def limited(bound: np.ndarray) -> np.ndarray:
-        bound = np.where(floored & np.isfinite(bound), np.maximum(bound, 0), bound)
-        if settings.band == "cumulative":  # a total of such values cannot fall
+        bound = floored(bound, has_floor)
+        if band.is_sum:  # a running total of such values cannot fall
             rising = np.maximum.accumulate(bound, axis=-1)
-            bound = np.where(floored & np.isfinite(bound), rising, bound)
+            bound = np.where(has_floor & np.isfinite(bound), rising, bound)
         return np.clip(bound, least, most)
 
-    point, lower, upper = map(limited, (point, lower, upper))
+    point, lower, upper = map(limited, (intervals.point[:, None], *intervals[1:3]))
     point = np.clip(point[:, 0], lower[:, 0], upper[:, 0])
     if settings.whole:
         point, lower, upper = np.round(point), np.floor(lower + NEARLY), np.ceil(upper - NEARLY) + 0
-    return Intervals(point, lower, upper, closed)
+    return Intervals(point, lower, upper, intervals.closed)

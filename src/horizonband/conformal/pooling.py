@@ -96,6 +96,7 @@ PLAIN = Pooling(lambda own: np.clip(own, *ORDINARY), lambda mean, _: mean)
 SKEWED = Pooling(lambda own: np.log1p(np.maximum(own, -0.5)), lambda mean, _: np.expm1(mean))
 # For raw bands that are about right already, which a few scores would only make noisier.
 SHRINKAGE = Pooling(lambda own: np.log(np.clip(1 + 2 * own, *FACTORS)), _shrunk)
+POOLINGS = {"plain": PLAIN, "skewed": SKEWED, "shrinkage": SHRINKAGE}
 
 
 def borrow(

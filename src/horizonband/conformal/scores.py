@@ -22,17 +22,15 @@ class Score(Stored):
     def __init__(self, settings: CalibratorSettings, series: int) -> None:
         self.settings = settings
         self.least_width = np.full((series, len(settings.levels), 1), np.finfo(float).tiny)
-        self.over_targets = settings.band == "targets" and settings.joint == "max"
-        tails = settings.tails
+        self.band = band = settings.promise
+        steps = 1 if band.scores_paths else settings.horizon
         self.shape = (
-            1 if self.over_targets else series,
+            1 if band.scores_targets else series,
             len(settings.levels),
-            tails,
-            1 if settings.scores_paths else settings.horizon,
+            settings.tails,
+            steps,
         )
-        shares = {"path": settings.horizon, "targets": series}.get(settings.band, 1)
-        shares = shares if settings.joint == "bonferroni" else 1
-        self.alpha = (settings.alphas / tails / shares)[None, :, None, None]
+        self.alpha = (settings.alphas / settings.tails / band.shares(series))[None, :, None, None]
 
     def learn_widths(self, raw: np.ndarray) -> None:
         """``raw`` is (series, origins, steps, columns)."""
@@ -43,13 +41,15 @@ class Score(Stored):
     def of(self, raw: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Score (..., series, steps, columns) against (..., series, steps)."""
         _, lower, upper = self._bands(raw)
-        y = (y.sum(axis=-1, keepdims=True) if self.settings.band == "total" else y)[..., None, :]
+        y = y[..., None, :]
         scores = np.stack([lower - y, y - upper], axis=-2) / self._unit(lower, upper)[..., None, :]
         if self.settings.tails == 1:
             scores = scores.max(axis=-2, keepdims=True)
-        if self.settings.scores_paths:
+        if self.band.scores_paths:
             scores = np.fmax.reduce(scores, axis=-1, keepdims=True)
-        return np.fmax.reduce(scores, axis=-4, keepdims=True) if self.over_targets else scores
+        return (
+            np.fmax.reduce(scores, axis=-4, keepdims=True) if self.band.scores_targets else scores
+        )
 
     def interval(self, raw: np.ndarray, correction: np.ndarray) -> tuple[np.ndarray, ...]:
         """The point (series, 1, steps), then ordered, nested bounds (series, levels, steps)."""
@@ -60,17 +60,11 @@ class Score(Stored):
         return point, np.minimum.accumulate(lower, axis=1), np.maximum.accumulate(upper, axis=1)
 
     def _bands(self, raw: np.ndarray) -> tuple[np.ndarray, ...]:
-        point, lower, upper = (part.swapaxes(-1, -2) for part in split_bands(raw))
-        if self.settings.band != "total":
-            return point, lower, upper
-        # A first guess, as if the steps were independent. Its own scores correct it.
-        below, above = (np.linalg.norm(b - point, axis=-1, keepdims=True) for b in (lower, upper))
-        total = point.sum(axis=-1, keepdims=True)
-        return total, total - below, total + above
+        return tuple(part.swapaxes(-1, -2) for part in split_bands(raw))
 
     def _unit(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         # One score for many cells only makes sense on a scale that they share.
-        if self.settings.score == "scaled" or self.settings.scores_paths or self.over_targets:
+        if self.settings.score == "scaled" or self.band.scores_paths or self.band.scores_targets:
             return np.maximum(self._width(lower, upper), self.least_width)
         return np.ones_like(lower)
 

@@ -4,6 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
+from horizonband.conformal.bands import BANDS, Band
 from horizonband.data.forecasts import Task
 
 
@@ -56,24 +57,18 @@ class CalibratorSettings(Task):
         return self
 
     @property
-    def stride(self) -> int:
-        """Observations between two origins whose forecasts are scored."""
-        return self.horizon if self.origins == "block" else 1
+    def promise(self) -> Band:
+        """The band, as the object that knows its rules."""
+        return BANDS[self.band](self.horizon, self.quantiles, self.joint == "max")
 
     @property
     def tails(self) -> int:
-        """That are calibrated apart."""
+        """2 if the lower and the upper bound are calibrated apart, and otherwise 1."""
         return 2 if self.asymmetric or self.probabilities else 1
 
     @property
     def pools_steps(self) -> bool:
-        """The errors of running totals grow in a way that only their own step can show."""
-        return self.pooled and self.band != "cumulative"
-
-    @property
-    def scores_paths(self) -> bool:
-        """Whether a score needs the whole horizon to have passed."""
-        return self.band == "total" or (self.band == "path" and self.joint == "max")
+        return self.pooled and self.promise.alike_steps
 
     def for_calibration(self) -> dict[str, Any]:
         names = set(CalibratorSettings.model_fields)

@@ -2,8 +2,10 @@
 
 import hashlib
 from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from functools import cached_property
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -13,42 +15,55 @@ FARTHEST_QUANTILE = 0.00005
 UNIT_LEVEL = 80.0  # whose raw width scales the scores of quantiles; the median has none of its own
 
 
-class Forecasts(NamedTuple):
-    """Raw forecasts and their outcomes. An origin is the number of observations seen.
-
-    The last axis of ``raw`` holds the point, a lower bound for each level, then an upper bound
-    for each level. A forecaster with several experts repeats that group for each, and ends
-    with the columns of ``Asides``.
-    """
-
-    origins: np.ndarray  # (series, origins)
-    raw: np.ndarray  # (series, origins, steps, columns)
-    y: np.ndarray  # (series, origins, steps), NaN where unknown or not to be learnt from
-    outlier: np.ndarray | None = None  # like ``y``: misses that say nothing of an expert or a path
-
-    def rows(self, origins: np.ndarray) -> np.ndarray:
-        """Where each of (series, origins) stands on the second axis, which is evenly spaced."""
-        count = self.origins.shape[1]
-        spacing = self.origins[0, 1] - self.origins[0, 0] if count > 1 else 1
-        return np.clip((origins - self.origins[:, :1]) // spacing, 0, count - 1)
-
-
-class Asides(NamedTuple):
-    """What a forecaster with several experts says of each cell besides their quantiles."""
+class Adjustments(NamedTuple):
+    """What a forecaster says of each value besides its quantiles. Each array is (..., steps)."""
 
     below: np.ndarray  # by how much the lower bounds move down, after calibration
     above: np.ndarray  # and the upper bounds up
     mean: np.ndarray  # of a count, and NaN for any other value
     variance: np.ndarray
-    closed: np.ndarray  # 1 for a time that never occurs; its quantiles are 0
+    closed: np.ndarray  # true for a time that never occurs; its quantiles are 0
+
+    @classmethod
+    def none(cls, shape: tuple[int, ...]) -> Self:
+        return cls(*(np.broadcast_to(value, shape) for value in (0.0, 0.0, np.nan, np.nan, False)))
 
 
-def split_asides(raw: np.ndarray, quantiles: int) -> tuple[np.ndarray, Asides | None]:
-    """The experts' columns, and the asides if there are any."""
-    if raw.shape[-1] == quantiles:
-        return raw, None
-    count = len(Asides._fields)
-    return raw[..., :-count], Asides(*np.moveaxis(raw[..., -count:], -1, 0))
+@dataclass(frozen=True)
+class Forecasts:
+    """Raw forecasts and their outcomes. An origin is the number of observations seen.
+
+    The last axis of ``values`` holds the point, a lower bound for each level, then an upper bound
+    for each level. Members are forecasts of one value that have yet to be combined.
+    """
+
+    origins: np.ndarray  # (series, origins), at any spacing
+    values: np.ndarray  # (series, origins, steps, members, quantiles)
+    y: np.ndarray  # (series, origins, steps), NaN where unknown or not to be learnt from
+    outlier: np.ndarray | None = None  # like ``y``: misses that say nothing of a member or a path
+    adjustments: Adjustments | None = None
+
+    def rows(self, origins: np.ndarray) -> np.ndarray:
+        """Where each of (series, origins) stands on the second axis, or -1 if it is absent."""
+        before, places = self._places
+        offsets = np.clip(origins - before, 0, places.shape[1] - 1)
+        return places[np.arange(len(places))[:, None], offsets]
+
+    @cached_property
+    def _places(self) -> tuple[np.ndarray, np.ndarray]:
+        """A table of rows by origin, with an empty entry before the first and after the last."""
+        before = self.origins.min(axis=1, keepdims=True, initial=2**40) - 1
+        places = np.full((len(before), (self.origins - before).max(initial=0) + 2), -1)
+        np.put_along_axis(places, self.origins - before, np.arange(self.origins.shape[1]), axis=1)
+        return before, places
+
+    def state(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> Self:
+        adjustments = state["adjustments"] and Adjustments(*state["adjustments"])
+        return cls(state["origins"], state["values"], state["y"], state["outlier"], adjustments)
 
 
 def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -8,7 +8,6 @@ import pandas as pd
 from horizonband.data.panel import Series
 
 KEYS = ["unique_id", "method", "level"]
-JOINT_COVERAGE = {"path": "path_picp", "targets": "targets_picp"}  # by band
 
 
 def covered(rows: pd.DataFrame) -> pd.Series:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from horizonband.conformal.pooling import Tables
-from horizonband.conformal.totals import as_scored
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.forecasters.base import Findings, lengths, targets
 from horizonband.forecasters.rolling import Rolled, roll
 from horizonband.forecasters.units import as_unit, each_shard, frequency_of
-from horizonband.methods.intervals import SampleFit, interval_table, issue, start_tracker
+from horizonband.methods.calibration import Calibration
+from horizonband.methods.intervals import SampleFit, interval_table
 from horizonband.methods.settings import Settings
 
 
@@ -32,7 +32,7 @@ class Replayed(NamedTuple):
 def replay(
     series: list[Series], rolled: list[Rolled], trial: Trial
 ) -> tuple[list[Replayed], dict[str, str], dict[str, SampleFit]]:
-    """Each unit's intervals, the failures by series, and the sample_fits by frequency."""
+    """Each unit's intervals, the failures by series, and the fitted samples by frequency."""
     by_name = {one.name: one for one in series}
     results, failures, sample_fits = [], {}, {}
     for part in rolled:
@@ -68,12 +68,9 @@ def _replay_unit(
     method, settings, test_size = trial
     start = lengths(unit) - test_size
     origins = start[:, None] + np.arange(0, test_size, settings.horizon)
-    tracker = start_tracker(unit, rolled.held_out, start, settings, sample)
-    test = as_scored(rolled.test, settings)
-    blocks = []
-    for origin, row in zip(origins.T, test.rows(origins).T, strict=True):
-        tracker.advance(test, origin)
-        blocks.append(issue(tracker, unit, test.raw[np.arange(len(unit)), row]))
+    calibration = Calibration(settings, unit, start)
+    calibration.start(rolled.held_out, sample)
+    blocks = calibration.run(rolled.test, origins)
     # The last block may reach past the data.
     table = interval_table(unit, origins, blocks, method, settings, ends=start + test_size)
-    return Replayed(table, rolled.findings, tracker.sums.tables)
+    return Replayed(table, rolled.findings, calibration.sums.tables)

@@ -27,7 +27,7 @@ class Arima(Forecaster):
         self.order, self.trend, self.parameters = outside_the_lock(search, self._scaled(y))
         shape = (1, 0, self.settings.horizon)
         columns = len(self.settings.quantiles)
-        return Forecasts(np.empty(shape[:2], int), np.empty((*shape, columns)), np.empty(shape))
+        return Forecasts(np.empty(shape[:2], int), np.empty((*shape, 1, columns)), np.empty(shape))
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         model = state_space(self._scaled(unit[0].y), self.order, self.trend)

@@ -61,12 +61,13 @@ class Forecaster(Stored):
         raise NotImplementedError
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
-        """(series, origins, steps, columns), from the observations before each origin alone."""
+        """(series, origins, steps, quantiles), from the observations before each origin alone."""
         raise NotImplementedError
 
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
         """``predict``, beside what then happened."""
-        return Forecasts(origins, self.predict(unit, origins), self.outcomes(unit, origins))
+        values = self.predict(unit, origins)[..., None, :]
+        return Forecasts(origins, values, self.outcomes(unit, origins))
 
     def outcomes(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         pairs = zip(targets(unit), origins, strict=True)

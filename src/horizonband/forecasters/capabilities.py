@@ -13,7 +13,7 @@ class Capabilities(NamedTuple):
     models_together: bool = False  # it can take a group of series as each other's inputs
     forecasts_paths: bool = False  # its held-out forecasts span the whole horizon
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
-    scores_every_origin: bool = False  # its experts are blended, which takes a replay of the past
+    has_members: bool = False  # several forecasts of each value, which the calibration combines
 
     @property
     def takes_learner(self) -> bool:
@@ -36,6 +36,6 @@ STRATEGIES = {
         takes_any_covariates=True,
         pools_series=True,
         forecasts_paths=True,
-        scores_every_origin=True,
+        has_members=True,
     ),
 }

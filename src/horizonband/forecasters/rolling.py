@@ -1,7 +1,7 @@
 """The costly half of a backtest: train before the test part, then forecast all through it."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -20,6 +20,15 @@ class Rolled(NamedTuple):
     findings: Findings
     global_model: dict[str, Any]
 
+    def state(self) -> dict[str, Any]:
+        return self._asdict() | {"held_out": self.held_out.state(), "test": self.test.state()}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any]) -> Self:
+        held_out, test = (Forecasts.restore(state[name]) for name in ("held_out", "test"))
+        findings = Findings(*state["findings"])
+        return cls(state["names"], held_out, test, findings, state["global_model"])
+
 
 def roll_forward(
     series: list[Series], settings: ForecasterSettings, test_size: int, jobs: int | None = 1
@@ -36,10 +45,10 @@ def roll(
     jobs: int | None = 1,
     global_model: dict[str, Any] | None = None,
 ) -> Rolled:
-    """Forecast from every origin that a calibrator may ask for. With a ``global_model``, follow it."""
+    """Forecast from every origin that a calibrator may ask for, following any ``global_model``."""
     horizon, forecaster = settings.horizon, make_forecaster(settings, jobs)
     offsets = np.arange(0, test_size, horizon if settings.can.scores_blocks_only else 1)
-    if settings.can.scores_every_origin:  # its last training forecasts come due in the test part
+    if settings.can.has_members:  # its last training forecasts come due in the test part
         offsets = np.arange(1 - horizon, test_size)
     past = [one.head(len(one) - test_size) for one in unit]
     with progress.part(0, 0.6):

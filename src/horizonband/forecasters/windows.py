@@ -72,7 +72,7 @@ class WindowForecaster(Forecaster):
             self.ensembles[-1].fit(x, outputs[:, group], bags, rng)
         rows, unseen = out_of_bag(self.members(x), bags, settings.aggregation)
         origins = np.tile(origins[rows], (len(wanted), 1))
-        return Forecasts(origins, self.to_raw(unit, unseen), y[:, rows])
+        return Forecasts(origins, self.to_raw(unit, unseen)[..., None, :], y[:, rows])
 
     def inputs(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         """(origins, inputs): each series' lags, then the covariates of the steps ahead."""

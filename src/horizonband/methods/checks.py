@@ -63,7 +63,7 @@ def _check_calendar(panel: Panel, settings: Settings) -> None:
 def check_test_size(test_size: int, settings: Settings) -> None:
     if not isinstance(test_size, int | np.integer) or test_size < 1:
         raise InputError(f"the test size is a whole number of at least 1, not {test_size!r}")
-    if settings.band == "total" and test_size < settings.horizon:
+    if test_size < settings.promise.steps[0]:
         raise InputError("to test a total, the test size must be at least the horizon")
 
 

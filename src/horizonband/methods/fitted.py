@@ -7,12 +7,11 @@ import numpy as np
 
 from horizonband import progress
 from horizonband.conformal.limits import Intervals
-from horizonband.conformal.totals import as_scored, raw_as_scored
-from horizonband.conformal.tracker import Tracker
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
 from horizonband.forecasters.units import as_unit, frequency_of
-from horizonband.methods.intervals import SampleFit, issue, start_tracker
+from horizonband.methods.calibration import Calibration
+from horizonband.methods.intervals import SampleFit
 from horizonband.methods.record import Record
 from horizonband.methods.settings import Settings
 
@@ -24,7 +23,7 @@ class Fitted:
     starts: dict[str, int]
     trained: np.ndarray  # values of each target
     forecaster: Forecaster
-    tracker: Tracker
+    calibration: Calibration
     record: Record
     follows: bool  # the sample of its frequency, in place of training
 
@@ -37,62 +36,63 @@ class Fitted:
         sample_fits: dict[str, SampleFit],
     ) -> Self:
         forecaster, length = make_forecaster(settings, jobs), lengths(unit)
-        sample_fit = sample_fits.get(frequency_of(unit[0]))
+        sample = sample_fits.get(frequency_of(unit[0]))
         with progress.part(0, 0.8):
             held_out = (
-                forecaster.follow(unit, sample_fit.global_model)
-                if sample_fit
-                else forecaster.fit(unit)
+                forecaster.follow(unit, sample.global_model) if sample else forecaster.fit(unit)
             )
-        sample = sample_fit.sums if sample_fit else None
-        tracker = start_tracker(targets(unit), held_out, length, settings, sample)
-        tracker.calibrator.memory.ring.release()
+        calibration = Calibration(settings, targets(unit), length)
+        calibration.start(held_out, sample.sums if sample else None)
         starts = {one.name: one.calendar.start for one in unit}
-        return cls(starts, length, forecaster, tracker, Record(settings, length), bool(sample_fit))
+        return cls(starts, length, forecaster, calibration, Record(settings, length), bool(sample))
 
     def sample_fit(self) -> SampleFit:
-        return SampleFit(self.forecaster.global_model(), self.tracker.sums.tables)
+        return SampleFit(self.forecaster.global_model(), self.calibration.sums.tables)
 
     def forecast(self, unit: list[Series]) -> Intervals:
-        raw = self.forecaster.predict(unit, lengths(unit)[:, None])[:, 0]
-        intervals = issue(self.tracker, targets(unit), raw_as_scored(raw, self.tracker.settings))
-        self.tracker.calibrator.memory.ring.release()
-        return intervals
+        """The intervals from the end of each series."""
+        ends = lengths(unit)[:, None]
+        self.advance(unit)  # in case a fault held it up
+        return self.calibration.run(self.forecaster.forecasts(unit, ends), ends)[0]
+
+    def advance(self, unit: list[Series]) -> None:
+        """Score what has come due, stopping where a forecast is to be put on record."""
+        tracker, until = self.calibration.tracker, lengths(unit)
+        self.calibration.series[:] = targets(unit)
+        if (until <= tracker.seen).all():
+            return
+        recorded = self.record.origins_before(until)
+        forecasts = self.forecaster.forecasts(unit, tracker.origins_due(until))
+        blocks = self.calibration.run(forecasts, np.minimum(recorded, until[:, None]), until)
+        for origins, block in zip(recorded.T, blocks, strict=True):
+            self.record.add(block, origins < until)
+
+    def state(self) -> dict[str, Any]:
+        parts = ("forecaster", "calibration", "record")
+        plain = {
+            "starts": list(self.starts.items()),
+            "trained": self.trained,
+            "follows": self.follows,
+        }
+        return plain | {name: getattr(self, name).state() for name in parts}
+
+    @classmethod
+    def restore(cls, state: dict[str, Any], series: dict[str, Series], settings: Settings) -> Self:
+        starts, trained = dict(state["starts"]), state["trained"]
+        wanted = targets([series[name] for name in starts])
+        return cls(
+            starts,
+            trained,
+            make_forecaster(settings).restore(state["forecaster"]),
+            Calibration(settings, wanted, trained).restore(state["calibration"]),
+            Record(settings, trained).restore(state["record"]),
+            state["follows"],
+        )
 
     def unit(self, series: dict[str, Series], settings: Settings) -> list[Series]:
         """Its series as they are now, without any history that came in front of them since."""
         members = [_since(series[name], start) for name, start in self.starts.items()]
         return as_unit(members, settings)
-
-    def advance(self, unit: list[Series]) -> None:
-        """Score what has come due, stopping where a forecast is to be put on record."""
-        tracker, until, wanted = self.tracker, lengths(unit), targets(unit)
-        if (until <= tracker.seen).all():
-            return
-        forecasts = self.forecaster.forecasts(unit, tracker.origins_due(until))
-        forecasts = as_scored(forecasts, tracker.settings)
-        while (due := self.record.next_origin < until).any():
-            origins = np.minimum(self.record.next_origin, until)
-            tracker.advance(forecasts, origins)
-            raw = forecasts.raw[np.arange(len(wanted)), forecasts.rows(origins[:, None])[:, 0]]
-            self.record.add(issue(tracker, wanted, raw), due)
-        tracker.advance(forecasts, until)
-
-    def state(self) -> dict[str, Any]:
-        parts = {name: getattr(self, name).state() for name in ("forecaster", "tracker", "record")}
-        plain = {"trained": self.trained, "follows": self.follows}
-        return {"starts": list(self.starts.items()), **plain, **parts}
-
-    @classmethod
-    def restore(cls, state: dict[str, Any], settings: Settings) -> Self:
-        return cls(
-            dict(state["starts"]),
-            state["trained"],
-            make_forecaster(settings).restore(state["forecaster"]),
-            Tracker(settings, state["tracker"]["clocks"]).restore(state["tracker"]),
-            Record(settings, state["trained"]).restore(state["record"]),
-            state["follows"],
-        )
 
 
 def _since(series: Series, start: int) -> Series:

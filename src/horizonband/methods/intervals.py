@@ -1,4 +1,4 @@
-"""From a unit of series to its tracker, and from the tracker to the table of intervals."""
+"""The table of intervals, and what is said about it."""
 
 from typing import Any, NamedTuple
 
@@ -9,10 +9,8 @@ from horizonband.conformal.limits import Intervals
 from horizonband.conformal.pooling import Tables
 from horizonband.conformal.quantiles import scores_needed
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.conformal.totals import as_scored
-from horizonband.conformal.tracker import Tracker
-from horizonband.data.forecasts import Forecasts, level_of
-from horizonband.data.panel import Series, paths, start_clocks
+from horizonband.data.forecasts import level_of
+from horizonband.data.panel import Series, paths
 from horizonband.errors import InputError, listing, warn
 
 
@@ -21,28 +19,6 @@ class SampleFit(NamedTuple):
 
     global_model: dict[str, Any]
     sums: Tables
-
-
-def start_tracker(
-    series: list[Series],
-    held_out: Forecasts,
-    length: np.ndarray,
-    settings: CalibratorSettings,
-    sample: Tables | None = None,
-) -> Tracker:
-    """``sample`` is the sums of the sample that these series follow, if they do."""
-    tracker = Tracker(settings, start_clocks(series))
-    tracker.sums.sample = sample
-    tracker.start(
-        as_scored(held_out, settings), length, settings.generator(series[0].name, "calibrator")
-    )
-    return tracker
-
-
-def issue(tracker: Tracker, series: list[Series], raw: np.ndarray) -> Intervals:
-    """The intervals from where the tracker stands."""
-    pairs = zip(series, tracker.seen, strict=True)
-    return tracker.intervals(raw, np.array([not (one.y[:seen] < 0).any() for one, seen in pairs]))
 
 
 def interval_table(
@@ -61,17 +37,13 @@ def interval_table(
     point, lower, upper, closed = (np.stack(part, axis=-2) for part in zip(*blocks, strict=True))
     if np.isnan(lower).any() or np.isnan(upper).any():
         raise InputError("the forecast is not a number. Look for extreme values in the data")
-    horizon, total = settings.horizon, settings.band == "total"
-    steps = np.arange(horizon if total else 1, horizon + 1)
-    pairs = list(zip(series, origins, strict=True))
-    y = np.stack([paths(one.y, at, horizon) for one, at in pairs])
+    band, pairs = settings.promise, list(zip(series, origins, strict=True))
+    steps, wanted = band.steps, ~band.everywhere(closed)
+    y = band.outcomes(np.stack([paths(one.y, at, settings.horizon) for one, at in pairs]), closed)
     times = np.stack([one.calendar.times(at[:, None] - 1 + np.r_[0, steps]) for one, at in pairs])
-    if settings.band in ("total", "cumulative"):
-        y = np.where(closed, np.nan_to_num(y), y).cumsum(axis=-1)[..., -len(steps) :]
     levels = np.array(settings.levels)
     if settings.probabilities:
         levels, upper = 100 * np.array(settings.probabilities), _quantiles(lower, upper, settings)
-    wanted = ~np.all(closed, axis=-1)[..., None] if total else ~closed
     if ends is not None:
         wanted = wanted & (origins[..., None] + steps <= ends[:, None, None])
 

@@ -27,7 +27,7 @@ def restore(state: dict[str, Any], version: int) -> Model:
         starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
         state["fitted"] = [_from_format_1(part, starts, settings) for part in state["fitted"]]
     if version <= 2:
-        state["fitted"] = [_from_format_2(part) for part in state["fitted"]]
+        state["fitted"] = [_from_format_2(part, state["settings"]) for part in state["fitted"]]
     return Model.restore(state)
 
 
@@ -54,12 +54,10 @@ def _from_format_1(
 ) -> dict[str, Any]:
     first, seen = part["tracker"]["first"], part["tracker"]["seen"]
     next_origin = seen + (first - seen) % settings.horizon
-    slots = part["tracker"]["issued"].shape[1]
-    added = {
+    added: dict[str, Any] = {
         "idle": np.zeros_like(seen),
         "sums": {"tables": {}},
-        "blend": part["tracker"]["blend"] | {"taught": np.ones((len(seen), 1, 1))},
-        "issued_weights": np.ones((len(seen), slots, 2, 1)),
+        "issued_weights": None,
     }
     return {
         "follows": False,
@@ -71,10 +69,17 @@ def _from_format_1(
     }
 
 
-def _from_format_2(part: dict[str, Any]) -> dict[str, Any]:
+def _from_format_2(part: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
     forecaster = part["forecaster"]
     if "lessons" in forecaster:
         forecaster["models"] = forecaster.pop("lessons")
         for chunk in forecaster["chunks"]:  # a bookmark only saves time
             chunk.update(model=chunk.pop("lesson"), bookmark={})
+    old = part.pop("tracker")
+    part["calibration"] = {
+        "tracker": old | {"stride": settings["horizon"] if settings["origins"] == "block" else 1},
+        "sums": old["sums"],
+        "combination": old["blend"] | {"issued": old["issued_weights"]},
+        "correction": old,
+    }
     return part

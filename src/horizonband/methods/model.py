@@ -150,7 +150,7 @@ class Model:
     def special_days(self) -> pd.DataFrame:
         with one_blas_thread():
             for part, unit in zip(self.fitted, self._units(self.panel.series), strict=True):
-                part.forecaster.predict(unit, lengths(unit)[:, None])
+                part.forecaster.forecasts(unit, lengths(unit)[:, None])
         columns = ["unique_id", "name", "effect", "spread", "unit", "seen"]
         table = pd.DataFrame(self.findings().special_days, columns=columns)
         return in_order([table], self.panel.series)
@@ -187,7 +187,8 @@ class Model:
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
         model.failures = state["failures"]
-        model.fitted = [Fitted.restore(part, settings) for part in state["fitted"]]
+        by_name = {one.name: one for one in model.panel.series}
+        model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model
 
     def _fit_the_rest(self, jobs: int | None) -> None:
@@ -221,9 +222,8 @@ class Model:
         apart, following = list[Series](), list[Series]()
         for one in targets(new):
             sample_fit = sample_fits.get(frequency_of(one))
-            may_follow = sample_fit and sample_fit.global_model[
-                "since"
-            ] <= one.calendar.clock() + len(one)
+            end = one.calendar.clock() + len(one)
+            may_follow = sample_fit and sample_fit.global_model["since"] <= end
             (following if may_follow and one.name not in short else apart).append(one)
         return apart, following
 
@@ -242,7 +242,7 @@ class Model:
                     sample_fits = (
                         sample_fits if frequency_of(unit[0]) in sample_fits else self._sample_fits()
                     )
-                    part.tracker.sums.sample = sample_fits[frequency_of(unit[0])].sums
+                    part.calibration.sums.sample = sample_fits[frequency_of(unit[0])].sums
                 else:
                     sample_fits = {}
                 yield part, unit

@@ -63,16 +63,18 @@ def _intervals(new: Series, donors: list[Series], settings: Settings) -> Interva
     tails = settings.alphas[:, None] / 2
     if (count(late) < scores_needed(tails.min())).any():
         return None
-    tails = tails / horizon if settings.band == "path" else tails
+    tails = tails / horizon if settings.promise.joint_over == "steps" else tails
     lower, upper = _bounds(late, tails)
     if (count(early) >= FEWEST_LAUNCHES).all():
         at_launch = _bounds(early, tails)
         lower, upper = np.minimum(lower, at_launch[0]), np.maximum(upper, at_launch[1])
-    point, closed = np.nanmedian(late, axis=-1)[None, None], np.zeros((1, horizon), dtype=bool)
+    point, closed = np.nanmedian(late, axis=-1)[None], np.zeros((1, horizon), dtype=bool)
     never_negative = np.array(
         [not any((one.y[:1] < 0).any() for one in donors) and not (new.y < 0).any()]
     )
-    return within_limits(point, lower[None], upper[None], closed, never_negative, settings)
+    return within_limits(
+        Intervals(point, lower[None], upper[None], closed), never_negative, settings
+    )
 
 
 def _outcomes(own: np.ndarray, windows: np.ndarray, settings: Settings) -> np.ndarray:
@@ -86,9 +88,7 @@ def _outcomes(own: np.ndarray, windows: np.ndarray, settings: Settings) -> np.nd
         after = own_level + own_size * (after - level) / np.where(size > 0, size, np.nan)
     elif (size == 0).sum() >= 50:  # zeros show no size, so the others' own values stand in
         after = after[size[:, 0] == 0]
-    if settings.band in ("total", "cumulative"):
-        after = after.cumsum(axis=1)[:, -1 if settings.band == "total" else 0 :]
-    return after.T
+    return settings.promise.quantity(after).T
 
 
 def _bounds(outcomes: np.ndarray, tails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,11 +20,16 @@ class Record(Stored):
 
     def __init__(self, settings: Settings, first_origin: np.ndarray) -> None:
         self.horizon, self.next_origin = settings.horizon, first_origin
-        is_total = settings.band == "total"
-        blocks = max(-(-RECENT // self.horizon), FEWEST_TOTALS * is_total) + 1
-        columns, steps = len(settings.quantiles), 1 if is_total else self.horizon
+        columns, steps = len(settings.quantiles), len(settings.promise.steps)
+        blocks = max(-(-RECENT // self.horizon), FEWEST_TOTALS if steps < self.horizon else 0) + 1
         self.bounds = np.full((len(first_origin), blocks, columns, steps), np.nan)
         self.closed = np.ones((len(first_origin), blocks, self.horizon), dtype=bool)
+
+    def origins_before(self, until: np.ndarray) -> np.ndarray:
+        """(series, blocks): the next origins to record, until each series has passed ``until``."""
+        return self.next_origin[:, None] + np.arange(
+            0, (until - self.next_origin).max(), self.horizon
+        )
 
     def add(self, intervals: Intervals, due: np.ndarray) -> None:
         """Keep the forecasts of the series that are ``due``, which stand at their next origin."""

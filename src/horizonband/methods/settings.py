@@ -13,23 +13,23 @@ class Settings(ForecasterSettings, CalibratorSettings):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        can = self.can
+        can, band = self.can, self.promise
         whole_paths = can.forecasts_paths and self.conformal
         if self.together and not can.models_together:
             raise ValueError("modelling series together needs the method aenbmimocqr or mimocqr")
-        if self.band == "targets" and not self.together:
+        if band.joint_over == "series" and not self.together:
             raise ValueError("a band over all targets needs them to be modelled together")
         if self.band != "step" and not self.conformal:
             raise ValueError(f"a '{self.band}' band needs a conformal method")
-        if self.probabilities and self.band in ("path", "targets"):
+        if self.probabilities and band.joint_over:
             raise ValueError(f"quantiles cannot be combined with a '{self.band}' band")
-        if (self.scores_paths or self.band == "cumulative") and not whole_paths:
+        if (band.scores_paths or band.is_sum) and not whole_paths:
             raise ValueError(f"this '{self.band}' band needs auto, aenbmimocqr or mimocqr")
         if self.origins == "every" and can.scores_blocks_only:
             raise ValueError("recursive methods take feedback block by block")
-        if can.scores_every_origin and (self.origins == "block" or self.memory == "frozen"):
+        if can.has_members and (self.origins == "block" or self.memory == "frozen"):
             raise ValueError("auto takes feedback from every origin, into a memory that moves")
-        if can.scores_every_origin and self.window is None:
+        if can.has_members and self.window is None:
             raise ValueError("auto needs a window")
         if self.shared and (not can.pools_series or self.score != "scaled"):
             raise ValueError("only auto, with scaled scores, can share scores between series")

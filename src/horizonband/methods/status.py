@@ -67,10 +67,10 @@ def recent_coverage(model: Model) -> list[dict[str, Any]]:
     """For each level, of what the band promises: values, paths, all targets, or totals."""
     rows = model.past_intervals().dropna(subset="y")
     hit = (rows.get("lower", -np.inf) <= rows["y"]) & (rows["y"] <= rows["upper"])
-    if model.settings.band == "path":
+    if model.settings.promise.joint_over == "steps":
         hit = hit.groupby([rows["level"], rows["unique_id"], rows["cutoff"]]).transform("all")
         rows = rows[rows["step"] == model.settings.horizon]
-    elif model.settings.band == "targets":
+    elif model.settings.promise.joint_over == "series":
         group = rows["unique_id"].map({one.name: one.group for one in model.panel.series})
         hit = hit.groupby([rows["level"], group, rows["ds"]]).transform("all")
     levels = [round(100 * q, 8) for q in model.settings.probabilities] or model.settings.levels

@@ -30,7 +30,7 @@ def write_report(folder: Path) -> Path:
         "levels": [f"{one['level']:g}" for one in found["coverage"]],
         "colour": palette([model.method])[model.method],
         "quantiles": bool(model.settings.probabilities),
-        "totals": model.settings.band in ("total", "cumulative"),
+        "totals": model.settings.promise.is_sum,
     }
     content = {"title": folder.resolve().name, "status": found, "notes": notes, "data": data}
     return write_page("live.html", content | {"longest_shown": LONGEST_SHOWN}, folder)

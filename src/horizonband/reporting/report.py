@@ -8,6 +8,7 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
+from horizonband.conformal.bands import BANDS
 from horizonband.data.archive import read_json, write_text
 from horizonband.data.quantile_tables import as_levels
 from horizonband.data.stationarity import stationary_counts
@@ -15,7 +16,6 @@ from horizonband.data.tables import read_csv
 from horizonband.errors import InputError, describe
 from horizonband.evaluation.comparisons import FEWEST_SERIES, bootstrap
 from horizonband.evaluation.metrics import (
-    JOINT_COVERAGE,
     coverage_by_step,
     coverage_over_time,
     covered,
@@ -102,15 +102,15 @@ def _verdict(
     row: dict[str, Any], band: str, metrics: pd.DataFrame, intervals: pd.DataFrame
 ) -> dict[str, Any]:
     """Coverage with its uncertainty: over series, or over forecasts where there are few series."""
-    column = JOINT_COVERAGE.get(band, "picp")
+    column, joint_over = BANDS[band].coverage, BANDS[band].joint_over
     own, rows = (
         t[(t["method"] == row["method"]) & (t["level"] == row["level"])]
         for t in (metrics, intervals)
     )
     values = own[column].dropna()
-    if len(values) < FEWEST_SERIES and band != "targets":
+    if len(values) < FEWEST_SERIES and joint_over != "series":
         hits = covered(rows).groupby([rows["unique_id"], rows["cutoff"]])
-        values = (hits.min() if band == "path" else hits.mean()).dropna()
+        values = (hits.min() if joint_over else hits.mean()).dropna()
     _, low, high = bootstrap(values)
     observed, promised = row[column], row["level"] / 100
     if not row["n_series"]:

@@ -6,10 +6,8 @@ from typing import Any
 import pandas as pd
 
 from horizonband.data.archive import read_tree, replacing, write_tree
-from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Panel
 from horizonband.evaluation.replay import Trial, replay
-from horizonband.forecasters.base import Findings
 from horizonband.forecasters.rolling import Rolled
 from horizonband.methods.newcomers import borrowed
 from horizonband.methods.settings import Settings
@@ -20,10 +18,7 @@ def calibrate(
 ) -> None:
     """For the sample of a panel, a second output takes what its shards need."""
     panel, trained = Panel.restore(read_tree(inputs[0])), read_tree(inputs[1])
-    rolled = [
-        Rolled(names, Forecasts(*held_out), Forecasts(*test), Findings(*findings), global_model)
-        for names, held_out, test, findings, global_model in trained["rolled"]
-    ]
+    rolled = [Rolled.restore(part) for part in trained["rolled"]]
     trial = Trial(method, Settings(**settings), test_size)
     parts, failures, sample_fits = replay(panel.series, rolled, trial)
     newcomers = borrowed(panel.series, *trial)

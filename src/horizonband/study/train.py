@@ -23,6 +23,6 @@ def train(
     if panel.series[0].categorical and not ForecasterSettings(**settings).can.takes_any_covariates:
         raise InputError("a covariate holds text, and only auto takes categories")
     rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size)
-    write_tree({"rolled": rolled, "failures": failures}, outputs[0])
+    write_tree({"rolled": [part.state() for part in rolled], "failures": failures}, outputs[0])
     notes = [note for part in rolled for note in part.findings.notes()]
     return notes + [f"'{name}' failed: {cause}" for name, cause in failures.items()]

@@ -2,12 +2,12 @@
 
 import hashlib
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from horizonband.data.events import events_of
-from horizonband.data.forecasts import Asides
+from horizonband.data.forecasts import Adjustments
 from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
@@ -26,20 +26,17 @@ CELLS_AT_ONCE = 8_000
 REVISABLE = 7  # further values behind the bookmark, whose correction then reruns no history
 
 
-class ChunkForecasts(NamedTuple):
-    raw: np.ndarray  # (series, origins, steps, columns); NaN for an origin that a series lacks
-    guide: np.ndarray  # (series, origins, steps): see ``Ledger.judge``
-    outlier: np.ndarray
-
-
 def forecast_chunk(
     pipeline: Pipeline,
     origins: np.ndarray,
     model: GlobalModel,
     bookmark: dict[str, Any],
     held_out: bool,
-) -> ChunkForecasts:
+) -> list[np.ndarray]:
     """Run a new pipeline to the end of its series, and forecast from (series, origins).
+
+    The result is the experts' values, NaN for an origin that a series lacks; the two verdicts of
+    ``Ledger.judge``; and each of the adjustments.
 
     ``bookmark`` holds the pipeline's state a little more than a horizon before the end, because
     the forecasts from there on have yet to be scored. It is moved up in place. It only saves
@@ -50,8 +47,9 @@ def forecast_chunk(
         pipeline.restore(_copied(bookmark["pipeline"]))
     ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
     starts = start_clocks(pipeline.series)
-    columns = len(EXPERTS) * len(settings.quantiles) + len(Asides._fields)
-    raw = np.full((*origins.shape, horizon, columns), np.nan)
+    shape = (*origins.shape, horizon)
+    values = np.full((*shape, len(EXPERTS), len(settings.quantiles)), np.nan)
+    adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, dtype=bool)]
 
     for history in _histories(pipeline, bookmark):
         ledger.record(history)
@@ -70,13 +68,15 @@ def forecast_chunk(
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
             steady = np.hstack([surge.widen(cells, expert.forecast(cells)) for expert in experts])
-            raw[row, column] = _columns(cells, steady, counts).reshape(len(row), horizon, -1)
+            bands, adjusted = _restored(cells, steady, counts)
+            for table, part in zip([values, *adjustments], [bands, *adjusted], strict=True):
+                table[row, column] = part.reshape(len(row), *table.shape[2:])
     rows = np.arange(len(origins))[:, None, None]
-    return ChunkForecasts(raw, *ledger.judge(rows, origins[..., None], np.arange(horizon)))
+    return [values, *ledger.judge(rows, origins[..., None], np.arange(horizon)), *adjustments]
 
 
-def _columns(cells: Cells, steady: np.ndarray, counts: Counts) -> np.ndarray:
-    """(cells, columns): each expert's quantiles, then the asides."""
+def _restored(cells: Cells, steady: np.ndarray, counts: Counts) -> tuple[np.ndarray, Adjustments]:
+    """The experts' (cells, experts × quantiles) in the series' own terms, and the adjustments."""
     history, inverse = cells.history, InverseTransform(cells)
     bands = inverse.restore(steady)
     mean, variance = counts.moments(cells)
@@ -88,7 +88,7 @@ def _columns(cells: Cells, steady: np.ndarray, counts: Counts) -> np.ndarray:
     bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None]
     below, above = np.where(closed, 0, np.nan_to_num(inverse.stretches()))
     mean, variance = np.where(certain, bands[:, 0], mean), np.where(certain, 0, variance)
-    return np.column_stack([bands, *Asides(below, above, mean, variance, closed)])
+    return bands, Adjustments(below, above, mean, variance, closed)
 
 
 def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[RunningHistory]:

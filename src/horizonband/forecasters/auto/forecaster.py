@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from horizonband import progress
-from horizonband.data.forecasts import Forecasts
+from horizonband.data.forecasts import Adjustments, Forecasts
 from horizonband.data.panel import Series, start_clocks
-from horizonband.forecasters.auto.chunk import ChunkForecasts, forecast_chunk
+from horizonband.forecasters.auto.chunk import forecast_chunk
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
 from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
@@ -57,14 +57,11 @@ class Auto(Forecaster):
         origins = length[:, None] + np.arange(-min(self.replayed, length.max() - FIRST_ORIGIN), 0)
         return self._forecasts(unit, origins, held_out=True)
 
-    def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
-        return self.forecasts(unit, origins).raw
-
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
         return self._forecasts(unit, origins, held_out=False)
 
     def _forecasts(self, unit: list[Series], origins: np.ndarray, held_out: bool) -> Forecasts:
-        def run(chunk: dict[str, Any]) -> tuple[ChunkForecasts, Findings]:
+        def run(chunk: dict[str, Any]) -> tuple[list[np.ndarray], Findings]:
             rows, model = chunk["rows"], self.models[chunk["model"]]
             cycles, members = Cycles(chunk["seasons"], model["seasons"]), [unit[r] for r in rows]
             pipeline = Pipeline(
@@ -90,7 +87,6 @@ class Auto(Forecaster):
             for table, piece in zip(whole, part, strict=True):
                 table[chunk["rows"]] = piece
             self.findings.add(findings)
-        raw, guide, outlier = ChunkForecasts(*whole)
-        return Forecasts(
-            origins, raw, np.where(guide, self.outcomes(unit, origins), np.nan), outlier
-        )
+        values, guide, outlier, *adjustments = whole
+        y = np.where(guide, self.outcomes(unit, origins), np.nan)
+        return Forecasts(origins, values, y, outlier, Adjustments(*adjustments))

@@ -8,7 +8,7 @@ from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.stretch import Stretch
 
-# The smoothing of the running mean errors. Higher follows a change in the noise sooner, but is noisier.
+# The smoothing of the running mean errors. Higher follows a change sooner, but is noisier.
 FAST, SLOW = 0.12, 0.02
 FAST_SHARE = 0.35  # of the scale
 LAUNCH = 3  # values after a run of zeros that may yet be a blip

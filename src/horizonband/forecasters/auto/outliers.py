@@ -17,7 +17,7 @@ from horizonband.compiled import compiled
 from horizonband.data.calendar import BY_MONTHS, DAY, Calendar
 from horizonband.stored import Stored
 
-# A value is an outlier beyond all three. Lower catches smaller blips, and more values that are real.
+# A value is an outlier beyond all three. Lower catches smaller blips, and more real values.
 OVER_USUAL = 6.0  # times the mean absolute error, which is about 4.8 standard deviations
 OVER_LARGEST = 1.6  # times the largest recent error
 OVER_LAST_CYCLE = 2.0  # times the error at the same phase of the last cycle
@@ -41,7 +41,7 @@ FIELDS = np.dtype(
     [
         (name, float)
         for name in (
-            "gain", "offset", "shifts", "runs",  # of the level so far, and runs that might have been
+            "gain", "offset", "shifts", "runs",  # of the level so far; runs that might have been
             "former_gain", "former_offset", "shifted_at",  # before the last shift, and its age
             "age", "leading_zeros",  # steps since the first value that is not 0, and zeros before
             "errors", "usual", "largest", "zero_share", "last",  # of ordinary values,
@@ -98,7 +98,7 @@ class OutlierFilter(Stored):
         self.table = np.zeros((series, len(FIELDS.names or ())))
         self.states["gain"] = 1
         self.cycle_errors = np.zeros((series, longest))
-        # The latest runs, newest first: the first position, the last, and whether the level shifted.
+        # The latest runs, newest first: the first and last position, and if the level shifted.
         self.runs = np.full((series, LOGGED_RUNS, 3), -1)
 
     @property

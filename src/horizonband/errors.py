@@ -2,12 +2,35 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import Self
 
 from pydantic import ValidationError
 
 
 class InputError(ValueError):
-    """Data, settings or stored state that cannot be used. The message names the cause."""
+    """Data, settings or stored state that cannot be used. The message names the cause.
+
+    ``advice`` is kept apart, for a caller whose user has other means to put it right.
+    """
+
+    def __init__(self, cause: str = "", advice: str = "") -> None:
+        super().__init__(f"{cause}. {advice}" if advice else cause)
+        self.cause, self.advice = cause, advice
+
+
+class Note(str):
+    """The text of a note, with a ``kind`` by which code can tell it from others."""
+
+    kind: str
+
+    def __new__(cls, text: str, kind: str = "") -> Self:
+        note = super().__new__(cls, text)
+        note.kind = kind
+        return note
+
+
+def kind_of(note: str) -> str:
+    return note.kind if isinstance(note, Note) else ""
 
 
 class HorizonbandWarning(UserWarning):

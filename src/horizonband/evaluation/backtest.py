@@ -8,7 +8,7 @@ from horizonband.errors import InputError, warn
 from horizonband.evaluation.metrics import score
 from horizonband.evaluation.replay import Trial, follow, replay
 from horizonband.evaluation.results import Backtest, assemble
-from horizonband.forecasters.base import Findings
+from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.units import split_off_sample
 from horizonband.methods.checks import check_data, check_test_size, warn_of_unseen_categories

@@ -9,7 +9,8 @@ import pandas as pd
 from horizonband.conformal.pooling import Tables
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
-from horizonband.forecasters.base import Findings, lengths, targets
+from horizonband.forecasters.base import lengths, targets
+from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.rolling import Rolled, roll
 from horizonband.forecasters.units import as_unit, each_shard, frequency_of
 from horizonband.methods.calibration import Calibration

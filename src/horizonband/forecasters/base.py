@@ -1,40 +1,15 @@
 """What a forecaster is."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, paths
+from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.imports import import_object
 from horizonband.stored import Stored
-
-
-class Findings(NamedTuple):
-    """What a forecaster has to say about its series."""
-
-    remarks: dict[str, dict[str, str]]  # by the note that they go into at its {}, then by series
-    special_days: list[dict[str, Any]]  # rows of a table
-    outliers: list[tuple[str, int, int]]  # a series, and the first and last time of a run
-
-    @classmethod
-    def none(cls) -> "Findings":
-        return cls({}, [], [])
-
-    def add(self, other: "Findings") -> None:
-        for note, remarks in other.remarks.items():
-            self.remarks.setdefault(note, {}).update(remarks)
-        self.special_days.extend(other.special_days)
-        self.outliers.extend(other.outliers)
-
-    def notes(self, most: int = 3) -> list[str]:
-        notes = []
-        for note, remarks in self.remarks.items():
-            parts = [f"in '{name}', {remarks[name]}" for name in sorted(remarks)[:most]]
-            more = [f"and in {len(remarks) - most:,} more series"] if len(remarks) > most else []
-            notes.append(note.replace("{}", "; ".join(parts + more)))
-        return notes
 
 
 class Forecaster(Stored):

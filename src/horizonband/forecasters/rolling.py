@@ -8,7 +8,8 @@ import numpy as np
 from horizonband import progress
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series
-from horizonband.forecasters.base import Findings, lengths, make_forecaster
+from horizonband.forecasters.base import lengths, make_forecaster
+from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.forecasters.units import each_unit
 

@@ -16,7 +16,8 @@ from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel, Series
 from horizonband.data.quantile_tables import as_quantiles
 from horizonband.errors import InputError, listing, warn
-from horizonband.forecasters.base import Findings, lengths, targets
+from horizonband.forecasters.base import lengths, targets
+from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.units import (
     each_shard,
     each_unit,

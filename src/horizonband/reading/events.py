@@ -13,7 +13,7 @@ from horizonband.data.calendar import DAY
 from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
 from horizonband.data.tables import unescape
-from horizonband.errors import InputError, describe, listing, warn
+from horizonband.errors import InputError, describe, kind_of, listing, warn
 from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.time_column import find_spelling
 from horizonband.reading.names import plain
@@ -49,20 +49,20 @@ def read_events(source: Any) -> tuple[Event, ...]:
             _event(number, row) for number, row in _with_dates(table).to_dict("index").items()
         }
     except InputError as error:
-        # The reading flags belong to the data's file, so advice that names one cannot help.
-        cause = re.sub(
-            r"\. [^.]*--(encoding|decimal|sheet|member).*", ". Save it as CSV in UTF-8", str(error)
-        )
-        raise InputError(f"{source if is_file else 'events'}: {cause}") from None
+        raise InputError(f"{source if is_file else 'events'}: {error}") from None
     return tuple(sorted(events, key=lambda event: (event.name, event.date, repr(event))))
 
 
 def _from_file(path: Path) -> pd.DataFrame:
     notes: list[str] = []
-    opened = open_cells(path, ReadOptions(), notes)
+    try:
+        opened = open_cells(path, ReadOptions(), notes)
+    except InputError as error:
+        # The reading flags belong to the data's file, so advice that names one cannot help.
+        raise InputError(error.cause, error.advice and "Save it as CSV in UTF-8") from None
     if not isinstance(opened, CellGrid):
         raise InputError("a .tsf file holds no events")
-    if any("UTF-8" in note for note in notes):
+    if "encoding" in map(kind_of, notes):
         warn(f"{path} is not UTF-8. If the events' names look wrong, save it as UTF-8.")
     if opened.named:
         return _from_rows(opened.grid)
@@ -119,8 +119,7 @@ def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
         spelling = Spelling(orders[0]) if orders else find_spelling(written.astype(str), [])
         times = read_times([written], *spelling or Spelling("dmy"))
     except InputError as error:
-        cause = re.split(r"\. (?=Correct|Give)", str(error))[0]
-        raise InputError(f"{cause}. Write dates as 2024-12-31") from None
+        raise InputError(error.cause, "Write dates as 2024-12-31") from None
     if times.kind != "dates":
         raise InputError(f"'{written.iloc[0]}' in row {written.index[0]} is not a date")
     days = dict(

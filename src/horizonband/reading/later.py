@@ -10,7 +10,7 @@ from horizonband.data.covariates import constant_columns, unseen_note
 from horizonband.data.observed import Observed
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel
-from horizonband.errors import InputError, listing, warn
+from horizonband.errors import InputError, kind_of, listing, warn
 from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.again import find_again, has_columns, learnt, with_hints
 from horizonband.reading.finder.find import find_columns
@@ -28,7 +28,8 @@ from horizonband.reading.read import Reading, by_series, naming, read_series
 from horizonband.reading.table import Rows, read_groups, read_rows
 
 # A file that is like the first one has nothing new to say of its titles or columns.
-_USUAL_NOTES = ("Skipped", "Unused columns", "Ignored the", "Multiplied", "Moved", "Read '")
+_USUAL_NOTES = {"titles", "unused_columns", "member", "date_format", "moved_times"}
+_USUAL_NOTES |= {"flag", "unit", "multiple"}
 _GRID = {"grid", "own_grids", "freq", "gathered", "zone", "shown_zone", "clock_zone", "open_times"}
 
 
@@ -62,7 +63,7 @@ def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
         ):  # for this file alone
             observed = [*map(as_observed, derive(observed, layout, notes))]
     if is_own and set(layout.unused) <= set(known.unused):
-        notes = [note for note in notes if not note.startswith(_USUAL_NOTES) or "footer" in note]
+        notes = [note for note in notes if kind_of(note) not in _USUAL_NOTES]
     return Reading(learnt(known, layout, is_own), observed, notes, groups)
 
 

@@ -1,7 +1,5 @@
 """What the pipeline has found out about its series, in words."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from horizonband.data.panel import Series
@@ -10,29 +8,10 @@ from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.sheet import grid_of
 from horizonband.forecasters.auto.special.sizes import SpecialDay
-from horizonband.forecasters.base import Findings
+from horizonband.forecasters.findings import Findings
 
 RECENT = 366  # steps within which a value that was set aside is still worth a note
 MOST_DAYS = 12  # named in the note on one series
-
-
-class Remarks(NamedTuple):
-    """One series' entry in each kind of note, or nothing."""
-
-    set_aside: str
-    shifted: str
-    special: str
-    unseen: str
-    cycles: str
-
-
-NOTES = Remarks(
-    set_aside="Set aside as outliers: {}. The setting set_aside=false keeps such values in.",
-    shifted="The level shifted, and the forecast follows it: {}.",
-    special="Special days: {}.",
-    unseen="Special days ahead that were seen once or never, and are therefore wide: {}.",
-    cycles="Cycles besides the usual ones: {}.",
-)
 
 
 def findings_of(pipeline: Pipeline) -> Findings:
@@ -52,16 +31,15 @@ def findings_of(pipeline: Pipeline) -> Findings:
         shown = [f"{day['name']} {_size(day, estimate)}" for day in days if day["found"]]
         shown += [f"{name} has no values" for name in estimate["absent"]]
         more = [f"and {len(shown) - MOST_DAYS} more"] if len(shown) > MOST_DAYS else []
-        remarks = Remarks(
-            set_aside=", ".join(aside),
-            shifted=", ".join(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
-            special=", ".join(shown[:MOST_DAYS] + more),
-            unseen=", ".join(_unseen_ahead(pipeline, series, estimate)),
-            cycles=", ".join(f"{season} steps" for season in cycles),
-        )
-        for note, remark in zip(NOTES, remarks, strict=True):
-            if remark:
-                findings.remarks.setdefault(note, {})[series.name] = remark
+        remarks = {
+            "set_aside": aside,
+            "shifted": [f"on {series.calendar.label(run[0])}" for run in runs if run[2]],
+            "special": shown[:MOST_DAYS] + more,
+            "unseen": _unseen_ahead(pipeline, series, estimate),
+            "cycles": [f"{season} steps" for season in cycles],
+        }
+        for kind, parts in remarks.items():
+            findings.remark(kind, series.name, ", ".join(parts))
         unit = 100 if estimate["relative"] else estimate["unit"]
         findings.special_days.extend(
             {

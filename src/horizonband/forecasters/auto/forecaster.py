@@ -13,7 +13,8 @@ from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.seasons import own_seasons
-from horizonband.forecasters.base import Findings, Forecaster, lengths
+from horizonband.forecasters.base import Forecaster, lengths
+from horizonband.forecasters.findings import Findings
 from horizonband.parallel import in_threads
 
 THREADS_FROM = 200_000  # cells; with fewer, threads mostly wait for each other

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from horizonband.errors import InputError, listing
+from horizonband.errors import InputError, Note, listing
 from horizonband.reading.cells.limits import check_bytes
 
 ZIP = b"PK\x03\x04"
@@ -77,7 +77,9 @@ def _unzip(data: bytes, member: str | None, notes: list[str]) -> tuple[bytes, st
             return archive.read(names[0]), None
         chosen = _named(names, member) if member else _the_data(archive, names)
         if not member:
-            notes.append(f"Read '{chosen}' from the archive; --member can name another.")
+            notes.append(
+                Note(f"Read '{chosen}' from the archive; --member can name another.", "member")
+            )
         return archive.read(chosen), chosen
 
 
@@ -102,5 +104,5 @@ def _the_data(archive: zipfile.ZipFile, names: list[str]) -> str:
     if not names:
         raise InputError("the archive is empty")
     if len(left) != 1:
-        raise InputError(f"the archive holds {listing(left or names)}. Choose one with --member")
+        raise InputError(f"the archive holds {listing(left or names)}", "Choose one with --member")
     return left[0]

@@ -109,7 +109,7 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
             return ";"  # one column, perhaps with decimal commas
         if _ONE_NUMBER.fullmatch(lines[0]) and decimal is None:
             raise InputError(
-                f"'{lines[0]}' may be one number or two. Give --decimal , or --separator ,"
+                f"'{lines[0]}' may be one number or two", "Give --decimal , or --separator ,"
             )
 
     def agreement(separator: str, lines: list[str]) -> int:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from horizonband.errors import InputError
+from horizonband.errors import InputError, Note
 from horizonband.reading.cells.code_pages import CODE_PAGES, likeliest_code_page
 
 _MARKS = {
@@ -30,7 +30,7 @@ def decode(
     except LookupError:
         raise InputError(f"there is no encoding '{encoding}'") from None
     except ValueError:
-        raise InputError(f"the file is not {encoding} text. Try --encoding") from None
+        raise InputError(f"the file is not {encoding} text", "Try --encoding") from None
     if "\0" in text:
         raise InputError("this is not a table: give CSV, TSV, Excel, Parquet, JSON or .tsf")
     shown = given or not data.isascii() or encoding != "utf-8"
@@ -68,12 +68,17 @@ def _code_page(data: bytes, earlier: str | None, notes: list[str]) -> str:
     loose = data[: 2**24].decode("utf-8", errors="replace")
     if 4 * loose.count("\ufffd") < len(re.findall(r"[^\0-\x7f]", loose)) + 2:
         row = loose.count("\n", 0, max(loose.find("\ufffd"), 0)) + 1
-        raise InputError(f"row {row} is not UTF-8 like the rest. Correct it, or give --encoding")
+        raise InputError(f"row {row} is not UTF-8 like the rest", "Correct it, or give --encoding")
     encoding = likeliest_code_page(data)
     if earlier:
         raise InputError(
-            f"the earlier files were {earlier}, and this one is not. If it is right, give "
-            f"--encoding {encoding}"
+            f"the earlier files were {earlier}, and this one is not",
+            f"If it is right, give --encoding {encoding}",
         )
-    notes.append(f"The file is not UTF-8; read as {encoding}. If names look wrong, use --encoding.")
+    notes.append(
+        Note(
+            f"The file is not UTF-8; read as {encoding}. If names look wrong, use --encoding.",
+            "encoding",
+        )
+    )
     return encoding

@@ -46,9 +46,11 @@ def _parse(text: str) -> Any:
     try:
         return json.loads(text)
     except ValueError as error:
-        if "Extra data" not in str(error):
-            line = getattr(error, "lineno", 1)
-            raise InputError(f"the JSON is damaged or cut off in line {line}") from None
+        line = getattr(error, "lineno", 1)
+    try:  # JSON Lines, if it starts with a whole document
+        json.JSONDecoder().raw_decode(text.lstrip())
+    except ValueError:
+        raise InputError(f"the JSON is damaged or cut off in line {line}") from None
     records = []
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         try:
@@ -77,7 +79,7 @@ def _choose(tables: dict[str, list[Record]], member: str | None) -> str:
     rivals = [path for path, records in tables.items() if len(records) > max(longest / 50, 2)]
     rivals = [path for path in rivals if _has_numbers(tables[path][-1])] or rivals
     if len(rivals) > 1:
-        raise InputError(f"the JSON holds the tables {listing(rivals)}. Choose one with --member")
+        raise InputError(f"the JSON holds the tables {listing(rivals)}", "Choose one with --member")
     return rivals[0] if rivals else max(tables, key=lambda path: len(tables[path]))
 
 

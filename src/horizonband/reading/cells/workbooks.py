@@ -42,7 +42,7 @@ def read_workbook(data: bytes, sheet: str | None) -> tuple[pd.DataFrame, str]:
         raise InputError(_NO_WORKBOOK) from None
     filled = [name for name, rows in sheets.items() if _holds_data(rows)] or names[:1]
     if len(filled) > 1:
-        raise InputError(f"the sheets {listing(filled)} all hold data. Choose one with --sheet")
+        raise InputError(f"the sheets {listing(filled)} all hold data", "Choose one with --sheet")
     rows = [[as_text(cell) for cell in row] for row in sheets[filled[0]]]
     return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=str), filled[0]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from horizonband.errors import InputError
+from horizonband.errors import InputError, Note
 from horizonband.reading.finder.kinds import NUMBERS, TIMES, kind_of, kinds_of
 from horizonband.reading.finder.profile import MOST_COLUMNS, Profile
 
@@ -38,7 +38,12 @@ def find_body(
         return None
     first, last = int(data[0]), int(data[-1])
     if len(units := odd.loc[:first]):
-        notes.append(f"Skipped {_rows(units)} below the header, such as '{_words(units.iloc[0])}'.")
+        notes.append(
+            Note(
+                f"Skipped {_rows(units)} below the header, such as '{_words(units.iloc[0])}'.",
+                "titles",
+            )
+        )
     if len(footer := odd.loc[last:]):
         notes.append(f"Skipped the footer in {_rows(footer)}: '{_words(footer.iloc[0])}'.")
     between = odd.loc[first:last]

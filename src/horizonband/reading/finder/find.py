@@ -1,7 +1,7 @@
 """From cells to a layout."""
 
 from horizonband.data.options import ReadOptions
-from horizonband.errors import InputError, listing
+from horizonband.errors import InputError, Note, listing
 from horizonband.reading.cells.source import CellGrid
 from horizonband.reading.finder.columns import find_categories, find_decimal, without_damaged
 from horizonband.reading.finder.header import is_unnamed
@@ -46,7 +46,7 @@ def find_columns(
     layout = layout.changed(unused=tuple(name for name in table if name not in used))
     padding = {name for name in survey.of_kind(layout.unused, "empty") if is_unnamed(name)}
     if unused := [name for name in layout.unused if name not in padding]:
-        notes.append(f"Unused columns: {listing(unused)}.")
+        notes.append(Note(f"Unused columns: {listing(unused)}.", "unused_columns"))
     if layout.shape == "down" and not options.target:
         layout = without_damaged(layout, table, notes)
     numeric = [name for name in layout.measured + layout.exog if name not in layout.categories]

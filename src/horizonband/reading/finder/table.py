@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.options import ReadOptions
-from horizonband.errors import InputError
+from horizonband.errors import InputError, Note
 from horizonband.reading import names
 from horizonband.reading.cells.frames import written
 from horizonband.reading.cells.source import CellGrid
@@ -50,7 +50,7 @@ def find_table(
         below = below.loc[next(records, None) :]
     above = rows.loc[: header[-1] if header else below.index[0] - 1]
     if titles := len(above) - len(header):
-        notes.append(f"Skipped {titles} title row(s).")
+        notes.append(Note(f"Skipped {titles} title row(s).", "titles"))
     body = find_body(above, header, below, profile, notes)
     if body is None:
         raise NoRows("the file has no rows of data")

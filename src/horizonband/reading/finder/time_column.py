@@ -40,12 +40,13 @@ def spelling_of(survey: Survey, text: pd.Series, form: str | None) -> Spelling:
         raise refuse(
             text,
             np.array([True]),
-            "is not a date. Give --date-format, or --time none to count rows instead",
+            "is not a date",
+            "Give --date-format, or --time none to count rows instead",
         )
     long_count = found.form == "count" and text.str.len().min() > 5
     if long_count and names.mentions(str(text.name), (*names.DATE[1:], *names.CALENDAR)):
         raise refuse(
-            text, np.array([True]), "is no date in a known form. Give --date-format, or count"
+            text, np.array([True]), "is no date in a known form", "Give --date-format, or count"
         )
     return found
 

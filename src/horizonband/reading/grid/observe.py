@@ -7,7 +7,7 @@ import numpy as np
 
 from horizonband.data.calendar import DAY, MONTHLY, WITHIN_DAY, Calendar, ticks
 from horizonband.data.observed import Observed
-from horizonband.errors import InputError
+from horizonband.errors import InputError, Note
 from horizonband.reading.grid.frequency import Frequency, few_on_weekends
 from horizonband.reading.grid.placing import positions_of, refuse_row
 from horizonband.reading.grid.zoning import in_zone
@@ -51,7 +51,12 @@ def observe(
             _check_on_grid(one, bool(stored))
     moved = 0 if all(exact) and not stored else sum(map(_count_moved, found))
     if moved:
-        notes.append(f"Moved {moved} time(s) onto the grid: {found[0].calendar.describe()}.")
+        notes.append(
+            Note(
+                f"Moved {moved} time(s) onto the grid: {found[0].calendar.describe()}.",
+                "moved_times",
+            )
+        )
     return found
 
 

@@ -60,9 +60,10 @@ class Form:
         raise NotImplementedError
 
 
-def refuse(text: pd.Series, bad: np.ndarray, why: str) -> InputError:
+def refuse(text: pd.Series, bad: np.ndarray, why: str, advice: str = "") -> InputError:
     at = int(np.argmax(bad))
-    return InputError(f"'{text.iloc[at][:80]}' in row {text.index[at]} of '{text.name}' {why}")
+    cell = f"'{text.iloc[at][:80]}' in row {text.index[at]} of '{text.name}'"
+    return InputError(f"{cell} {why}", advice)
 
 
 def as_numbers(text: pd.Series) -> np.ndarray:
@@ -74,7 +75,7 @@ def as_numbers(text: pd.Series) -> np.ndarray:
 def numbers_between(text: pd.Series, low: float, high: float, what: str) -> np.ndarray:
     values = as_numbers(text)
     if (bad := ~((low <= values) & (values < high))).any():
-        raise refuse(text, bad, f"is not {what}. Correct it, or give --date-format")
+        raise refuse(text, bad, f"is not {what}", "Correct it, or give --date-format")
     return values
 
 

@@ -23,7 +23,7 @@ class Counts(Form):
     def read(self, text: pd.Series, spelling: Spelling) -> Times:
         values = _numbers(text)
         if (bad := ~((values % 1 == 0) & (np.abs(values) < 2**53))).any():
-            raise refuse(text, bad, "is not a whole number. Correct it, or give --date-format")
+            raise refuse(text, bad, "is not a whole number", "Correct it, or give --date-format")
         return Times(values, "index")
 
 

@@ -48,8 +48,8 @@ def find_language(words: set[str]) -> str | None:
     fitting = [one for one, months in readings.items() if all(months)]
     if rival := next((one for one in fitting if readings[one] != readings[fitting[0]]), None):
         raise InputError(
-            f"the names of the months differ between languages. Give --language {fitting[0]} or "
-            f"--language {rival}"
+            "the names of the months differ between languages",
+            f"Give --language {fitting[0]} or --language {rival}",
         )
     return fitting[0] if fitting else None
 
@@ -79,7 +79,7 @@ def _months(language: str) -> dict[str, int]:
     try:
         months = Locale.parse(language.replace("-", "_")).months
     except (UnknownLocaleError, ValueError):
-        raise InputError(f"there is no language '{language}'. Give a code such as pl") from None
+        raise InputError(f"there is no language '{language}'", "Give a code such as pl") from None
     tables = [months[use][size] for use in months for size in ("wide", "abbreviated")]
     names = {_word(name): month for table in tables for month, name in table.items()}
     return names | _ALSO.get(language, {})

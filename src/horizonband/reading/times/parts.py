@@ -141,6 +141,6 @@ def add_part(times: Times, column: pd.Series, name: str, language: str | None) -
     whole = np.array([part.grain < Grain.DAY and means_whole(cell) for cell in cells], bool)[codes]
     local = part.add(times.local, np.nan_to_num(numbers, nan=part.numbers[0]))
     if (bad := (np.isnan(numbers) | np.isnan(local)) & ~whole).any():
-        raise refuse(column, bad, f"is no {name.replace('-', ' ')} that exists. Correct it")
+        raise refuse(column, bad, f"is no {name.replace('-', ' ')} that exists", "Correct it")
     grain = np.where(whole, Grain.YEAR, part.grain)
     return times._replace(local=np.where(whole, times.local, local), grain=grain)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from horizonband.errors import InputError
+from horizonband.errors import InputError, Note
 from horizonband.reading import names
 from horizonband.reading.grid.frequency import regularity
 from horizonband.reading.times.base import Form, Spelling, Times, as_seconds, refuse
@@ -43,9 +43,14 @@ class Pattern(Form):
         best = [one for one in fullness if fullness[one] >= 0.8 * max(fullness.values())]
         if best[0] not in ("%Y%m", "%Y%m%d") and len(best) > 1:
             ways = " or ".join(f"--date-format {pattern}" for pattern in best)
-            raise refuse(text, np.array([True]), f"is ambiguous. Give {ways}")
+            raise refuse(text, np.array([True]), "is ambiguous", f"Give {ways}")
         if not best[0].startswith("%Y%m"):
-            notes.append(f"Read '{text.iloc[0]}' in '{text.name}' as --date-format {best[0]}.")
+            notes.append(
+                Note(
+                    f"Read '{text.iloc[0]}' in '{text.name}' as --date-format {best[0]}.",
+                    "date_format",
+                )
+            )
         return Spelling(best[0])
 
     def read(self, text: pd.Series, spelling: Spelling) -> Times:

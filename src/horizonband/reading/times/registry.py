@@ -22,6 +22,6 @@ def form_named(name: str) -> Form:
             return form
     known = [one for form in FORMS for one in form.names]
     raise InputError(
-        f"--date-format '{name}' is no format. Give a pattern such as %d/%m/%Y, or one of "
-        + listing(known, len(known))
+        f"--date-format '{name}' is no format",
+        "Give a pattern such as %d/%m/%Y, or one of " + listing(known, len(known)),
     )

@@ -32,7 +32,7 @@ class Written(Form):
         first = next(iter(readings.values()))
         may_be_days = len(distinct) > 1 and all(map(dates.lacks_century, distinct))
         if may_be_days and not _are_months(first):
-            raise refuse(text, np.array([True]), "has no clear year. Give --date-format")
+            raise refuse(text, np.array([True]), "has no clear year", "Give --date-format")
         if all(np.array_equal(first, other) for other in readings.values()):
             order = "written" if {"dmy", "mdy"} <= readings.keys() else next(iter(readings))
         else:
@@ -49,7 +49,7 @@ class Written(Form):
         bad = days != (_days(cells, "mdy", language)[0] if order == "written" else days)
         if bad.any():
             raise refuse(
-                text, bad, "is not a date like the others. Correct it, or give --date-format"
+                text, bad, "is not a date like the others", "Correct it, or give --date-format"
             )
         return Times(days * DAY + clock, offset=offset, grain=grain)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.calendar import DAY
+from horizonband.errors import Note
 from horizonband.reading import names
 from horizonband.reading.times.base import (
     Form,
@@ -38,7 +39,9 @@ class Years(Form):
         else:
             monthly = len(values) < 2 or np.median(np.diff(values)) > 0.07
             form = "decimal-year" if monthly else "decimal-date"
-        notes.append(f"Read '{text.iloc[-1]}' in '{text.name}' as --date-format {form}.")
+        notes.append(
+            Note(f"Read '{text.iloc[-1]}' in '{text.name}' as --date-format {form}.", "date_format")
+        )
         return Spelling(form)
 
     def read(self, text: pd.Series, spelling: Spelling) -> Times:

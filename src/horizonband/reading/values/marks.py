@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from horizonband.errors import listing
+from horizonband.errors import Note, listing
 
 MARKED = re.compile(
     r"([<>≤≥~]=?|\*+)?\s*([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)(\s*)([^\d.,:+-]\D{0,11}|[a-z/]+[23])?"
@@ -22,7 +22,7 @@ _LIKE_FLAGS = {"m", "cm", "mm", "ms", "mi", "min", "sec", "pcs", "ppm", "ppb"}
 class Unmarked(NamedTuple):
     text: pd.Series  # a cell that cannot be read stays as it was
     factor: np.ndarray
-    notes: list[str]
+    notes: list[Note]
 
 
 def unmark(column: pd.Series) -> Unmarked:
@@ -44,12 +44,16 @@ def unmark(column: pd.Series) -> Unmarked:
         elif found[1]:
             examples.setdefault("flag", cells[at])
     said = {
-        "flag": "Ignored the marks in cells such as {}",
-        "unit": "Ignored the unit in cells such as {}",
-        "multiple": "Multiplied out cells such as {}",
-        "below": "Read cells such as {} as half their bound",
+        "flag": "Ignored the marks in cells such as {}.",
+        "unit": "Ignored the unit in cells such as {}.",
+        "multiple": "Multiplied out cells such as {}.",
+        "below": "Read cells such as {} as half their bound.",
     }
-    notes = [said[kind].format(listing([cell])) for kind, cell in examples.items() if kind in said]
+    notes = [
+        Note(said[kind].format(listing([cell])), kind)
+        for kind, cell in examples.items()
+        if kind in said
+    ]
     return Unmarked(
         pd.Series(np.array(text, object)[codes], column.index, column.dtype), factor[codes], notes
     )

@@ -106,7 +106,7 @@ def digits_of(table: pd.DataFrame, na: tuple[str, ...]) -> Digits:
     for column in np.unique(marked.index[marked.to_numpy(bool)] // len(table)):
         rows = slice(column * len(table), (column + 1) * len(table))
         cells.iloc[rows], factor[rows], said = unmark(cells.iloc[rows])
-        notes |= {note.partition(" '")[0]: f"{note}." for note in said}
+        notes |= {note.kind: note for note in said}
     return Digits(table, cells, factor, False, list(notes.values()))
 
 

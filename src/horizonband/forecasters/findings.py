@@ -1,0 +1,44 @@
+"""What a forecaster has found out about its series, and the notes that say it."""
+
+from typing import Any, NamedTuple
+
+from horizonband.errors import Note
+
+# For each kind of remark, the note that gathers those of all series.
+NOTES = {
+    "set_aside": "Set aside as outliers: {}. The setting set_aside=false keeps such values in.",
+    "shifted": "The level shifted, and the forecast follows it: {}.",
+    "special": "Special days: {}.",
+    "unseen": "Special days ahead that were seen once or never, and are therefore wide: {}.",
+    "cycles": "Cycles besides the usual ones: {}.",
+}
+
+
+class Findings(NamedTuple):
+    """What a forecaster has to say about its series."""
+
+    remarks: dict[str, dict[str, str]]  # by kind, then by series
+    special_days: list[dict[str, Any]]  # rows of a table
+    outliers: list[tuple[str, int, int]]  # a series, and the first and last time of a run
+
+    @classmethod
+    def none(cls) -> "Findings":
+        return cls({}, [], [])
+
+    def remark(self, kind: str, series: str, text: str) -> None:
+        if text:
+            self.remarks.setdefault(kind, {})[series] = text
+
+    def add(self, other: "Findings") -> None:
+        for kind, remarks in other.remarks.items():
+            self.remarks.setdefault(kind, {}).update(remarks)
+        self.special_days.extend(other.special_days)
+        self.outliers.extend(other.outliers)
+
+    def notes(self, most: int = 3) -> list[str]:
+        notes: list[str] = []
+        for kind, remarks in self.remarks.items():
+            parts = [f"in '{name}', {remarks[name]}" for name in sorted(remarks)[:most]]
+            more = [f"and in {len(remarks) - most:,} more series"] if len(remarks) > most else []
+            notes.append(Note(NOTES[kind].format("; ".join(parts + more)), kind))
+        return notes

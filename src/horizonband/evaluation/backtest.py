@@ -54,7 +54,7 @@ def _run(
     series: list[Series], trial: Trial, jobs: int | None
 ) -> tuple[list[pd.DataFrame], dict[str, str]]:
     settings, following = trial.settings, list[Series]()
-    if settings.can.pools_series:
+    if settings.can.has_global_model:
         series, following = split_off_sample(series, settings.sample, trial.test_size)
     share = 2 * len(series) / (2 * len(series) + len(following))
     with progress.part(0, 0.85 * share):

@@ -28,7 +28,7 @@ class Forecaster(Stored):
         raise NotImplementedError
 
     def global_model(self) -> dict[str, Any]:
-        """What one that pools series has learnt from its sample, as plain data."""
+        """What it has learnt from the sample of a panel, as plain data."""
         return {}
 
     def follow(self, unit: list[Series], global_model: dict[str, Any]) -> Forecasts:

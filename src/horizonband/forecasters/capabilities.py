@@ -9,7 +9,10 @@ class Capabilities(NamedTuple):
     own_settings: tuple[str, ...] = ()  # all that it reads, if it trains no learner
     takes_covariates: bool = False
     takes_any_covariates: bool = False  # categories too, and columns known for the past alone
-    pools_series: bool = False  # one model learns from the whole panel
+    takes_panel: bool = False  # all series of one frequency are forecast and calibrated as one unit
+    has_global_model: bool = False  # a sample of the panel trains it, and the other series follow
+    takes_attributes: bool = False  # a covariate that is constant in each series needs no future
+    serves_newcomers: bool = False  # a series that is too short to fit borrows its intervals
     models_together: bool = False  # it can take a group of series as each other's inputs
     forecasts_paths: bool = False  # its held-out forecasts span the whole horizon
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
@@ -34,7 +37,10 @@ STRATEGIES = {
         own_settings=("epochs", "holidays", "events", "season", "set_aside", "sample"),
         takes_covariates=True,
         takes_any_covariates=True,
-        pools_series=True,
+        takes_panel=True,
+        has_global_model=True,
+        takes_attributes=True,
+        serves_newcomers=True,
         forecasts_paths=True,
         has_members=True,
     ),

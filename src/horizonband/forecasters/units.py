@@ -114,7 +114,7 @@ def divide(series: list[Series], settings: ForecasterSettings) -> list[list[Seri
     groups: dict[object, list[Series]] = {}
     for one in series if settings.together else targets(series):
         key: object = one.group if settings.together else one.name
-        if settings.can.pools_series:
+        if settings.can.takes_panel:
             key = frequency_of(one)
         groups.setdefault(key, []).append(one)
     return [sorted(group, key=lambda one: one.name) for group in groups.values() if targets(group)]

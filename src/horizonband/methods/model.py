@@ -86,7 +86,7 @@ class Model:
         # A period that looked finished may turn out not to be. Its series are then fitted again.
         sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]
         if not all(sound):
-            kept = [False] * len(sound) if self.settings.can.pools_series else sound
+            kept = [False] * len(sound) if self.settings.can.has_global_model else sound
             self.fitted = list(compress(self.fitted, kept))
         self.panel = panel
         for done, (part, unit) in enumerate(self._in_turn(panel.series)):
@@ -196,7 +196,7 @@ class Model:
         settings, done = self.settings, {name for part in self.fitted for name in part.starts}
         rest = [one for one in self.panel.series if one.name not in done or not one.target]
         following: list[Series] = []
-        if settings.can.pools_series:
+        if settings.can.has_global_model:
             rest, following = self._sample_and_followers(rest)
         with progress.part(0, share := 2 * len(rest) / max(2 * len(rest) + len(following), 1)):
             fit = partial(Fitted.fit, settings=settings, jobs=jobs, sample_fits={})
@@ -254,7 +254,7 @@ class Model:
 
     def _attributes(self) -> list[int]:
         """The covariates whose future need not be given."""
-        return constant_columns(self.panel.series) if self.settings.can.pools_series else []
+        return constant_columns(self.panel.series) if self.settings.can.takes_attributes else []
 
     def _lacking_future(self, unit: list[Series], constant: list[int]) -> dict[str, str]:
         if not self.settings.can.takes_covariates:

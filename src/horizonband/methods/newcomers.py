@@ -26,7 +26,7 @@ def borrowed(
     series: list[Series], method: str, settings: Settings, test_size: int = 0
 ) -> dict[str, pd.DataFrame]:
     """A table for each series that is too short to fit, if the panel has enough to lend."""
-    short = too_short(series, test_size) if settings.can.pools_series else {}
+    short = too_short(series, test_size) if settings.can.serves_newcomers else {}
     donors = [one for one in series if one.target and not one.members and one.name not in short]
     donors.sort(key=lambda one: one.name)
     tables = {}

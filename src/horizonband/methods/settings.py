@@ -31,7 +31,7 @@ class Settings(ForecasterSettings, CalibratorSettings):
             raise ValueError("auto takes feedback from every origin, into a memory that moves")
         if can.has_members and self.window is None:
             raise ValueError("auto needs a window")
-        if self.shared and (not can.pools_series or self.score != "scaled"):
+        if self.shared and (not can.takes_panel or self.score != "scaled"):
             raise ValueError("only auto, with scaled scores, can share scores between series")
         return self
 

@@ -59,7 +59,7 @@ class Plan:
     def parts(self, folder: str, name: str, method: str | None = None) -> list[str]:
         """The pieces that a method is run on. One that pools series has a sample and shards."""
         settings = self.settings(name, method) if method else None
-        if settings and settings.can.pools_series:
+        if settings and settings.can.has_global_model:
             return read_json(Path(folder) / "shards.json")[str(settings.sample)]
         if settings and settings.together:
             return [WHOLE]

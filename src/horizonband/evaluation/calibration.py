@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.conformal.foreign import ForecastRows, calibrate_rows
+from horizonband.conformal.limits import floored
 from horizonband.data.options import ReadOptions
 from horizonband.errors import listing, warn
 from horizonband.evaluation.metrics import covered, width, winkler
@@ -45,10 +46,9 @@ def _calibrated(forecasts: PastForecasts, levels: tuple[float, ...]) -> pd.DataF
     lower, upper = calibrate_rows(
         ForecastRows(series, step - 1, cutoff, time, y, point, reach), levels
     )
-    # No bound below 0 until an outcome of the series has been.
     first_negative = table["ds"].where(table["y"] < 0).groupby(series).transform("min")
-    floored = ~(first_negative <= table["cutoff"]).to_numpy()[:, None] & (point[:, None] >= 0)
-    lower = np.where(floored & np.isfinite(lower), np.maximum(lower, 0), lower)
+    has_floor = ~(first_negative <= table["cutoff"]).to_numpy() & (point >= 0)
+    lower = floored(lower, has_floor[:, None])
     parts = []
     for at, level in enumerate(levels):
         own = forecasts.bands.get(level, forecasts.bands.get(None, np.full((len(y), 2), np.nan)))

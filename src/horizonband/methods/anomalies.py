@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.conformal.calibrator import Calibrator
+from horizonband.conformal.limits import floored
 from horizonband.conformal.quantiles import exact_quantile, scores_needed, share_at_least
 from horizonband.data.panel import Panel, Series
 from horizonband.data.tables import tidy
@@ -99,11 +100,10 @@ def _judge(series: Series, settings: Settings, train_size: int) -> pd.DataFrame:
     _, lower, upper = calibrator.score.interval(raw[:, 0], corrections[:, None, None, None])
     lower, upper = lower.ravel(), upper.ravel()
     lower, upper, p_values = _suited_to_counts(series.y, lower, upper, p_values, settings)
-    # No bound below 0 until a value has been. A value that is, is an anomaly.
-    floored = np.append(True, ~np.logical_or.accumulate(series.y < 0)[:-1]) & (upper > 0)
-    floored &= np.isfinite(lower)
-    table = tidy([series]).assign(lower=np.where(floored, np.maximum(lower, 0), lower), upper=upper)
-    first_negative = floored & (series.y < 0)
+    # The first value below the floor at 0 is an anomaly.
+    has_floor = np.append(True, ~np.logical_or.accumulate(series.y < 0)[:-1]) & (upper > 0)
+    table = tidy([series]).assign(lower=floored(lower, has_floor), upper=upper)
+    first_negative = has_floor & np.isfinite(lower) & (series.y < 0)
     p_values[first_negative] = np.minimum(p_values[first_negative], settings.alphas[0])
     table["p_value"] = np.where(np.isnan(series.y), np.nan, p_values)
     table["anomaly"] = table["p_value"] <= settings.alphas[0] + 1e-12

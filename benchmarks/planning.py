@@ -13,9 +13,10 @@ from tasks import LEAGUE, data_folder, load
 
 import horizonband as hb
 from horizonband.data.options import ReadOptions
+from horizonband.data.table_kinds import covered
 from horizonband.data.tables import tidy
 from horizonband.evaluation.calibration import calibrate_table
-from horizonband.evaluation.metrics import covered, winkler
+from horizonband.evaluation.metrics import winkler
 
 CACHE, PEERS = Path("results/planning"), Path(__file__).with_name("planning_peers.py")
 

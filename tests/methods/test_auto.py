@@ -5,9 +5,10 @@ from samples import BOUNDS, assert_same_bounds, sales, small, without_last
 
 from horizonband import IntervalForecaster
 from horizonband.data.synthetic import shifting
+from horizonband.data.table_kinds import covered
 from horizonband.data.tables import tidy
 from horizonband.evaluation.experiments import by_block
-from horizonband.evaluation.metrics import covered, width
+from horizonband.evaluation.metrics import width
 from horizonband.forecasters.auto import pipeline, surge
 
 

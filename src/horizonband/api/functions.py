@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from horizonband.api.arguments import Data, as_panel
+from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import tidy
 from horizonband.imports import importing
 from horizonband.methods.anomalies import find_anomalies
@@ -22,7 +23,7 @@ def to_wide(intervals: pd.DataFrame) -> pd.DataFrame:
     """One row per series and time, with columns ``auto``, ``auto-lo-90`` and ``auto-hi-90``."""
     keys = ["unique_id", "ds", "cutoff"]
     wide = intervals[[*keys, "y"] if "y" in intervals else keys].drop_duplicates(keys)
-    asked = "quantile" if "quantile" in intervals else "level"
+    asked = table_kind(intervals).asked
     for (method, level), rows in intervals.groupby(["method", asked], sort=False):
         names = {"lower": f"{method}-lo-{level:g}", "upper": f"{method}-hi-{level:g}"}
         names = {"value": f"{method}-q-{level:g}"} if asked == "quantile" else names

@@ -8,8 +8,9 @@ import pandas as pd
 from horizonband.conformal.foreign import ForecastRows, calibrate_rows
 from horizonband.conformal.limits import floored
 from horizonband.data.options import ReadOptions
+from horizonband.data.table_kinds import covered
 from horizonband.errors import listing, warn
-from horizonband.evaluation.metrics import covered, width, winkler
+from horizonband.evaluation.metrics import width, winkler
 from horizonband.methods.catalog import method_settings
 from horizonband.reading.forecasts import PastForecasts, read_forecasts
 

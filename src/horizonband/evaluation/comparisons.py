@@ -5,9 +5,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from horizonband.data.table_kinds import table_kind
+
 RESAMPLES = 2_000
 FEWEST_SERIES = 5  # a bootstrap over fewer says little
-COLUMNS = ["level", "metric", "method", "other", "n_series", "difference", "low", "high"]
+COLUMNS = ["metric", "method", "other", "n_series", "difference", "low", "high"]
 
 
 def bootstrap(values: np.ndarray) -> tuple[float, float, float]:
@@ -39,20 +41,21 @@ def paired(ours: pd.Series, theirs: pd.Series) -> dict[str, object]:
 
 
 def differences(metrics: pd.DataFrame) -> pd.DataFrame:
-    """Each pair of methods, on the Winkler score, the width and the distance from nominal."""
-    metrics = metrics.assign(coverage_gap=(metrics["picp"] - metrics["level"] / 100).abs())
-    rows = []
-    for level, part in metrics.groupby("level"):
-        for metric in ("winkler", "pinaw", "coverage_gap"):
+    """Each pair of methods, on the loss, the width and the distance from nominal."""
+    kind, rows = table_kind(metrics), []
+    metrics = metrics.assign(coverage_gap=kind.gap(metrics).abs())
+    for asked, part in metrics.groupby(kind.asked):
+        for metric in [name for name in (kind.loss, "pinaw", "coverage_gap") if name in part]:
             table = part.pivot(index="unique_id", columns="method", values=metric)
             for method, other in combinations(part["method"].unique(), 2):
-                names = {"level": level, "metric": metric, "method": method, "other": other}
+                names = {kind.asked: asked, "metric": metric, "method": method, "other": other}
                 rows.append(names | paired(table[method], table[other]))
-    return pd.DataFrame(rows, columns=[*COLUMNS, "win_rate", "verdict"])
+    return pd.DataFrame(rows, columns=[kind.asked, *COLUMNS, "win_rate", "verdict"])
 
 
 def mean_ranks(metrics: pd.DataFrame) -> pd.DataFrame:
-    """The mean rank by Winkler score, over the series that every method has. 1 is best."""
-    table = metrics.pivot(index=["level", "unique_id"], columns="method", values="winkler")
-    ranks = table.dropna().rank(axis=1).groupby("level").mean()
+    """The mean rank by loss, over the series that every method has. 1 is best."""
+    kind = table_kind(metrics)
+    table = metrics.pivot(index=[kind.asked, "unique_id"], columns="method", values=kind.loss)
+    ranks = table.dropna().rank(axis=1).groupby(kind.asked).mean()
     return ranks.melt(ignore_index=False, value_name="mean_rank").reset_index()

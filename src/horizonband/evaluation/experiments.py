@@ -3,20 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from horizonband.data.table_kinds import INTERVALS, covered, table_kind
 from horizonband.evaluation.comparisons import paired
-from horizonband.evaluation.metrics import covered, summarise, width
+from horizonband.evaluation.metrics import summarise, width
 
 TOLERANCE = 0.04
 
 
 def against_first(metrics: pd.DataFrame) -> pd.DataFrame:
-    """Each method's means, and its paired difference in Winkler score from the first method."""
-    summary = summarise(metrics, metrics["unique_id"].nunique())
-    winkler = metrics.set_index(["method", "level", "unique_id"])["winkler"].sort_index()
+    """Each method's means, and its paired difference in loss from the first method."""
+    summary, kind = summarise(metrics, metrics["unique_id"].nunique()), table_kind(metrics)
+    loss = metrics.set_index(["method", kind.asked, "unique_id"])[kind.loss].sort_index()
     first = summary["method"].iloc[0]
     rows = [
-        {} if method == first else paired(winkler[method, level], winkler[first, level])
-        for method, level in zip(summary["method"], summary["level"], strict=True)
+        {} if method == first else paired(loss[method, asked], loss[first, asked])
+        for method, asked in zip(summary["method"], summary[kind.asked], strict=True)
     ]
     columns = ["difference", "low", "high", "win_rate", "verdict"]
     return summary.join(pd.DataFrame(rows, columns=columns))
@@ -24,9 +25,11 @@ def against_first(metrics: pd.DataFrame) -> pd.DataFrame:
 
 def by_block(intervals: pd.DataFrame) -> pd.DataFrame:
     """Coverage and width across series, for each horizon since the test part began."""
-    block = intervals.groupby(["unique_id", "method", "level"])["cutoff"].rank("dense").astype(int)
-    values = pd.DataFrame({"picp": covered(intervals), "width": width(intervals)})
-    keys = [intervals["method"], intervals["level"], block.rename("block")]
+    kind = table_kind(intervals)
+    block = intervals.groupby(["unique_id", "method", kind.asked])["cutoff"].rank("dense")
+    size = width(intervals) if kind is INTERVALS else np.nan
+    values = pd.DataFrame({kind.coverage: covered(intervals), "width": size})
+    keys = [intervals["method"], intervals[kind.asked], block.astype(int).rename("block")]
     return values.groupby(keys, sort=False).mean().reset_index()
 
 
@@ -36,7 +39,7 @@ def horizons_to_recover(blocks: pd.DataFrame) -> float:
     0 if it is never lost, and NaN if it never comes back.
     ``blocks`` is one method's part of ``by_block``.
     """
-    near = ((blocks["picp"] - blocks["level"] / 100).abs() <= TOLERANCE).to_numpy()
+    near = (table_kind(blocks).gap(blocks).abs() <= TOLERANCE).to_numpy()
     if near.all():
         return 0.0
     found = np.flatnonzero(near[:-1] & near[1:] & (np.cumsum(~near)[:-1] > 0))

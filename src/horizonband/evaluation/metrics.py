@@ -6,14 +6,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.panel import Series
-
-KEYS = ["unique_id", "method", "level"]
-
-
-def covered(rows: pd.DataFrame) -> pd.Series:
-    """1 for a hit, 0 for a miss, NaN where the value is missing."""
-    hit = (rows.get("lower", -np.inf) <= rows["y"]) & (rows["y"] <= rows["upper"])
-    return hit.astype(float).where(rows["y"].notna())
+from horizonband.data.table_kinds import QUANTILES, covered, table_kind
 
 
 def width(rows: pd.DataFrame) -> pd.Series:
@@ -28,7 +21,7 @@ def winkler(rows: pd.DataFrame) -> pd.Series:
 
 def pinball(rows: pd.DataFrame) -> pd.Series:
     """Of a quantile: each unit too low costs its probability, and each too high the rest."""
-    miss, quantile = rows["y"] - rows["upper"], rows["level"] / 100
+    miss, quantile = rows["y"] - rows["value"], rows["quantile"]
     return np.maximum(quantile * miss, (quantile - 1) * miss)
 
 
@@ -55,7 +48,7 @@ def with_oracle(intervals: pd.DataFrame, series: list[Series]) -> pd.DataFrame:
         for one in series
         if one.oracle is not None
     ]
-    if not known:
+    if not known or table_kind(intervals) is QUANTILES:
         return intervals
     rows = intervals.merge(pd.concat(known), how="left", on=["unique_id", "ds"])
     z = {level: NormalDist().inv_cdf(0.5 + level / 200) for level in rows["level"].unique()}
@@ -66,49 +59,57 @@ def with_oracle(intervals: pd.DataFrame, series: list[Series]) -> pd.DataFrame:
 def score(
     intervals: pd.DataFrame, series: list[Series], test_size: int, together: bool = False
 ) -> pd.DataFrame:
-    """The metrics of each series, method and level."""
-    rows = with_oracle(intervals, series)
+    """The metrics of each series, method and level or quantile."""
+    rows, kind = with_oracle(intervals, series), table_kind(intervals)
     scale = rows["unique_id"].map({one.name: training_range(one, test_size) for one in series})
-    hit = covered(rows)
-    if "lower" in rows:
-        values = {"picp": hit, "pinaw": width(rows) / scale, "winkler": winkler(rows) / scale}
+    hit, names = covered(rows), ["unique_id", "method", kind.asked]
+    keys, values = [rows[name] for name in names], {kind.coverage: hit}
+    if kind is QUANTILES:
+        values["pinball"] = pinball(rows) / scale
     else:
-        values = {"picp": hit, "pinaw": np.nan * hit, "winkler": pinball(rows) / scale}
-    if "oracle_lower" in rows and "lower" in rows:
-        values["miou"] = overlap(rows)
-    keys = [rows[key] for key in KEYS]
-    path = hit.groupby([*keys, rows["cutoff"]]).transform("min")
-    values["path_picp"] = path.where(~rows.duplicated([*KEYS, "cutoff"]))
-    if together:
-        group = rows["unique_id"].map({one.name: one.group for one in series})
-        values["targets_picp"] = hit.groupby([group, *keys[1:], rows["ds"]]).transform("min")
+        values |= {"pinaw": width(rows) / scale, "winkler": winkler(rows) / scale}
+        if "oracle_lower" in rows:
+            values["miou"] = overlap(rows)
+        path = hit.groupby([*keys, rows["cutoff"]]).transform("min")
+        values["path_picp"] = path.where(~rows.duplicated([*names, "cutoff"]))
+        if together:
+            group = rows["unique_id"].map({one.name: one.group for one in series})
+            values["targets_picp"] = hit.groupby([group, *keys[1:], rows["ds"]]).transform("min")
     groups = pd.DataFrame(values).groupby(keys, sort=False)
-    return groups.mean().assign(n_points=groups["picp"].count()).reset_index()
+    return groups.mean().assign(n_points=groups[kind.coverage].count()).reset_index()
 
 
 def summarise(metrics: pd.DataFrame, n_series: int) -> pd.DataFrame:
     """Means over series. ``n_failed`` counts those of the ``n_series`` that have no score."""
+    kind = table_kind(metrics)
     scored = metrics[metrics["n_points"] > 0].drop(columns=["unique_id", "n_points"])
-    scored["coverage_gap"] = (scored["picp"] - scored["level"] / 100).abs()
-    groups = scored.groupby(["method", "level"], sort=False)
+    scored["coverage_gap"] = kind.gap(scored).abs()
+    groups = scored.groupby(["method", kind.asked], sort=False)
     summary = groups.mean()
     summary.insert(0, "n_series", groups.size())
     return summary.assign(n_failed=n_series - groups.size()).reset_index()
 
 
+def coverage_by(intervals: pd.DataFrame, key: pd.Series) -> pd.DataFrame:
+    """For each method, level or quantile, and value of ``key``."""
+    kind = table_kind(intervals)
+    groups = covered(intervals).groupby(
+        [intervals["method"], intervals[kind.asked], key], sort=False
+    )
+    return groups.mean().rename(kind.coverage).reset_index()
+
+
 def coverage_by_step(intervals: pd.DataFrame) -> pd.DataFrame:
-    keys = [intervals[key] for key in ("method", "level", "step")]
-    return covered(intervals).groupby(keys, sort=False).mean().rename("picp").reset_index()
+    return coverage_by(intervals, intervals["step"])
 
 
 def coverage_over_time(intervals: pd.DataFrame) -> pd.DataFrame:
     """Coverage across series at each place in the test part, averaged over the last horizon."""
-    place = intervals.groupby(KEYS, sort=False).cumcount().rename("place") + 1
-    keys = [intervals["method"], intervals["level"], place]
-    table = covered(intervals).groupby(keys, sort=False).mean().rename("picp").reset_index()
-    span = min(intervals["step"].nunique(), place.max())
-    span = max(span, place.max() // 20)
-    table["picp"] = table.groupby(["method", "level"])["picp"].transform(
+    kind = table_kind(intervals)
+    place = intervals.groupby(["unique_id", "method", kind.asked], sort=False).cumcount() + 1
+    table = coverage_by(intervals, place.rename("place"))
+    span = max(min(intervals["step"].nunique(), place.max()), place.max() // 20)
+    table[kind.coverage] = table.groupby(["method", kind.asked])[kind.coverage].transform(
         lambda hits: hits.rolling(span, min_periods=(span + 1) // 2).mean()
     )
     return table.dropna()

@@ -18,10 +18,11 @@ COLUMNS = ["method", "metric", "published", "ours", "low", "high", "n_series", "
 def beside_published(metrics: pd.DataFrame, experiment: str) -> pd.DataFrame:
     """Our mean with its 95% bootstrap interval over series, and whether theirs lies in it."""
     rows = []
+    metrics = metrics[metrics["level"] == 90] if "level" in metrics else metrics[:0]
     for metric, figures in PUBLISHED[experiment].items():
         published = dict(zip(_METHODS, figures, strict=True))
         published["mimocqr_shuffled"] = published["mimocqr"]  # the split of the authors' code
-        for method, part in metrics[metrics["level"] == 90].groupby("method", sort=False):
+        for method, part in metrics.groupby("method", sort=False):
             if method in published:
                 ours, low, high = bootstrap(part[metric].dropna())
                 verdict = "agrees" if low <= published[method] <= high else "differs"

@@ -12,10 +12,10 @@ import pandas as pd
 
 from horizonband.data.archive import write_json
 from horizonband.data.panel import Panel
-from horizonband.data.quantile_tables import as_levels, as_quantiles
+from horizonband.data.table_kinds import covered, table_kind
 from horizonband.data.tables import read_csv, read_parts, write_csv, write_parts
 from horizonband.evaluation.comparisons import differences, mean_ranks
-from horizonband.evaluation.metrics import covered, summarise
+from horizonband.evaluation.metrics import summarise
 
 FILES = (
     "intervals.csv",
@@ -48,21 +48,19 @@ class Backtest:
 
 def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Path) -> None:
     """The intervals come in parts, of which one at a time is held."""
-    hits, shown = [], as_quantiles if "quantile" in result.metrics else as_levels
+    hits, kind = [], table_kind(result.metrics)
 
     def counted() -> Iterator[pd.DataFrame]:
         for part in filter(len, intervals):
             part.attrs = {}
-            part = as_levels(part)
-            keys = [part[key] for key in ("method", "level", "step")]
+            keys = [part[key] for key in ("method", kind.asked, "step")]
             hits.append(covered(part).groupby(keys, sort=False).agg(["sum", "count"]))
-            yield shown(part)
+            yield part
 
     write_parts(counted(), folder / FILES[0])
     sums = pd.concat(hits).groupby(level=[0, 1, 2], sort=False).sum()
-    steps = (sums["sum"] / sums["count"]).rename("picp").reset_index()
-    comparisons = shown(differences(as_levels(result.metrics)))
-    tables = (shown(steps), result.metrics, result.summary, comparisons, result.failures)
+    steps = (sums["sum"] / sums["count"]).rename(kind.coverage).reset_index()
+    tables = (steps, result.metrics, result.summary, differences(result.metrics), result.failures)
     for table, name in zip(tables, FILES[1:-1], strict=True):
         write_csv(table, folder / name)
     write_json(result.record, folder / FILES[-1])
@@ -72,12 +70,12 @@ def read_intervals(path: Path) -> pd.DataFrame:
     """For figures. Of a table that is too long to hold, it takes a sample of the series."""
     share = MOST_ROWS_IN_MEMORY * BYTES_A_ROW / max(path.stat().st_size, 1)
     if share >= 1:
-        return as_levels(read_csv(path))
+        return read_csv(path)
     parts = read_parts(path, 500_000)
     lucky = (
         p[pd.util.hash_array(p["unique_id"].to_numpy(object)) < share * 2.0**64] for p in parts
     )
-    return as_levels(pd.concat(lucky, ignore_index=True))
+    return pd.concat(lucky, ignore_index=True)
 
 
 def assemble(
@@ -96,14 +94,15 @@ def assemble(
     failed += [(name, method, "no value in the test part") for name, method in empty.to_numpy()]
     count = len(panel.targets())
     # A method that failed everywhere keeps its row.
+    keys = ["method", table_kind(metrics).asked]
     rows = [
-        (method, level)
-        for method, used in settings.items()
-        for level in [round(100 * q, 8) for q in used["probabilities"]] or used["levels"]
+        (m, asked)
+        for m, used in settings.items()
+        for asked in used["probabilities"] or used["levels"]
     ]
-    summary = pd.DataFrame(rows, columns=["method", "level"])
+    summary = pd.DataFrame(rows, columns=keys)
     for table in (summarise(metrics, count), mean_ranks(metrics)):
-        summary = summary.merge(table, how="left", on=["method", "level"])
+        summary = summary.merge(table, how="left", on=keys)
     counts = {"n_series": 0, "n_failed": count}
     record = {
         "test_size": test_size,
@@ -112,16 +111,9 @@ def assemble(
         "methods": {method: dict(sorted(used.items())) for method, used in settings.items()},
         "versions": versions(),
     }
-    tables = [intervals, metrics, summary.fillna(counts).astype(dict.fromkeys(counts, int))]
-    if any(used["probabilities"] for used in settings.values()):
-        tables = [as_quantiles(table) if len(table) else table for table in tables]
-    return Backtest(
-        tables[0],
-        tables[1],
-        tables[2],
-        pd.DataFrame(sorted(failed), columns=["unique_id", "method", "cause"]),
-        record,
-    )
+    summary = summary.fillna(counts).astype(dict.fromkeys(counts, int))
+    skipped = pd.DataFrame(sorted(failed), columns=["unique_id", "method", "cause"])
+    return Backtest(intervals, metrics, summary, skipped, record)
 
 
 def versions() -> dict[str, str]:

@@ -11,6 +11,7 @@ from horizonband.conformal.quantiles import scores_needed
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.data.forecasts import level_of
 from horizonband.data.panel import Series, paths
+from horizonband.data.table_kinds import INTERVALS, QUANTILES, table_kind
 from horizonband.errors import InputError, listing, warn
 
 
@@ -29,10 +30,9 @@ def interval_table(
     settings: CalibratorSettings,
     ends: np.ndarray | None = None,
 ) -> pd.DataFrame:
-    """One row per series, level, origin and step, but none for a time that is closed.
+    """One row per series, level or quantile, origin and step, but none for a closed time.
 
     ``origins`` is (series, blocks). With ``ends``, rows past each series' end are left out too.
-    A quantile has the level that it covers from below, an upper bound, and no column ``lower``.
     """
     point, lower, upper, closed = (np.stack(part, axis=-2) for part in zip(*blocks, strict=True))
     if np.isnan(lower).any() or np.isnan(upper).any():
@@ -41,28 +41,31 @@ def interval_table(
     steps, wanted = band.steps, ~band.everywhere(closed)
     y = band.outcomes(np.stack([paths(one.y, at, settings.horizon) for one, at in pairs]), closed)
     times = np.stack([one.calendar.times(at[:, None] - 1 + np.r_[0, steps]) for one, at in pairs])
-    levels = np.array(settings.levels)
+    kind, asked, bounds = INTERVALS, settings.levels, [lower, upper]
     if settings.probabilities:
-        levels, upper = 100 * np.array(settings.probabilities), _quantiles(lower, upper, settings)
+        kind, asked, bounds = (
+            QUANTILES,
+            settings.probabilities,
+            [_quantiles(lower, upper, settings)],
+        )
     if ends is not None:
         wanted = wanted & (origins[..., None] + steps <= ends[:, None, None])
 
     def column(values: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(values, upper.shape).ravel()
+        return np.broadcast_to(values, bounds[0].shape).ravel()
 
     present = series[0].calendar.present
     table = pd.DataFrame(
         {
-            "unique_id": pd.Index([one.name for one in series]).repeat(upper[0].size),
+            "unique_id": pd.Index([one.name for one in series]).repeat(bounds[0][0].size),
             "ds": present(column(times[:, None, :, 1:])),
             "cutoff": present(column(times[:, None, :, :1])),
             "step": column(steps),
             "method": method,
-            "level": column(levels.round(8)[:, None, None]),
+            kind.asked: column(np.array(asked)[:, None, None]),
             "y": column(y[:, None]),
             "point": column(point[:, None]),
-            **({} if settings.probabilities else {"lower": lower.ravel()}),
-            "upper": upper.ravel(),
+            **{name: bound.ravel() for name, bound in zip(kind.bounds, bounds, strict=True)},
         }
     )
     return table if wanted.all() else table[column(wanted[:, None])]
@@ -90,15 +93,14 @@ def in_order(tables: list[pd.DataFrame], series: list[Series]) -> pd.DataFrame:
 
 
 def warn_of_infinite_bounds(table: pd.DataFrame) -> None:
-    infinite = table[np.isinf(table.get("lower", 0)) | np.isinf(table["upper"])]
-    for (method, level), rows in infinite.groupby(["method", "level"]):
-        asked, tail = f"level {level:g}", 1 - level / 100
-        if "lower" not in table:
-            asked, tail = f"quantile {level / 100:g}", min(tail, 1 - tail)
+    kind = table_kind(table)
+    infinite = table[np.isinf(table[list(kind.bounds)]).any(axis=1)]
+    for (method, asked), rows in infinite.groupby(["method", kind.asked]):
+        tail = min(asked, 1 - asked) if kind is QUANTILES else 1 - asked / 100
         warn(
-            f"{method} gives infinite bounds for {listing(rows['unique_id'].unique())}: {asked} "
-            f"needs at least {scores_needed(tail)} past errors, and more for "
-            "a joint band. Give more history or a lower level."
+            f"{method} gives infinite bounds for {listing(rows['unique_id'].unique())}: "
+            f"{kind.asked} {asked:g} needs at least {scores_needed(tail)} past errors, and more "
+            "for a joint band. Give more history or a lower level."
         )
 
 

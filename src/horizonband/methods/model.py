@@ -14,7 +14,6 @@ from horizonband.data.covariates import constant_columns
 from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel, Series
-from horizonband.data.quantile_tables import as_quantiles
 from horizonband.errors import InputError, listing, warn
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
@@ -130,7 +129,7 @@ class Model:
             warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
         table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
         warn_of_infinite_bounds(table)
-        return as_quantiles(table) if self.settings.probabilities else table
+        return table
 
     def past_intervals(self) -> pd.DataFrame:
         """What it forecast for the recent values that came after training, beside those."""

@@ -37,9 +37,9 @@ def _points(rows: pd.DataFrame, members: dict, whole: bool) -> pd.DataFrame:
         from scipy import sparse
         from scipy.sparse.linalg import spsolve
 
-    cells = rows.assign(lower=rows.get("lower", np.minimum(rows["point"], 0))).groupby(
-        ["unique_id", "ds"]
-    )
+    if "value" in rows:  # a point stays between 0 and the lowest quantile
+        rows = rows.assign(lower=np.minimum(rows["point"], 0), upper=rows["value"])
+    cells = rows.groupby(["unique_id", "ds"])
     point, lower, upper = (
         part.unstack()
         for part in (cells["point"].first(), cells["lower"].max(), cells["upper"].min())

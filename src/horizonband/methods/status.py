@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from horizonband.data.table_kinds import covered, table_kind
 from horizonband.errors import listing
 from horizonband.methods.catalog import changed_settings
 from horizonband.methods.changes import steps_behind
@@ -66,15 +67,17 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
 def recent_coverage(model: Model) -> list[dict[str, Any]]:
     """For each level, of what the band promises: values, paths, all targets, or totals."""
     rows = model.past_intervals().dropna(subset="y")
-    hit = (rows.get("lower", -np.inf) <= rows["y"]) & (rows["y"] <= rows["upper"])
+    hit, kind = covered(rows) == 1, table_kind(rows)
     if model.settings.promise.joint_over == "steps":
         hit = hit.groupby([rows["level"], rows["unique_id"], rows["cutoff"]]).transform("all")
         rows = rows[rows["step"] == model.settings.horizon]
     elif model.settings.promise.joint_over == "series":
         group = rows["unique_id"].map({one.name: one.group for one in model.panel.series})
         hit = hit.groupby([rows["level"], group, rows["ds"]]).transform("all")
-    levels = [round(100 * q, 8) for q in model.settings.probabilities] or model.settings.levels
-    return [_coverage(level, rows[rows["level"] == level], hit) for level in levels]
+    return [
+        _coverage(round(100 * asked / kind.certainty, 8), rows[rows[kind.asked] == asked], hit)
+        for asked in model.settings.probabilities or model.settings.levels
+    ]
 
 
 def _coverage(level: float, rows: pd.DataFrame, hit: pd.Series) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from horizonband.data.quantile_tables import as_levels
-from horizonband.evaluation.metrics import covered
+from horizonband.data.table_kinds import covered
 from horizonband.reporting.fonts import make_legible
 from horizonband.reporting.style import INK, palette, themed
+from horizonband.reporting.terms import common
 
 MOST_SERIES = 6
 
@@ -50,13 +50,13 @@ def with_legend(figure: Figure, columns: int = 6) -> Figure:
 
 
 def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
-    levels = sorted(rows["level"].unique(), reverse=True)
+    levels = sorted(rows["percent"].unique(), reverse=True)
     for depth, level in enumerate(levels):
-        band = rows[rows["level"] == level]
+        band = rows[rows["percent"] == level]
         if "lower" not in band:
             line = ["--", ":", "-."][depth % 3] + ("_" if len(band) == 1 else "")
             axes.plot(
-                _times(band), band["upper"], line, color=colour, label=f"quantile {level / 100:g}"
+                _times(band), band["value"], line, color=colour, label=f"quantile {level / 100:g}"
             )
             continue
         style: dict[str, Any] = {
@@ -82,7 +82,7 @@ def forecast(intervals: pd.DataFrame, history: pd.DataFrame, of_totals: bool = F
 
     Totals are on another scale than single values, so those are then left out.
     """
-    intervals = as_levels(intervals)
+    intervals = common(intervals)
     names = intervals["unique_id"].unique()
     shown, columns = names[:MOST_SERIES], 1 if len(names) < 4 else 2
     figure, grid = _grid(-(-len(shown) // columns), columns, 2.6 if len(shown) > 1 else 3.6)
@@ -134,7 +134,7 @@ def against_oracle(intervals: pd.DataFrame) -> Figure:
         band = rows[rows["method"] == method]
         _draw_bands(axes, band, colour)
         axes.plot(_times(band), band["y"], ".", color="#777777", markersize=2, label="observed")
-        for side in ("oracle_lower", "oracle_upper"):
+        for side in band.columns.intersection(["oracle_lower", "oracle_upper"]):
             axes.plot(_times(band), band[side], color=INK, linewidth=1, label="oracle")
         axes.set_title(method, loc="left")
         if axes is not grid[0, 0]:

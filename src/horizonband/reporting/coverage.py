@@ -6,17 +6,17 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from horizonband.data.quantile_tables import as_levels
 from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time
 from horizonband.reporting.bands import examples
 from horizonband.reporting.style import INK, palette, themed
+from horizonband.reporting.terms import common
 
 
 def main_level(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the level that is nearest to 90."""
-    table = as_levels(table)
-    levels = table["level"].unique()
-    return table[table["level"] == levels[np.abs(levels - 90).argmin()]]
+    table = common(table)
+    levels = table["percent"].unique()
+    return table[table["percent"] == levels[np.abs(levels - 90).argmin()]]
 
 
 def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure]:
@@ -32,7 +32,7 @@ def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure
 
 
 def _canvas(rows: pd.DataFrame, title: str, x: str) -> tuple[Figure, Axes, dict[str, str]]:
-    figure, level = Figure((8.5, 4.2)), rows["level"].iloc[0]
+    figure, level = Figure((8.5, 4.2)), rows["percent"].iloc[0]
     axes = figure.subplots()
     axes.axhline(level / 100, color=INK, linestyle="--", linewidth=1, zorder=1)
     axes.set(title=f"{title} (dashed: the promised {level:g}%)", xlabel=x, ylabel="coverage (PICP)")
@@ -50,7 +50,7 @@ def picp_boxplot(metrics: pd.DataFrame) -> Figure:
     sns.boxplot(
         metrics,
         x="method",
-        y="picp",
+        y="coverage",
         hue="method",
         palette=colours,
         saturation=1,
@@ -65,15 +65,15 @@ def picp_boxplot(metrics: pd.DataFrame) -> Figure:
 @themed()
 def coverage_against_width(metrics: pd.DataFrame) -> Figure:
     label = "width (PINAW)"
-    if metrics["pinaw"].isna().all():  # a quantile has no width
-        label, metrics = "pinball loss", metrics.assign(pinaw=metrics["winkler"])
+    if "pinaw" not in metrics:  # a quantile has no width
+        label, metrics = "pinball loss", metrics.assign(pinaw=metrics["loss"])
     figure, axes, colours = _canvas(metrics, "Series and their means", label)
     finite = metrics[np.isfinite(metrics["pinaw"])]
-    means = finite.groupby("method", sort=False)[["pinaw", "picp"]].mean().reset_index()
-    common = {"x": "pinaw", "y": "picp", "hue": "method", "palette": colours, "ax": axes}
+    means = finite.groupby("method", sort=False)[["pinaw", "coverage"]].mean().reset_index()
+    alike = {"x": "pinaw", "y": "coverage", "hue": "method", "palette": colours, "ax": axes}
     if len(finite):
-        sns.scatterplot(finite, s=14, alpha=0.35, linewidth=0, legend=False, **common)
-        sns.scatterplot(means, s=110, marker="D", edgecolor=INK, **common)
+        sns.scatterplot(finite, s=14, alpha=0.35, linewidth=0, legend=False, **alike)
+        sns.scatterplot(means, s=110, marker="D", edgecolor=INK, **alike)
     _legend(axes)
     return figure
 
@@ -82,9 +82,9 @@ def _lines(table: pd.DataFrame, rows: pd.DataFrame, x: str, title: str, label: s
     figure, axes, colours = _canvas(rows, title, label)
     marker = "o" if table[x].nunique() <= 31 else None
     sns.lineplot(
-        table,
+        common(table),
         x=x,
-        y="picp",
+        y="coverage",
         hue="method",
         palette=colours,
         marker=marker,

@@ -17,9 +17,9 @@ def variants(table: pd.DataFrame) -> Figure:
     for (coverage, width, difference), dataset in zip(grid, datasets, strict=True):
         rows = table[table["dataset"] == dataset]
         at, colours = rows["method"].map(methods.index), rows["method"].map(palette(methods))
-        coverage.axvline(rows["level"].iloc[0] / 100, color=INK, linestyle="--", linewidth=1)
-        coverage.scatter(rows["picp"], at, c=colours, zorder=3)
-        width.scatter(rows["pinaw"], at, c=colours, zorder=3)
+        coverage.axvline(rows["percent"].iloc[0] / 100, color=INK, linestyle="--", linewidth=1)
+        coverage.scatter(rows["coverage"], at, c=colours, zorder=3)
+        width.scatter(rows.get("pinaw", rows["loss"]), at, c=colours, zorder=3)
         difference.axvline(0, color=INK, linestyle="--", linewidth=1)
         difference.hlines(at, rows["low"], rows["high"], colors=colours)
         difference.scatter(rows["difference"].fillna(0), at, c=colours, zorder=3)
@@ -27,7 +27,8 @@ def variants(table: pd.DataFrame) -> Figure:
         for axes in (coverage, width, difference):
             axes.locator_params(axis="x", nbins=5)
     grid[0, 0].set(yticks=range(len(methods)), yticklabels=methods, ylim=(len(methods) - 0.4, -0.6))
-    labels = ("coverage", "width (PINAW)", f"Winkler score less {methods[0]}'s")
+    size, loss = ("width (PINAW)", "Winkler score") if "pinaw" in table else ["pinball loss"] * 2
+    labels = ("coverage", size, f"{loss} less {methods[0]}'s")
     for axes, label in zip(grid[-1], labels, strict=True):
         axes.set_xlabel(label)
     return figure
@@ -41,15 +42,13 @@ def over_blocks(table: pd.DataFrame, label: str) -> Figure:
     grid = figure.subplots(2, len(datasets), sharex=True, squeeze=False)
     for column, dataset in zip(grid.T, datasets, strict=True):
         rows = table[table["dataset"] == dataset]
-        for axes, y in zip(column, ("picp", "width"), strict=True):
+        for axes, y in zip(column, ("coverage", "width"), strict=True):
             sns.lineplot(
                 rows, x="block", y=y, hue="method", palette=colours, errorbar=None, ax=axes
             )
             axes.get_legend().remove()
-            axes.set(
-                xlabel=label, ylabel=y.replace("picp", "coverage") if dataset == datasets[0] else ""
-            )
-        column[0].axhline(rows["level"].iloc[0] / 100, color=INK, linestyle="--", linewidth=1)
+            axes.set(xlabel=label, ylabel=y if dataset == datasets[0] else "")
+        column[0].axhline(rows["percent"].iloc[0] / 100, color=INK, linestyle="--", linewidth=1)
         column[0].set_title(dataset)
     return with_legend(figure, 5)
 

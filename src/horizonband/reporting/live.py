@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.panel import Series
-from horizonband.data.quantile_tables import as_levels
+from horizonband.data.table_kinds import covered
 from horizonband.errors import HorizonbandWarning, InputError
-from horizonband.evaluation.metrics import covered
 from horizonband.methods import state
 from horizonband.methods.model import Model
 from horizonband.methods.status import status
-from horizonband.reporting.report import digits_of, rounded, write_page
+from horizonband.reporting.report import digits_of, drawn, rounded, write_page
 from horizonband.reporting.style import palette
+from horizonband.reporting.terms import common
 
 MOST_SERIES, LONGEST_SHOWN = 500, 400
 
@@ -41,9 +41,9 @@ def _forecast(model: Model) -> tuple[pd.DataFrame, list[str]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HorizonbandWarning)
         try:
-            table = as_levels(model.predict())
+            table = common(model.predict())
         except InputError as error:
-            return pd.DataFrame(columns=["unique_id", "level"]), [f"{error}."]
+            return pd.DataFrame(columns=["unique_id", "percent"]), [f"{error}."]
     return table, [str(one.message) for one in caught if one.category is HorizonbandWarning]
 
 
@@ -58,7 +58,7 @@ def _series(model: Model, forecast: pd.DataFrame) -> list[dict[str, Any]]:
     names = [one.name for one in shown]
     ahead, past = (
         dict(list(table[table["unique_id"].isin(names)].groupby("unique_id")))
-        for table in (forecast, model.past_intervals())
+        for table in (forecast, common(model.past_intervals()))
     )
     return [
         {
@@ -84,14 +84,13 @@ def _history(series: Series, runs: list[tuple[int, int]]) -> dict[str, Any]:
 
 def _bands(rows: pd.DataFrame | None, series: Series) -> dict[str, Any]:
     bands, digits = {}, digits_of(pd.Series(series.y[-LONGEST_SHOWN:]))
-    for level, band in [] if rows is None else rows.groupby("level"):
-        columns = [name for name in ("y", "point", "lower", "upper") if name in band]
+    for level, band in [] if rows is None else rows.groupby("percent"):
         hits = covered(band) if "y" in band else pd.Series([], dtype=float)
         bands[f"{level:g}"] = {
             "x": _axis(pd.Index(band["ds"])),
             "known": int(hits.count()),
             "missed": np.flatnonzero(hits == 0).tolist(),
-            **{name: rounded(band[name], digits) for name in columns},
+            **drawn(band, ("y", "point"), digits),
         }
     return bands
 

@@ -10,18 +10,18 @@ from plotly.offline import get_plotlyjs
 
 from horizonband.conformal.bands import BANDS
 from horizonband.data.archive import read_json, write_text
-from horizonband.data.quantile_tables import as_levels
 from horizonband.data.stationarity import stationary_counts
+from horizonband.data.table_kinds import covered, table_kind
 from horizonband.data.tables import read_csv
 from horizonband.errors import InputError, describe
 from horizonband.evaluation.comparisons import FEWEST_SERIES, bootstrap
 from horizonband.evaluation.metrics import (
     coverage_by_step,
     coverage_over_time,
-    covered,
 )
 from horizonband.evaluation.results import read_intervals
 from horizonband.reporting.style import palette
+from horizonband.reporting.terms import common
 
 EXPLORER_VALUES = 1_200_000  # about 8 MB
 LONGEST_SHOWN = 5_000  # times per series
@@ -56,19 +56,19 @@ def write_page(template: str, content: dict[str, Any], folder: Path) -> Path:
 
 def _content(folder: Path) -> dict[str, Any]:
     def optional(name: str) -> pd.DataFrame:
-        return as_levels(read_csv(folder / name)) if (folder / name).exists() else pd.DataFrame()
+        return common(read_csv(folder / name)) if (folder / name).exists() else pd.DataFrame()
 
-    intervals = read_intervals(folder / "intervals.csv")
-    metrics, summary = (
-        as_levels(read_csv(folder / f"{name}.csv")) for name in ("metrics", "summary")
-    )
+    intervals = common(read_intervals(folder / "intervals.csv"))
+    metrics, summary = (common(read_csv(folder / f"{name}.csv")) for name in ("metrics", "summary"))
     record, adf = read_json(folder / "run.json"), optional("stationarity.csv")
     colours = palette(summary["method"].unique())
     shown = _selection(intervals, metrics)
     comparisons = optional("comparisons.csv")
     if len(comparisons):
-        comparisons = comparisons[comparisons["metric"] == "winkler"]
-    worst = metrics.assign(short=metrics["level"] / 100 - metrics["picp"]).nlargest(10, "short")
+        comparisons = comparisons[comparisons["metric"] == table_kind(intervals).loss]
+    worst = metrics.assign(short=metrics["percent"] / 100 - metrics["coverage"]).nlargest(
+        10, "short"
+    )
     bands = {method: used.get("band", "step") for method, used in record["methods"].items()}
     return {
         "title": folder.resolve().name,
@@ -89,10 +89,10 @@ def _content(folder: Path) -> dict[str, Any]:
         "data": {
             "methods": list(metrics["method"].unique()),
             "colours": colours,
-            "levels": [f"{level:g}" for level in sorted(metrics["level"].unique())],
-            "boxes": _curves(metrics.groupby(["method", "level"]).head(MOST_BOXED), None),
-            "steps": _curves(coverage_by_step(intervals), "step"),
-            "times": _curves(coverage_over_time(intervals), "place"),
+            "levels": [f"{level:g}" for level in sorted(metrics["percent"].unique())],
+            "boxes": _curves(metrics.groupby(["method", "percent"]).head(MOST_BOXED), None),
+            "steps": _curves(common(coverage_by_step(intervals)), "step"),
+            "times": _curves(common(coverage_over_time(intervals)), "place"),
             **_explorer(intervals[intervals["unique_id"].isin(shown)]),
         },
     }
@@ -103,8 +103,9 @@ def _verdict(
 ) -> dict[str, Any]:
     """Coverage with its uncertainty: over series, or over forecasts where there are few series."""
     column, joint_over = BANDS[band].coverage, BANDS[band].joint_over
+    column = column if joint_over else "coverage"
     own, rows = (
-        t[(t["method"] == row["method"]) & (t["level"] == row["level"])]
+        t[(t["method"] == row["method"]) & (t["percent"] == row["percent"])]
         for t in (metrics, intervals)
     )
     values = own[column].dropna()
@@ -112,10 +113,10 @@ def _verdict(
         hits = covered(rows).groupby([rows["unique_id"], rows["cutoff"]])
         values = (hits.min() if joint_over else hits.mean()).dropna()
     _, low, high = bootstrap(values)
-    observed, promised = row[column], row["level"] / 100
+    observed, promised = row[column], row["percent"] / 100
     if not row["n_series"]:
         tone, words = "bad", "Forecast no series"
-    elif np.isinf(row["pinaw"]):
+    elif np.isinf(row["loss"]):
         tone, words = "bad", "Some bounds are infinite"
     elif np.isnan(low):
         tone, words = "unsure", "Too few forecasts to tell"
@@ -144,11 +145,13 @@ def _selection(intervals: pd.DataFrame, metrics: pd.DataFrame) -> list[str]:
     """All series if they fit; else half the worst covered, half spread evenly over the rest."""
     per_series = 3 * min(
         intervals["unique_id"].value_counts().max(),
-        LONGEST_SHOWN * len(metrics.groupby(["method", "level"])),
+        LONGEST_SHOWN * len(metrics.groupby(["method", "percent"])),
     )
     room = max(EXPLORER_VALUES // (per_series + 100), 2)
     gaps = (
-        (metrics["picp"] - metrics["level"] / 100).groupby(metrics["unique_id"], sort=False).min()
+        (metrics["coverage"] - metrics["percent"] / 100)
+        .groupby(metrics["unique_id"], sort=False)
+        .min()
     )
     worst = gaps.nsmallest(room // 2).index
     rest = gaps.index.difference(worst, sort=False)
@@ -162,19 +165,21 @@ def _explorer(intervals: pd.DataFrame) -> dict[str, Any]:
     for name, rows in intervals.groupby("unique_id", sort=False):
         digits = digits_of(rows["y"])
         bands: dict[str, Any] = {}
-        for (method, level), band in rows.groupby(["method", "level"], sort=False):
+        for (method, level), band in rows.groupby(["method", "percent"], sort=False):
             band = band.tail(LONGEST_SHOWN)
             bands[f"{method} {level:g}"] = {
                 "axis": axes.setdefault(tuple(band["ds"].tolist()), len(axes)),
                 "missed": np.flatnonzero(covered(band) == 0).tolist(),
-                **{
-                    column: rounded(band[column], digits)
-                    for column in ("y", "lower", "upper")
-                    if column in band
-                },
+                **drawn(band, ("y",), digits),
             }
         series.append({"name": name, "bands": bands})
     return {"series": series, "axes": list(axes)}
+
+
+def drawn(rows: pd.DataFrame, others: tuple[str, ...], digits: int) -> dict[str, Any]:
+    """The bounds and any of ``others``, for a chart. A quantile is drawn as an upper bound."""
+    rows = rows.rename(columns={"value": "upper"})
+    return {n: rounded(rows[n], digits) for n in (*others, "lower", "upper") if n in rows}
 
 
 def digits_of(y: pd.Series) -> int:
@@ -191,9 +196,9 @@ def _curves(table: pd.DataFrame, x: str | None) -> dict[str, Any]:
     return {
         f"{method} {level:g}": {
             "x": rows[x].tolist() if x else None,
-            "y": rounded(rows["picp"], 4),
+            "y": rounded(rows["coverage"], 4),
         }
-        for (method, level), rows in table.groupby(["method", "level"])
+        for (method, level), rows in table.groupby(["method", "percent"])
     }
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.experiments import against_first, by_block, horizons_to_recover
 from horizonband.study.aggregate import read_parts
@@ -31,8 +32,8 @@ def follow(inputs: list[Path], outputs: list[Path]) -> None:
 
 
 def recovery(inputs: list[Path], outputs: list[Path]) -> None:
-    groups = read_csv(inputs[0]).groupby(["dataset", "method", "level"], sort=False)
-    rows = [(*key, horizons_to_recover(blocks), blocks["picp"].mean()) for key, blocks in groups]
-    write_csv(
-        pd.DataFrame(rows, columns=["dataset", "method", "level", "horizons", "picp"]), outputs[0]
-    )
+    table = read_csv(inputs[0])
+    keys, coverage = ["dataset", "method", table_kind(table).asked], table_kind(table).coverage
+    groups = table.groupby(keys, sort=False)
+    rows = [(*key, horizons_to_recover(blocks), blocks[coverage].mean()) for key, blocks in groups]
+    write_csv(pd.DataFrame(rows, columns=[*keys, "horizons", coverage]), outputs[0])

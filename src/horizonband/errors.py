@@ -37,8 +37,9 @@ class HorizonbandWarning(UserWarning):
     """Something that the user should know about a result."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, HorizonbandWarning, stacklevel=3)
+def warn(*notes: str) -> None:
+    for note in notes:
+        warnings.warn(note, HorizonbandWarning, stacklevel=3)
 
 
 def listing(names: Iterable[object], most: int = 5) -> str:

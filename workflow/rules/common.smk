@@ -73,7 +73,8 @@ def begin():
 def finish():
     results = Path(LOCK.lock_file).parent
     runner.record_run_times(results / "logs")
-    for line in runner.failure_notices(results, STUDY.datasets) + PROBLEMS:
+    notes = [note for notes in PLAN.notes.values() for note in notes]
+    for line in notes + runner.failure_notices(results, STUDY.datasets) + PROBLEMS:
         print(line, file=sys.stderr)
 
 
@@ -81,6 +82,11 @@ def parts_of(dataset, method=None):
     if dataset not in STUDY.datasets:
         raise WorkflowError(f"There is no dataset '{dataset}' in the configuration.")
     folder = checkpoints.ingest_dataset.get(dataset=dataset).output[0]
+    try:
+        if workflow.is_main_process:
+            PLAN.check(folder, dataset)
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
     return PLAN.parts(folder, dataset, method)
 
 

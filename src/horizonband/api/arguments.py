@@ -31,6 +31,5 @@ def as_options(reading: dict[str, Any], earlier: Panel | None = None) -> ReadOpt
 
 def as_panel(data: Data, reading: dict[str, Any]) -> Panel:
     panel = read_panel(data, as_options(reading))
-    for note in panel.notes:
-        warn(note)
+    warn(*panel.notes)
     return panel

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from horizonband.data.calendar import DAY, WITHIN_DAY, Calendar
-from horizonband.data.panel import Series, filled_forward, resized
+from horizonband.data.panel import Panel, Series, filled_forward, resized
 from horizonband.errors import InputError, listing
 from horizonband.imports import importing
 
@@ -33,6 +33,22 @@ def constant_columns(series: list[Series]) -> list[int]:
     highest = np.array([np.fmax.reduce(table, axis=0) for table in tables])
     differs = np.fmax.reduce(highest, axis=0) > np.fmin.reduce(lowest, axis=0)
     return np.flatnonzero(differs & ~(highest > lowest).any(axis=0)).tolist()
+
+
+def unseen_categories(panel: Panel, trained: dict[str, int]) -> list[str]:
+    """A note for each column with any. ``trained`` has the length of each training part."""
+    notes = []
+    for at in panel.series[0].categorical:
+        seen, later = set[float](), set[float]()
+        for one in panel.targets():
+            codes = np.empty(0) if one.exog is None else one.exog[:, at]
+            seen.update(np.unique(codes[: trained.get(one.name, 0)]))
+            later.update(np.unique(codes[trained.get(one.name, 0) :]))
+        name = panel.exog_names[at]
+        texts = panel.source["layout"]["categories"][name]
+        if new := sorted(code for code in later - seen if not np.isnan(code)):
+            notes.append(unseen_note(name, [texts[int(code)] for code in new]))
+    return notes
 
 
 def unseen_note(column: str, categories: Sequence[str]) -> str:

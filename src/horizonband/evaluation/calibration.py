@@ -23,8 +23,7 @@ def calibrate_table(
     """The intervals, and a summary of the rows with an outcome and finite bounds."""
     asked, notes = method_settings("auto", {"levels": levels}).levels, list[str]()
     found, calendar = read_forecasts(data, options, models, notes)
-    for note in notes:
-        warn(note)
+    warn(*notes)
     table = pd.concat([_calibrated(one, asked) for one in found], ignore_index=True)
     infinite = np.isinf(table["upper"])
     if infinite.any():

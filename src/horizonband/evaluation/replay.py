@@ -15,6 +15,7 @@ from horizonband.forecasters.rolling import Rolled, roll
 from horizonband.forecasters.units import as_unit, each_shard, frequency_of
 from horizonband.methods.calibration import Calibration
 from horizonband.methods.intervals import SampleFit, interval_table
+from horizonband.methods.newcomers import borrowed, borrowing_note
 from horizonband.methods.settings import Settings
 
 
@@ -25,47 +26,65 @@ class Trial(NamedTuple):
 
 
 class Replayed(NamedTuple):
-    intervals: pd.DataFrame
+    """One method's backtest of some series."""
+
+    tables: list[pd.DataFrame]
+    failures: dict[str, str]  # the cause for each series that has no intervals
     findings: Findings
-    sums: Tables
+    newcomers: list[str]  # the series whose intervals are borrowed
+
+    @classmethod
+    def joined(cls, parts: list["Replayed"], failures: dict[str, str]) -> "Replayed":
+        whole = cls([], dict(failures), Findings.none(), [])
+        for part in parts:
+            whole.tables.extend(part.tables)
+            whole.failures.update(part.failures)
+            whole.findings.add(part.findings)
+            whole.newcomers.extend(part.newcomers)
+        return whole
+
+    def notes(self) -> list[str]:
+        return self.findings.notes() + [borrowing_note(self.newcomers)] * bool(self.newcomers)
 
 
 def replay(
-    series: list[Series], rolled: list[Rolled], trial: Trial
-) -> tuple[list[Replayed], dict[str, str], dict[str, SampleFit]]:
-    """Each unit's intervals, the failures by series, and the fitted samples by frequency."""
-    by_name = {one.name: one for one in series}
-    results, failures, sample_fits = [], {}, {}
+    series: list[Series], rolled: list[Rolled], untrained: dict[str, str], trial: Trial
+) -> tuple[Replayed, dict[str, SampleFit]]:
+    """Calibrate what ``roll_forward`` gave. The second result is for the series that follow."""
+    by_name, newcomers = {one.name: one for one in series}, borrowed(series, *trial)
+    failures = {name: cause for name, cause in untrained.items() if name not in newcomers}
+    parts, sample_fits = [], {}
     for part in rolled:
         unit = targets(as_unit([by_name[name] for name in part.names], trial.settings))
         try:
-            results.append(_replay_unit(unit, part, trial, None))
+            replayed, sums = _replay_unit(unit, part, trial, None)
         except InputError as error:
             failures.update({one.name: str(error) for one in unit})
         else:
-            sample_fits[frequency_of(unit[0])] = SampleFit(part.global_model, results[-1].sums)
-    return results, failures, sample_fits
+            parts.append(replayed)
+            sample_fits[frequency_of(unit[0])] = SampleFit(part.global_model, sums)
+    parts.append(Replayed(list(newcomers.values()), {}, Findings.none(), list(newcomers)))
+    return Replayed.joined(parts, failures), sample_fits
 
 
 def follow(
     series: list[Series], sample_fits: dict[str, SampleFit], trial: Trial, jobs: int | None = 1
-) -> tuple[list[Replayed], dict[str, str]]:
+) -> Replayed:
     """Both halves, for series that follow a sample. Their raw forecasts are too many to keep."""
-    return each_shard(
-        partial(_follow, sample_fits=sample_fits, trial=trial), series, trial.settings, jobs
-    )
+    work = partial(_follow, sample_fits=sample_fits, trial=trial)
+    return Replayed.joined(*each_shard(work, series, trial.settings, jobs))
 
 
 def _follow(unit: list[Series], sample_fits: dict[str, SampleFit], trial: Trial) -> Replayed:
     if (sample_fit := sample_fits.get(frequency_of(unit[0]))) is None:
         raise InputError("the sample that it follows could not be forecast")
     rolled = roll(unit, trial.settings, trial.test_size, global_model=sample_fit.global_model)
-    return _replay_unit(unit, rolled, trial, sample_fit.sums)
+    return _replay_unit(unit, rolled, trial, sample_fit.sums)[0]
 
 
 def _replay_unit(
     unit: list[Series], rolled: Rolled, trial: Trial, sample: Tables | None
-) -> Replayed:
+) -> tuple[Replayed, Tables]:
     method, settings, test_size = trial
     start = lengths(unit) - test_size
     origins = start[:, None] + np.arange(0, test_size, settings.horizon)
@@ -74,4 +93,4 @@ def _replay_unit(
     blocks = calibration.run(rolled.test, origins)
     # The last block may reach past the data.
     table = interval_table(unit, origins, blocks, method, settings, ends=start + test_size)
-    return Replayed(table, rolled.findings, calibration.sums.tables)
+    return Replayed([table], {}, rolled.findings, []), calibration.sums.tables

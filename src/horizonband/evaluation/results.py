@@ -14,8 +14,11 @@ from horizonband.data.archive import write_json
 from horizonband.data.panel import Panel
 from horizonband.data.table_kinds import covered, table_kind
 from horizonband.data.tables import read_csv, read_parts, write_csv, write_parts
+from horizonband.errors import InputError
 from horizonband.evaluation.comparisons import differences, mean_ranks
-from horizonband.evaluation.metrics import summarise
+from horizonband.evaluation.metrics import score, summarise
+from horizonband.methods.intervals import in_order, report_failures
+from horizonband.methods.reconciling import reconciled
 
 FILES = (
     "intervals.csv",
@@ -78,6 +81,24 @@ def read_intervals(path: Path) -> pd.DataFrame:
     return pd.concat(lucky, ignore_index=True)
 
 
+def finish(
+    panel: Panel,
+    intervals: pd.DataFrame,
+    failures: dict[str, dict[str, str]],
+    settings: dict[str, Any],
+    test_size: int,
+) -> Backtest:
+    """From all methods' intervals to their tables. Sums and their members meet only here."""
+    metrics = pd.DataFrame()
+    if len(intervals):
+        by_method = intervals.groupby("method", sort=False)
+        tables = [reconciled(rows, panel.series, settings[m]["whole"]) for m, rows in by_method]
+        intervals = in_order(tables, panel.series)
+        together = any(used.get("together") for used in settings.values())
+        metrics = score(intervals, panel.series, test_size, together)
+    return assemble(panel, intervals, metrics, failures, settings, test_size)
+
+
 def assemble(
     panel: Panel,
     intervals: pd.DataFrame,
@@ -87,6 +108,11 @@ def assemble(
     test_size: int,
 ) -> Backtest:
     """``failures`` and ``settings`` are keyed by method."""
+    if metrics.empty:
+        method = next(iter(settings))
+        report_failures(failures[method], False, method)
+    if not metrics["n_points"].any():
+        raise InputError("the test part has no value to score")
     failed = [
         (name, method, why) for method, part in failures.items() for name, why in part.items()
     ]

@@ -3,50 +3,38 @@
 import numpy as np
 
 from horizonband.data.calendar import has_days
-from horizonband.data.covariates import holiday_counts, unseen_note
+from horizonband.data.covariates import holiday_counts
 from horizonband.data.panel import Panel, Series, resized
-from horizonband.errors import InputError, listing, warn
+from horizonband.errors import InputError, listing
 from horizonband.methods.settings import Settings
 
 
-def check_data(panel: Panel, settings: Settings) -> None:
+def check_data(panel: Panel, settings: Settings) -> list[str]:
+    """Refuse what cannot be done, and give a note on each thing that will go unused."""
+    can, notes = settings.can, []
     if settings.holidays:
         holiday_counts(panel.series[0].calendar, 1, settings.holidays)
-    if (panel.exog_names or settings.holidays) and not settings.can.takes_covariates:
-        warn(f"The {settings.strategy} strategy takes no covariates or holidays; they are unused.")
-    _check_calendar(panel, settings)
-    takes_any = settings.can.takes_any_covariates
-    if len(panel.targets()) < len(panel.series) and not (settings.together or takes_any):
+    if (panel.exog_names or settings.holidays) and not can.takes_covariates:
+        notes.append(
+            f"The {settings.strategy} strategy takes no covariates or holidays; they are unused."
+        )
+    notes += _check_calendar(panel, settings)
+    if len(panel.targets()) < len(panel.series) and not (
+        settings.together or can.takes_any_covariates
+    ):
         raise InputError("columns given with --input are only used by auto, or with --together")
     text = [panel.exog_names[at] for at in panel.series[0].categorical]
-    if text and settings.can.takes_covariates and not takes_any:
+    if text and can.takes_covariates and not can.takes_any_covariates:
         raise InputError(f"{listing(text)} holds text, and only auto takes categories")
     if settings.together and panel.has_sums():
         raise InputError("--sum-by cannot be combined with --together")
+    return notes
 
 
-def warn_of_unseen_categories(panel: Panel, trained: dict[str, int]) -> None:
-    """``trained`` has the length of the training part of each series that had one."""
-    for at in panel.series[0].categorical:
-        seen, later = set[float](), set[float]()
-        for one in panel.targets():
-            codes, length = (
-                np.empty(0) if one.exog is None else one.exog[:, at],
-                trained.get(one.name, 0),
-            )
-            seen.update(np.unique(codes[:length]))
-            later.update(np.unique(codes[length:]))
-        name = panel.exog_names[at]
-        texts = panel.source["layout"]["categories"][name]
-        if new := sorted(code for code in later - seen if not np.isnan(code)):
-            warn(unseen_note(name, [texts[int(code)] for code in new]))
-
-
-def _check_calendar(panel: Panel, settings: Settings) -> None:
+def _check_calendar(panel: Panel, settings: Settings) -> list[str]:
     given = [name for name in ("events", "season") if getattr(settings, name)]
     if unused := [name for name in given if name not in settings.can.own_settings]:
-        warn(f"The {settings.strategy} strategy takes no {' or '.join(unused)}; only auto does.")
-        return
+        return [f"The {settings.strategy} strategy takes no {' or '.join(unused)}; only auto does."]
     longest = max(map(len, panel.series))
     if settings.season and 2 * max(settings.season) > longest:
         raise InputError(
@@ -57,7 +45,8 @@ def _check_calendar(panel: Panel, settings: Settings) -> None:
         raise InputError("events need dates, and steps that divide a day or are whole days")
     names = {name for one in panel.series for name in (one.name, one.group)}
     if unknown := {event.series for event in settings.events if event.series} - names:
-        warn(f"The events name series that the data does not have: {listing(sorted(unknown))}.")
+        return [f"The events name series that the data does not have: {listing(sorted(unknown))}."]
+    return []
 
 
 def check_test_size(test_size: int, settings: Settings) -> None:

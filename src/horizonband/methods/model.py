@@ -10,7 +10,7 @@ from typing import Any, Self
 import pandas as pd
 
 from horizonband import progress
-from horizonband.data.covariates import constant_columns
+from horizonband.data.covariates import constant_columns, unseen_categories
 from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel, Series
@@ -25,7 +25,7 @@ from horizonband.forecasters.units import (
     too_short,
 )
 from horizonband.methods.changes import compare, stale_note
-from horizonband.methods.checks import check_data, missing_future, warn_of_unseen_categories
+from horizonband.methods.checks import check_data, missing_future
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
     SampleFit,
@@ -54,7 +54,7 @@ class Model:
         self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
 
     def fit(self, jobs: int | None = None) -> Self:
-        check_data(self.panel, self.settings)
+        warn(*check_data(self.panel, self.settings))
         self.fitted = []
         self._fit_the_rest(jobs)
         if not self.fitted:
@@ -71,16 +71,14 @@ class Model:
         """The history with more rows, or itself if they change nothing. The model is not moved."""
         reading = read_later(data, options, self.panel)
         panel = merge(self.panel, reading, options, skip_repeat)
-        for note in reading.notes:
-            warn(note)
+        warn(*reading.notes)
         return panel
 
     def update(self, panel: Panel, jobs: int | None = None) -> None:
         """Take a merged history: score what has come due, and fit only series that are new."""
         if panel is self.panel:
             return
-        for note in compare(self.panel, panel).notes():
-            warn(note)
+        warn(*compare(self.panel, panel).notes())
         units = self._units(panel.series)
         # A period that looked finished may turn out not to be. Its series are then fitted again.
         sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]
@@ -121,10 +119,9 @@ class Model:
             if not p.follows
             for n, k in zip(p.starts, p.trained, strict=False)
         }
-        warn_of_unseen_categories(self.panel, trained)
+        warn(*unseen_categories(self.panel, trained))
         report_failures(failures, any(map(len, tables)) or bool(shut), self.method)
-        for note in filter(None, [*self.findings().notes(), stale_note(self.panel.targets())]):
-            warn(note)
+        warn(*filter(None, [*self.findings().notes(), stale_note(self.panel.targets())]))
         if shut:
             warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
         table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
@@ -160,7 +157,7 @@ class Model:
         if events == self.settings.events:
             return False
         self.settings = self.settings.model_copy(update={"events": events})
-        check_data(self.panel, self.settings)
+        warn(*check_data(self.panel, self.settings))
         for part in self.fitted:
             part.forecaster.settings = self.settings
         return True

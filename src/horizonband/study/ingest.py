@@ -10,6 +10,7 @@ import numpy as np
 
 from horizonband.data import nn5, synthetic
 from horizonband.data.archive import write_json, write_tree
+from horizonband.data.covariates import unseen_categories
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
 from horizonband.errors import InputError, listing
@@ -44,7 +45,9 @@ def ingest(
     write_json(shards, outputs[0] / "shards.json")
     for name, members in (parts | {"all": series}).items():
         write_tree(Panel(members, panel.exog_names).state(), outputs[0] / f"{name}.npz")
-    return [f"{len(series)} series in {len(parts)} parts", *panel.notes]
+    trained = {one.name: max(len(one) - dataset["test_size"], 0) for one in panel.series}
+    unseen = unseen_categories(panel, trained)
+    return [f"{len(series)} series in {len(parts)} parts", *panel.notes, *unseen]
 
 
 def _parts(series: list[Series], size: int, kind: str) -> dict[str, list[Series]]:

@@ -7,8 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from horizonband.data.archive import file_digest, read_json
+from horizonband.data.archive import file_digest, read_json, read_tree
 from horizonband.data.nn5 import SHA256 as NN5_SHA256
+from horizonband.data.panel import Panel
+from horizonband.errors import InputError
+from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
 from horizonband.study.config import Config
 from horizonband.study.digests import code_digest, learner_digest
@@ -32,6 +35,7 @@ class Plan:
     def __init__(self, config: Config, series_per_job: int | None = None) -> None:
         """``series_per_job`` is the profile's, and holds unless the configuration has its own."""
         self.config, self.series_per_job = config, config.series_per_job or series_per_job
+        self.notes: dict[str, list[str]] = {}  # of each dataset that has been checked
         self.ingest = cache(self._ingest)
         self.settings = cache(config.settings)
         self.forecaster = cache(self._forecaster)
@@ -56,8 +60,20 @@ class Plan:
         dataset = self.config.datasets[name]
         return dataset.source if dataset.paper and dataset.source in ("nn5", "synthetic") else None
 
+    def check(self, folder: str, name: str) -> None:
+        """Once a dataset has been read, refuse the methods that do not suit it."""
+        if name in self.notes:
+            return
+        panel, notes = Panel.restore(read_tree(Path(folder) / f"{WHOLE}.npz")), []
+        for method in self._methods(name):
+            try:
+                notes += check_data(panel, self.settings(name, method))
+            except InputError as error:
+                raise InputError(f"datasets.{name}, {method}: {error}") from None
+        self.notes[name] = [f"{name}: {note}" for note in dict.fromkeys(notes)]
+
     def parts(self, folder: str, name: str, method: str | None = None) -> list[str]:
-        """The pieces that a method is run on. One that pools series has a sample and shards."""
+        """The pieces that a method is run on. One with a global model has a sample and shards."""
         settings = self.settings(name, method) if method else None
         if settings and settings.can.has_global_model:
             return read_json(Path(folder) / "shards.json")[str(settings.sample)]

@@ -23,5 +23,4 @@ def _forecast(inputs: list[Path], output: Path, trial: Trial) -> None:
     sample_fits = {
         frequency: SampleFit(*sample_fit) for frequency, sample_fit in read_tree(inputs[1]).items()
     }
-    parts, failures = follow(series, sample_fits, trial)
-    write_intervals([part.intervals for part in parts], trial.method, failures, output)
+    write_intervals(follow(series, sample_fits, trial), trial.method, output)

@@ -5,7 +5,6 @@ from typing import Any
 
 from horizonband.data.archive import read_tree, write_tree
 from horizonband.data.panel import Panel
-from horizonband.errors import InputError
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.imports import importing
@@ -20,9 +19,6 @@ def train(
 
     one_blas_thread()
     panel = Panel.restore(read_tree(inputs[0]))
-    if panel.series[0].categorical and not ForecasterSettings(**settings).can.takes_any_covariates:
-        raise InputError("a covariate holds text, and only auto takes categories")
     rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size)
     write_tree({"rolled": [part.state() for part in rolled], "failures": failures}, outputs[0])
-    notes = [note for part in rolled for note in part.findings.notes()]
-    return notes + [f"'{name}' failed: {cause}" for name, cause in failures.items()]
+    return [f"'{name}' failed: {cause}" for name, cause in failures.items()]

@@ -4,8 +4,8 @@ from samples import Shrunk
 
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series
+from horizonband.data.seasons import find_seasons
 from horizonband.forecasters.arima import state_space
-from horizonband.forecasters.auto.seasons import find_seasons
 from horizonband.forecasters.base import make_forecaster
 from horizonband.forecasters.resampling import draw_bags, out_of_bag
 from horizonband.forecasters.settings import ForecasterSettings

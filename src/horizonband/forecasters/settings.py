@@ -7,10 +7,10 @@ from pydantic import Field, PositiveInt, field_validator
 
 from horizonband.data.events import Event
 from horizonband.data.forecasts import Task
+from horizonband.data.seasons import LONGEST_SEASON
 from horizonband.forecasters.capabilities import STRATEGIES, Capabilities
 from horizonband.learners.base import LearnerSettings
 
-LONGEST_SEASON = 2_100  # a week of five-minute values; each filter holds a state for each phase
 MOST_SEASONS = 3
 OWN_SETTINGS = ("events", "season", "set_aside", "sample")  # read only by a strategy naming them
 

@@ -13,12 +13,13 @@ from horizonband.conformal.calibrator import Calibrator
 from horizonband.conformal.limits import floored
 from horizonband.conformal.quantiles import exact_quantile, scores_needed, share_at_least
 from horizonband.data.panel import Panel, Series
+from horizonband.data.seasons import find_seasons
 from horizonband.data.tables import tidy
 from horizonband.errors import InputError
 from horizonband.forecasters.auto.examples import warm_up
 from horizonband.forecasters.auto.filters import NEAR
 from horizonband.forecasters.auto.pipeline import LONGEST_HISTORY, Cycles, Pipeline
-from horizonband.forecasters.auto.seasons import find_seasons, own_seasons
+from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.units import each_unit
 from horizonband.methods.catalog import method_settings
 from horizonband.methods.intervals import report_failures, warn_of_infinite_bounds

@@ -12,11 +12,12 @@ import numpy as np
 from horizonband import progress
 from horizonband.data.calendar import DAY
 from horizonband.data.panel import Series, start_clocks
+from horizonband.data.seasons import find_seasons
 from horizonband.forecasters.auto.encoding import Encoding, learn_encoding
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_examples
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.pretrained import guess
-from horizonband.forecasters.auto.seasons import find_seasons, own_seasons
+from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.panel import expectations
 from horizonband.forecasters.auto.special.sizes import Prior

@@ -18,6 +18,10 @@ class InputError(ValueError):
         self.cause, self.advice = cause, advice
 
 
+class SetupError(InputError):
+    """A part of a method cannot be used at all. No series is to blame, or skipped for it."""
+
+
 class Note(str):
     """The text of a note, with a ``kind`` by which code can tell it from others."""
 

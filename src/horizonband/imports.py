@@ -1,8 +1,11 @@
 """Slow libraries are imported where they are first used, which may be in any thread."""
 
+import importlib
 import os
 import pkgutil
+import sys
 import threading
+from pathlib import Path
 from typing import Any
 
 # Hold this for every import inside a function. When two threads enter one package by different
@@ -21,3 +24,15 @@ def import_object(name: str) -> Any:
     """What a name such as `package.module:Class` stands for."""
     with importing:
         return pkgutil.resolve_name(name)
+
+
+def see_working_folder() -> None:
+    """Let a user's module in the working folder be found, without hiding an installed one."""
+    if (folder := str(Path.cwd())) not in sys.path:
+        sys.path.append(folder)
+    importlib.invalidate_caches()
+
+
+def import_users_object(name: str) -> Any:
+    see_working_folder()
+    return import_object(name)

@@ -1,0 +1,1 @@
+"""Published conformal methods, each written against the public protocol of a calibrator."""

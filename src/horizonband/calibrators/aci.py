@@ -1,0 +1,38 @@
+"""Adaptive conformal inference (Gibbs and Candès, 2021), for each step and side apart."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, PositiveInt, validate_call
+
+from horizonband.calibrators.split import Split
+from horizonband.conformal.quantiles import exact_quantile
+from horizonband.parts.protocols import Outcomes
+
+Rate = Annotated[float, Field(gt=0, le=1)]
+
+
+class AdaptiveConformal(Split):
+    """α ← α + γ(target − miss). As in the paper, a run of misses can make a bound infinite.
+
+    Args:
+        rate: The step size γ.
+    """
+
+    @validate_call
+    def __init__(
+        self, rate: Rate = 0.005, window: PositiveInt = 100, symmetric: bool = False
+    ) -> None:
+        super().__init__(window, symmetric)
+        self.rate = rate
+
+    def start(self, past: Outcomes) -> None:
+        super().start(past)
+        self.alpha = np.full(self.scores.shape[:2], self.target)
+
+    def learn(self, outcomes: Outcomes) -> None:
+        self.alpha[:, outcomes.step - 1] += self.rate * (self.target - self.misses_of(outcomes))
+        super().learn(outcomes)
+
+    def margins(self, rows: np.ndarray) -> np.ndarray:
+        return exact_quantile(self.scores[:, rows], self.alpha[:, rows])

@@ -21,11 +21,15 @@ study: install
 test: install
 	$(PYTEST)
 
-# The reading, state and API tests again, on the oldest pandas that is supported.
+# The reading, state and API tests again, on the oldest pandas that is supported. statsforecast
+# needs that too, so its tests run here.
 test-old-pandas: install
-	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv/old-pandas pandas==2.3.0 pytz
+	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv/old-pandas pandas==2.3.0 pytz \
+		statsforecast==2.1.1 coreforecast==0.0.20 utilsforecast==0.2.17 fugue==0.9.9 triad==1.0.4 \
+		adagio==0.2.6 tqdm fsspec
 	PYTHONPATH=.venv/old-pandas $(PYTEST) tests/reading tests/cli/test_nights.py \
-		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py
+		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py \
+		tests/parts/test_built_in.py
 
 lint: install
 	$(BIN)/ruff check .

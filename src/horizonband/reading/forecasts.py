@@ -35,7 +35,11 @@ class PastForecasts(NamedTuple):
 
 
 def read_forecasts(
-    data: Any, options: ReadOptions, models: list[str], notes: list[str]
+    data: Any,
+    options: ReadOptions,
+    models: list[str],
+    notes: list[str],
+    needs_outcomes: bool = True,
 ) -> tuple[list[PastForecasts], Calendar]:
     """Each model's forecasts, and a calendar that can show their times."""
     with naming(data):
@@ -45,6 +49,8 @@ def read_forecasts(
         layout = find_table(cells, options, ("ds", "cutoff"), notes).changed(na=options.na)
         table = cut_table(cells, layout)
         table = table.rename(columns={n: n.lower() for n in table if n.lower() in KEYS})
+        if not needs_outcomes and "y" not in table:
+            table = table.assign(y=np.nan)
         if lacking := [name for name in KEYS[1:] if name not in table]:
             raise InputError(
                 f"there is no column {listing(lacking)}. A table of past forecasts has unique_id, "
@@ -68,7 +74,10 @@ def read_forecasts(
                 )
                 for model, (point, bands) in _columns(table, options).items()
             ]
-        return _chosen(found, models, notes), calendar
+        chosen = _chosen(found, models, notes)
+        if not any(one.rows["y"].notna().any() or not needs_outcomes for one in chosen):
+            raise InputError("no forecast has an outcome y to learn from")
+        return chosen, calendar
 
 
 def _numbers(
@@ -167,8 +176,6 @@ def _chosen(found: list[PastForecasts], models: list[str], notes: list[str]) -> 
             chosen.append(
                 PastForecasts(model, rows[given], {k: b[given] for k, b in bands.items()})
             )
-    if not any(one.rows["y"].notna().any() for one in chosen):
-        raise InputError("no forecast has an outcome y to learn from")
     return chosen
 
 

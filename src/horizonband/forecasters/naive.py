@@ -1,0 +1,37 @@
+"""The two baselines that any forecaster should beat."""
+
+import numpy as np
+
+from horizonband.parts.protocols import History
+
+
+class Naive:
+    """The last known value, for every step."""
+
+    past_origins = 400
+    takes_gaps = True
+
+    def season_of(self, history: History) -> int:
+        return 1
+
+    def predict(self, histories: list[History], horizon: int, quantiles: np.ndarray) -> np.ndarray:
+        """(histories, steps)."""
+        return np.array(
+            [np.resize(_last_cycle(h.y, self.season_of(h)), horizon) for h in histories]
+        )
+
+
+class SeasonalNaive(Naive):
+    """The last known value at the same place in the cycle. Before a whole cycle, the last value."""
+
+    def season_of(self, history: History) -> int:
+        return history.season if history.season <= len(history.y) else 1
+
+
+def _last_cycle(y: np.ndarray, season: int) -> np.ndarray:
+    cycle = y[-season:].copy()
+    for phase in np.flatnonzero(np.isnan(cycle)):
+        alike = y[len(y) - season + phase :: -season]
+        known = alike[~np.isnan(alike)]
+        cycle[phase] = known[0] if len(known) else y[~np.isnan(y)][-1]
+    return cycle

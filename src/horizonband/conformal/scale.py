@@ -1,0 +1,115 @@
+"""A difficulty estimate for any forecaster: how large the error of each forecast is likely to be.
+
+With it, one set of scores can serve all steps, and a point forecast gets a band to be corrected.
+"""
+
+import numpy as np
+
+from horizonband.conformal.settings import CalibratorSettings
+from horizonband.conformal.tracker import Slice, Stage
+from horizonband.data.forecasts import normal_scores
+from horizonband.stored import Stored
+
+SLOW = 0.005  # smoothing of each step's mean error: higher follows a change sooner, and is noisier
+FAST = 0.03  # the same, of the factor by which the errors of all steps have lately been larger
+CALMEST, WILDEST = 0.5, 5.0  # the least that this factor is, and the most that one time adds to it
+NEIGHBOURS, NEIGHBOUR_ERRORS = 1.5, 20  # steps within this ratio count as so many errors of a step
+OWN_SHARE = 0.75  # of the band's shape that is the forecaster's own; the rest is a normal one
+DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
+
+
+class ErrorScale(Stored):
+    """Running means of the absolute errors and of the forecaster's own spread: (series, steps)."""
+
+    STORED = ("count", "error", "spread", "recent")
+
+    def __init__(self, series: int, steps: np.ndarray) -> None:
+        self.steps = steps
+        self.count, self.error, self.spread = np.zeros((3, series, len(steps)))
+        self.recent = np.ones((series, 1))
+        self._from = np.searchsorted(steps, steps / NEIGHBOURS)
+        self._to = np.searchsorted(steps, steps * NEIGHBOURS, side="right")
+
+    def usual(self) -> np.ndarray:
+        """(2, series, steps): the mean error and the mean spread. NaN before the first error."""
+        means, weight = np.stack([self.error, self.spread]), np.minimum(self.count, 1 / SLOW)
+        with np.errstate(invalid="ignore"):
+            near = self._nearby(means * weight) / self._nearby(weight)
+        means = (weight * means + NEIGHBOUR_ERRORS * near) / (weight + NEIGHBOUR_ERRORS)
+        if not np.isnan(near).any():
+            return means
+        # Beyond the steps that have been seen, errors are taken to grow as a random walk's do.
+        seen = np.maximum.accumulate(
+            np.where(self.count > 0, np.arange(len(self.steps)), 0), axis=1
+        )
+        grown = np.take_along_axis(means, seen[None], -1) * np.sqrt(self.steps / self.steps[seen])
+        return np.where(np.isnan(near), grown, means)
+
+    def now(self) -> np.ndarray:
+        """As ``usual``, with the error as it has lately been."""
+        error, spread = self.usual()
+        return np.stack([error * np.maximum(self.recent, CALMEST), spread])
+
+    def learn(self, error: np.ndarray, spread: np.ndarray) -> None:
+        """Take absolute errors, NaN where none is due, and the spreads of their forecasts."""
+        usual_error, usual_spread = self.usual()
+        expected = usual_error * (1 + own_share(usual_spread) * (_over(spread, usual_spread) - 1))
+        known = ~np.isnan(error)
+        judged = known & (expected > 0)
+        ratios = np.where(judged, np.minimum(_over(error, expected), WILDEST), 0)
+        count = judged.sum(axis=1, keepdims=True)
+        ratio = ratios.sum(axis=1, keepdims=True) / np.maximum(count, 1)
+        self.recent = self.recent + FAST * (count > 0) * (ratio - self.recent)
+
+        self.count = self.count + known
+        smoothing = np.maximum(SLOW, 1 / np.maximum(self.count, 1))
+        self.error = np.where(known, self.error + smoothing * (error - self.error), self.error)
+        self.spread = np.where(known, self.spread + smoothing * (spread - self.spread), self.spread)
+
+    def _nearby(self, values: np.ndarray) -> np.ndarray:
+        sums = np.concatenate([np.zeros_like(values[..., :1]), values.cumsum(axis=-1)], axis=-1)
+        return sums[..., self._to] - sums[..., self._from]
+
+
+def own_share(usual_spread: np.ndarray) -> np.ndarray:
+    return np.where(usual_spread > 0, OWN_SHARE, 0)
+
+
+def _over(values: np.ndarray, unit: np.ndarray) -> np.ndarray:
+    return values / np.where(unit > 0, unit, np.inf)
+
+
+class Rescale(Stage):
+    """Gives each forecast a raw band that is as wide as its error is likely to be."""
+
+    STORED = ("scale", "issued")
+
+    def __init__(self, settings: CalibratorSettings, series: int) -> None:
+        self.steps, self.normal = settings.promise.steps, normal_scores(settings.quantiles)
+        self.scale = ErrorScale(series, self.steps)
+
+    def start(self, slots: int, members: int) -> None:
+        self.issued = np.full((2, slots, *self.scale.count.shape), np.nan)
+
+    def issue(self, new: Slice) -> Slice:
+        scale, kept = self.scale.now(), np.flatnonzero(new.active[:, 0])
+        self.issued[:, new.slot[kept, 0], kept] = scale[:, kept]
+        return self._rescaled(new, scale)
+
+    def learn(self, due: Slice) -> Slice:
+        series, steps = np.indices(due.y.shape)
+        scale = self.issued[:, due.slot[:, self.steps - 1], series, steps]
+        if np.isnan(scale).any():  # a forecast from before the first error is scored by today's
+            scale = np.where(np.isnan(scale), self.scale.now(), scale)
+        point = due.values[..., :1]
+        spread = np.abs(due.values - point).sum(axis=-1) / np.abs(self.normal).sum()
+        self.scale.learn(np.abs(due.y - point[..., 0]), spread)
+        return self._rescaled(due, scale)
+
+    def _rescaled(self, part: Slice, scale: np.ndarray) -> Slice:
+        error, spread = scale[..., None]
+        point, share = part.values[..., :1], own_share(spread)
+        shape = share * _over(part.values - point, spread) + (1 - share) * self.normal
+        values = point + DEVIATION * np.where(error > 0, error, 1) * shape
+        y = np.where(scale[0] > 0, part.y, np.nan)
+        return part._replace(values=values, y=y, certain=part.certain | (scale[0] == 0))

@@ -20,8 +20,7 @@ from horizonband.data.archive import replacing
 from horizonband.data.panel import Panel
 from horizonband.data.tables import read_csv, tidy, write_csv
 from horizonband.evaluation.metrics import score
-from horizonband.forecasters.capabilities import STRATEGIES
-from horizonband.methods.catalog import METHODS
+from horizonband.methods.catalog import method_settings
 from horizonband.study.digests import code_digest
 
 HERE, OUT = Path(__file__).parent, Path("results/league")
@@ -73,7 +72,7 @@ def entry(name: str, task: Task, panel: Panel, method: str) -> dict:
     if method in PEERS:
         code = (HERE / "peers.py").read_text() + (HERE / "peers-requirements.txt").read_text()
     else:
-        forecaster = STRATEGIES[METHODS[method]["strategy"]].forecaster.partition(":")[0]
+        forecaster = method_settings(method).can.forecaster.partition(":")[0]
         code = code_digest(
             "horizonband.evaluation.backtest", "horizonband.methods.catalog", forecaster
         )

@@ -14,14 +14,19 @@ from horizonband.errors import InputError
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
 from horizonband.methods import state
-from horizonband.methods.catalog import changed_settings, method_settings
+from horizonband.methods.catalog import changed_settings, label_of, method_settings, refuse_unread
 from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
+from horizonband.methods.stored_parts import require_named
 from horizonband.reading.events import read_events
 from horizonband.reading.later import read_future
 
 _NAMED = (
     "horizon",
+    "forecaster",
+    "forecaster_params",
+    "calibrator",
+    "calibrator_params",
     "lags",
     "epochs",
     "seed",
@@ -45,8 +50,12 @@ class IntervalForecaster(BaseEstimator):
 
     Args:
         horizon: Steps ahead.
-        method: auto, aenbmimocqr, mimocqr, enbpi, enbcqr or arima.
+        method: auto, aenbmimocqr, mimocqr, enbpi, enbcqr, arima or seasonal_naive.
         level: Coverage in percent, or several.
+        forecaster: In place of the method's own: a built-in name, "module:Class", or an instance.
+        forecaster_params: The arguments of a forecaster that is given by name.
+        calibrator: In place of the method's own, and given in the same ways.
+        calibrator_params: The arguments of a calibrator that is given by name.
         lags: Past values per input. By default from the frequency and the length.
         epochs: Passes over the training rows. By default from their number.
         seed: Of every random choice.
@@ -55,7 +64,7 @@ class IntervalForecaster(BaseEstimator):
         holidays: Country whose public holidays are learnt, such as "US" or "GB-ENG".
         events: For auto, a table or a file of your own special days: ``name`` and ``date``, and
             optionally ``end``, ``before``, ``after`` and ``series``. Prophet's table serves too.
-        season: For auto, a cycle length in steps, or several.
+        season: A cycle length in steps, or several.
         minimum: The least that the target can be.
         maximum: The most that the target can be.
         together: Model the series jointly, each with the others' past as inputs.
@@ -73,6 +82,10 @@ class IntervalForecaster(BaseEstimator):
         method: str = "auto",
         level: Levels = 90,
         *,
+        forecaster: Any = None,
+        forecaster_params: dict[str, Any] | None = None,
+        calibrator: Any = None,
+        calibrator_params: dict[str, Any] | None = None,
         lags: int | None = None,
         epochs: int | None = None,
         seed: int = 0,
@@ -92,6 +105,10 @@ class IntervalForecaster(BaseEstimator):
         self.horizon = horizon
         self.method = method
         self.level = level
+        self.forecaster = forecaster
+        self.forecaster_params = forecaster_params
+        self.calibrator = calibrator
+        self.calibrator_params = calibrator_params
         self.lags = lags
         self.epochs = epochs
         self.seed = seed
@@ -149,7 +166,8 @@ class IntervalForecaster(BaseEstimator):
         The result has ``summary``, ``metrics``, ``intervals``, ``failures`` and ``save(folder)``.
         This forecaster itself is left as it was.
         """
-        methods = {self.method: self._settings()}
+        settings = self._settings()
+        methods = {label_of(self.method, settings): settings}
         return backtest(as_panel(data, reading), methods, test_size, self.jobs)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
@@ -161,8 +179,12 @@ class IntervalForecaster(BaseEstimator):
         state.save(self.model_, Path(folder))
 
     @classmethod
-    def load(cls, folder: str | os.PathLike[str]) -> Self:
-        model = state.load(Path(folder))
+    def load(
+        cls, folder: str | os.PathLike[str], *, forecaster: Any = None, calibrator: Any = None
+    ) -> Self:
+        """A state imports nothing by itself, so a part of your own has to be given again."""
+        model = state.load(Path(folder), forecaster=forecaster, calibrator=calibrator)
+        require_named(model.settings)
         changed = changed_settings(model.method, model.settings)
         changed.pop("levels", None)
         named: dict[str, Any] = {"horizon": 1} | {
@@ -172,14 +194,14 @@ class IntervalForecaster(BaseEstimator):
         level = levels[0] if len(levels) == 1 else levels
         if quantiles := list(changed.pop("probabilities", ())):
             level, named["quantile"] = 90, quantiles[0] if len(quantiles) == 1 else quantiles
-        forecaster = cls(method=model.method, level=level, settings=changed or None, **named)
-        forecaster.model_ = model
-        return forecaster
+        loaded = cls(method=model.method, level=level, settings=changed or None, **named)
+        loaded.model_ = model
+        return loaded
 
     @property
     def failures_(self) -> dict[str, str]:
         """The cause for each series that has no forecast."""
-        return dict(self.model_.failures)
+        return self.model_.skipped()
 
     @property
     def special_days_(self) -> pd.DataFrame:
@@ -192,4 +214,7 @@ class IntervalForecaster(BaseEstimator):
             if named["levels"] != [90]:
                 raise InputError("give a level or a quantile, not both")
             named["probabilities"] = as_levels(self.quantile)
-        return method_settings(self.method, named | (self.settings or {}))
+        named |= self.settings or {}
+        settings = method_settings(self.method, named)
+        refuse_unread(named, [settings])
+        return settings

@@ -11,7 +11,13 @@ from horizonband.cli.console import complain, notes_shown, say, survive_any_enco
 from horizonband.cli.flags import with_flags
 from horizonband.errors import InputError, describe
 
-METHODS = "auto (the default), aenbmimocqr, mimocqr, enbpi, enbcqr or arima"
+METHODS = "auto (the default), aenbmimocqr, mimocqr, enbpi, enbcqr, arima or seasonal_naive"
+FORECASTERS = (
+    "In place of the method's own: auto, mimo, direct, arima, naive, seasonal_naive, "
+    "statsforecast:MODEL, table:PATH or module:Class."
+)
+CALIBRATORS = "adaptive, none, split, aci or module:Class"
+OTHER_CALIBRATOR = f"In place of the method's own: aenbmimocqr, mimocqr, enbpi, {CALIBRATORS}."
 FORMATS = "CSV, TSV, Excel, Parquet, JSON or .tsf, packed or not."
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FORMATS)]
@@ -70,13 +76,20 @@ def backtest(
     method: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help=f"{METHODS}. Repeatable.")
     ] = None,
+    forecaster: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=f"{FORECASTERS} Repeatable.")
+    ] = None,
+    calibrator: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=f"{OTHER_CALIBRATOR} Repeatable.")
+    ] = None,
     no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
     """Measure how well intervals would have covered the end of each series."""
     from horizonband.cli.backtest import run
 
-    run(file, reading, fitting, horizon, test_size, out, method, jobs, plot=not no_plot)
+    names = (method or [], forecaster or [], calibrator or [])
+    run(file, reading, fitting, horizon, test_size, out, names, jobs, plot=not no_plot)
 
 
 @app.command()
@@ -95,6 +108,8 @@ def forecast(
         "forecast.csv"
     ),
     method: Annotated[str | None, typer.Option(metavar="NAME", help=f"{METHODS}.")] = None,
+    forecaster: Annotated[str | None, typer.Option(metavar="NAME", help=FORECASTERS)] = None,
+    calibrator: Annotated[str | None, typer.Option(metavar="NAME", help=OTHER_CALIBRATOR)] = None,
     future: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Coming values of the --exog columns.")
     ] = None,
@@ -117,6 +132,8 @@ def forecast(
     """Give intervals for the steps after each series' last value."""
     from horizonband.cli import forecast as work
 
+    halves = {"forecaster": forecaster, "calibrator": calibrator}
+    fitting |= {word: name for word, name in halves.items() if name}
     request = work.Request(file, reading, fitting, horizon, method, future, jobs, state, refit)
     if dry_run:
         work.dry_run(request)
@@ -188,11 +205,18 @@ def calibrate(
         list[str] | None, typer.Option(metavar="NAME", help="Repeatable. Default: all.")
     ] = None,
     out: Annotated[Path, typer.Option(help="The intervals.")] = Path("calibrated.csv"),
+    calibrator: Annotated[str, typer.Option(metavar="NAME", help=f"{CALIBRATORS}.")] = "adaptive",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="Such as calibrator_params.rate=0.01. Repeatable."
+        ),
+    ] = None,
 ) -> None:
     """Give calibrated intervals for another tool's forecasts."""
     from horizonband.cli.calibrate import run
 
-    run(file, opening, level or [90], model or [], out)
+    run(file, opening, level or [90], model or [], out, calibrator, settings or [])
 
 
 @app.command()

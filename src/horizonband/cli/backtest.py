@@ -11,7 +11,7 @@ from horizonband.data.stationarity import adf_table
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import FILES
-from horizonband.methods.catalog import method_settings
+from horizonband.methods.catalog import method_settings, pairings, refuse_unread
 
 
 def run(
@@ -21,12 +21,15 @@ def run(
     horizon: int,
     test_size: int,
     out: Path,
-    names: list[str] | None,
+    names: tuple[list[str], list[str], list[str]],
     jobs: int | None,
     plot: bool,
 ) -> None:
+    """``names`` are those of the methods, the forecasters and the calibrators."""
     given = given_settings(fitting, horizon)
-    methods = {name: method_settings(name, given) for name in names or [default_method(given)]}
+    pairs = pairings(names[0] or [default_method(given)], *names[1:], given)
+    methods = {label: method_settings(method, own) for label, (method, own) in pairs.items()}
+    refuse_unread(next(iter(pairs.values()))[1], methods.values())
     check_outputs(
         [out / name for name in (*FILES, "stationarity.csv")], [file, events_file(fitting)]
     )

@@ -5,17 +5,31 @@ from typing import Any
 
 from horizonband.api.arguments import as_options
 from horizonband.cli.console import check_outputs, check_table_name, say, show_table
+from horizonband.cli.flags import given_settings
 from horizonband.data.archive import is_stream
 from horizonband.data.tables import write_csv
+from horizonband.errors import InputError, listing
 from horizonband.evaluation.calibration import calibrate_table
 
 
 def run(
-    file: Path, reading: dict[str, Any], levels: list[float], models: list[str], out: Path
+    file: Path,
+    reading: dict[str, Any],
+    levels: list[float],
+    models: list[str],
+    out: Path,
+    calibrator: str,
+    pairs: list[str],
 ) -> None:
     check_table_name(out)
     check_outputs([out], [file])
-    table, summary = calibrate_table(file, levels, models, as_options(reading))
+    given = given_settings({"set": pairs}, None)
+    if unknown := given.keys() - {"calibrator_params"}:
+        raise InputError(
+            f"calibrate has no setting {listing(sorted(unknown))}, only calibrator_params"
+        )
+    given |= {"levels": levels, "calibrator": calibrator}
+    table, summary = calibrate_table(file, models, as_options(reading), given)
     write_csv(table, out)
     if is_stream(out):
         return

@@ -3,6 +3,7 @@
 import inspect
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from enum import StrEnum
 from functools import wraps
 from pathlib import Path
@@ -67,7 +68,11 @@ FITTING: dict[str, tuple[Any, str | None, str]] = {
     "lags": (int, "N", "Past values per input. Default: from the frequency and length."),
     "epochs": (int, "N", "Passes over the training rows. Default: from their number."),
     "seed": (int, "N", "Seed of every random choice. Default: 0."),
-    "set": (list[str], "KEY=VALUE", "Any other setting, such as controller=pid. Repeatable."),
+    "set": (
+        list[str],
+        "KEY=VALUE",
+        "Any other setting, such as controller=pid or calibrator_params.rate=0.01. Repeatable.",
+    ),
 }
 _OPENING = "date_format language na decimal separator encoding sheet member header rows"
 OPENING = {name: READING[name] for name in _OPENING.split()}  # for a table with set columns
@@ -121,10 +126,10 @@ def given_settings(fitting: dict[str, Any], horizon: int | None) -> dict[str, An
         key, equals, value = pair.partition("=")
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, not '{pair}'")
-        try:
-            settings[key] = json.loads(value)
-        except ValueError:
-            settings[key] = value
+        with suppress(ValueError):
+            value = json.loads(value)
+        key, dot, inner = key.partition(".")
+        settings[key] = settings.get(key, {}) | {inner: value} if dot else value
     return settings if horizon is None else settings | {"horizon": horizon}
 
 

@@ -21,10 +21,18 @@ from horizonband.data.panel import Block, Panel
 from horizonband.data.tables import tidy, write_csv
 from horizonband.errors import InputError
 from horizonband.methods import state
-from horizonband.methods.catalog import changed_settings, method_settings
+from horizonband.methods.catalog import (
+    HALVES,
+    changed_settings,
+    label_of,
+    method_settings,
+    refuse_unread,
+)
 from horizonband.methods.changes import compare
 from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
+from horizonband.methods.stored_parts import require_named
+from horizonband.parts.loading import name_of
 from horizonband.reading.later import read_future
 from horizonband.reading.meaning import check_same_meaning
 
@@ -94,7 +102,12 @@ def dry_run(request: Request) -> None:
 
 def _stored(request: Request) -> Model | None:
     if request.folder and (request.file is None or state.exists(request.folder)):
-        return state.load(request.folder)
+        if request.refit:
+            return state.load(request.folder)
+        given = given_settings(request.fitting, None)
+        model = state.load(request.folder, **{word: given.get(word) for word in HALVES})
+        require_named(model.settings)
+        return model
     return None
 
 
@@ -102,26 +115,42 @@ def _plan(request: Request, stored: Model | None) -> Model:
     """An unfitted model. What a refit does not give again stays as it was."""
     given = given_settings(request.fitting, request.horizon)
     method = request.method or (stored.method if stored else default_method(given))
-    reading = request.reading
-    if stored:
-        given = changed_settings(stored.method, stored.settings) | given
-        if request.file is None:
-            check_same_meaning(as_options(reading, stored.panel), stored.panel)
-            return stored.refit(method, method_settings(method, given))
-        reading = stored.panel.source["options"] | reading
-    elif request.file is None:
+    reading, kept = request.reading, _kept(stored, request.method, given) if stored else {}
+    if not stored and request.file is None:
         raise InputError("give a FILE, or the --state of an earlier run")
-    elif "horizon" not in given:
+    if not stored and "horizon" not in given:
         raise InputError("give --horizon, the number of steps to forecast")
-    return Model(method, method_settings(method, given), as_panel(request.file, reading))
+    settings = method_settings(method, kept | given)
+    refuse_unread(given, [settings])
+    if stored and request.file is None:
+        check_same_meaning(as_options(reading, stored.panel), stored.panel)
+        return stored.refit(method, settings)
+    reading = stored.panel.source["options"] | reading if stored else reading
+    return Model(method, settings, as_panel(request.file, reading))
+
+
+def _kept(stored: Model, method: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    """The stored settings, without a half that is now replaced, or that half's parameters."""
+    kept = changed_settings(stored.method, stored.settings)
+    for word in HALVES:
+        was = name_of(kept[word]) if word in kept else None
+        if given.get(word, was if method is None else None) != was:
+            kept = {
+                name: value for name, value in kept.items() if name not in (word, f"{word}_params")
+            }
+    return kept
 
 
 def _checked_settings(request: Request, model: Model) -> Settings:
     """Those asked for, which may differ from the stored ones in their events alone."""
-    given = changed_settings(model.method, model.settings)
-    asked = method_settings(model.method, given | given_settings(request.fitting, request.horizon))
-    before = {"method": model.method, **model.settings.describe()}
-    now = {"method": request.method or model.method, **asked.describe()}
+    given = given_settings(request.fitting, request.horizon)
+    asked = method_settings(model.method, _kept(model, None, given) | given)
+    is_same = request.method in (None, model.method)
+    before = {"method": model.label, **model.settings.describe()}
+    now = {
+        "method": label_of(model.method, asked) if is_same else request.method,
+        **asked.describe(),
+    }
     for name, was in before.items():
         if name != "events" and now.get(name, was) != was:
             raise InputError(

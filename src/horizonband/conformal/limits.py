@@ -15,6 +15,10 @@ class Intervals(NamedTuple):
     upper: np.ndarray
     closed: np.ndarray  # (series, steps of the horizon): times that get no forecast
 
+    def lacking(self) -> np.ndarray:
+        """(series,): whether a bound is not a number."""
+        return np.asarray((np.isnan(self.lower) | np.isnan(self.upper)).any(axis=(1, 2)))
+
 
 def floored(bound: np.ndarray, never_negative: np.ndarray) -> np.ndarray:
     """No bound lies below 0 until a value has. An infinite one stays, as it says "unknown"."""

@@ -35,7 +35,9 @@ class Score(Stored):
     def learn_widths(self, raw: np.ndarray) -> None:
         """``raw`` is (series, origins, steps, columns)."""
         _, lower, upper = self._bands(raw.swapaxes(0, 1))
-        usual = self._width(lower, upper).mean(axis=(0, 3))[..., None]
+        widths = self._width(lower, upper)
+        known = np.maximum(np.isfinite(widths).sum(axis=(0, 3)), 1)
+        usual = (np.nansum(widths, axis=(0, 3)) / known)[..., None]
         self.least_width = np.where(usual > 0, WIDTH_FLOOR * usual, 1.0)
 
     def of(self, raw: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -7,6 +7,8 @@ from pydantic import Field, PositiveInt, model_validator
 from horizonband.conformal.bands import BANDS, Band
 from horizonband.data.forecasts import Task
 
+LIMITS = ("floor_at_zero", "whole", "minimum", "maximum")
+
 
 class CalibratorSettings(Task):
     conformal: bool = Field(True, description="Off: report the raw interval as it is.")
@@ -73,8 +75,7 @@ class CalibratorSettings(Task):
     def for_calibration(self) -> dict[str, Any]:
         names = set(CalibratorSettings.model_fields)
         if not self.conformal:
-            names = {*Task.model_fields, "conformal", "band", "joint"}
-            names |= {"floor_at_zero", "whole", "minimum", "maximum"}
+            names = {*Task.model_fields, *LIMITS, "conformal", "band", "joint"}
         elif self.controller != "aci":
             names.remove("rate")
         return self.model_dump(mode="json", include=names)

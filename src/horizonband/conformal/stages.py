@@ -61,6 +61,9 @@ class Correction(Stage):
                 self.drift.learn(feedback, due.clock, self.sums)
         return due
 
+    def rest(self) -> None:
+        self.calibrator.memory.ring.release()
+
     def _issued_in(self, slot: np.ndarray) -> np.ndarray:
         """The correction that each step was issued with, as (series, levels, tails, steps).
 

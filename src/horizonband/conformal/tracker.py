@@ -42,6 +42,9 @@ class Stage(Stored):
         """Learn from the outcomes, and pass their forecasts on as they were issued."""
         return self.issue(due)
 
+    def rest(self) -> None:
+        """Free what can be worked out again."""
+
 
 class Tracker(Stored):
     """``clocks`` places each series' first value on a common time scale."""
@@ -53,19 +56,20 @@ class Tracker(Stored):
         # The values that have to come after an origin before each step can be scored.
         self.wait = np.maximum(np.arange(1, horizon + 1), horizon * settings.promise.scores_paths)
 
-    def start(self, first: np.ndarray, stride: int) -> None:
+    def start(self, first: np.ndarray, stride: np.ndarray | int) -> None:
         """Stand at each series' ``first`` origin. Another follows after each ``stride`` values."""
-        self.first, self.seen, self.stride = first, first, stride
+        self.first, self.seen, self.stride = first, first, np.full(first.shape, stride)
 
     @property
     def slots(self) -> int:
-        return -(-self.settings.horizon // self.stride)
+        return -(-self.settings.horizon // int(self.stride.min()))
 
     def origins_due(self, until: np.ndarray) -> np.ndarray:
         """(series, origins): the forecasts that ``advance`` needs to reach ``until``."""
         scored = self._scheduled(self.seen[:, None] - self.settings.horizon)[:, 0]
         first = np.maximum(scored + self.stride, self.first)
-        return first[:, None] + np.arange(0, max((until - first).max(), 1), self.stride)
+        count = max((-((first - until) // self.stride)).max(), 1)
+        return first[:, None] + self.stride[:, None] * np.arange(count)
 
     def advance(self, forecasts: Forecasts, until: np.ndarray, stages: Sequence[Stage]) -> None:
         """Reveal each series' observations up to ``until``, and none beyond."""
@@ -102,7 +106,7 @@ class Tracker(Stored):
         return Slice(
             clock=self.clocks + now,
             origin=origins,
-            slot=(origins - self.first[:, None]) // self.stride % self.slots,
+            slot=(origins - self.first[:, None]) // self.stride[:, None] % self.slots,
             active=active,
             values=values,
             y=np.where(active & (rows >= 0), forecasts.y[at], np.nan),
@@ -115,4 +119,4 @@ class Tracker(Stored):
 
     def _scheduled(self, positions: np.ndarray) -> np.ndarray:
         """The last origin of the schedule at or before each of (series, positions)."""
-        return positions - (positions - self.first[:, None]) % self.stride
+        return positions - (positions - self.first[:, None]) % self.stride[:, None]

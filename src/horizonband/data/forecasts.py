@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from statistics import NormalDist
 from typing import Any, NamedTuple, Self
@@ -42,6 +42,8 @@ class Forecasts:
     y: np.ndarray  # (series, origins, steps), NaN where unknown or not to be learnt from
     outlier: np.ndarray | None = None  # like ``y``: misses that say nothing of a member or a path
     adjustments: Adjustments | None = None
+    strides: np.ndarray | None = None  # (series,): steps between origins, if not every one is made
+    points_only: bool = False  # the forecaster gave no bounds, so the point stands in for each
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, or -1 if it is absent."""
@@ -62,8 +64,8 @@ class Forecasts:
 
     @classmethod
     def restore(cls, state: dict[str, Any]) -> Self:
-        adjustments = state["adjustments"] and Adjustments(*state["adjustments"])
-        return cls(state["origins"], state["values"], state["y"], state["outlier"], adjustments)
+        given: Any = state["adjustments"] and Adjustments(*state["adjustments"])
+        return replace(cls(**state), adjustments=given)
 
 
 def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from horizonband.conformal.pooling import Tables
 from horizonband.data.panel import Series
-from horizonband.errors import InputError
+from horizonband.errors import InputError, SetupError
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.rolling import Rolled, roll
@@ -37,14 +37,16 @@ class Replayed(NamedTuple):
     def joined(cls, parts: list["Replayed"], failures: dict[str, str]) -> "Replayed":
         whole = cls([], dict(failures), Findings.none(), [])
         for part in parts:
-            whole.tables.extend(part.tables)
+            whole.tables.extend(filter(len, part.tables))
             whole.failures.update(part.failures)
             whole.findings.add(part.findings)
             whole.newcomers.extend(part.newcomers)
         return whole
 
     def notes(self) -> list[str]:
-        return self.findings.notes() + [borrowing_note(self.newcomers)] * bool(self.newcomers)
+        return self.findings.notes(self.failures) + [borrowing_note(self.newcomers)] * bool(
+            self.newcomers
+        )
 
 
 def replay(
@@ -58,6 +60,8 @@ def replay(
         unit = targets(as_unit([by_name[name] for name in part.names], trial.settings))
         try:
             replayed, sums = _replay_unit(unit, part, trial, None)
+        except SetupError:
+            raise
         except InputError as error:
             failures.update({one.name: str(error) for one in unit})
         else:
@@ -93,4 +97,5 @@ def _replay_unit(
     blocks = calibration.run(rolled.test, origins)
     # The last block may reach past the data.
     table = interval_table(unit, origins, blocks, method, settings, ends=start + test_size)
-    return Replayed([table], {}, rolled.findings, []), calibration.sums.tables
+    failures = calibration.failures(origins, blocks, rolled.findings)
+    return Replayed([table], failures, rolled.findings, []), calibration.sums.tables

@@ -9,6 +9,7 @@ from horizonband.data.forecasts import Forecasts, normal_scores
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.forecasters.base import Forecaster, centre_and_spread
+from horizonband.forecasters.past_origins import past_origins
 from horizonband.imports import importing
 from horizonband.parallel import one_blas_thread, outside_the_lock
 
@@ -20,14 +21,27 @@ class Arima(Forecaster):
     STORED = ("scaling", "order", "trend", "parameters")
 
     def fit(self, unit: list[Series]) -> Forecasts:
-        y = unit[0].y
+        """The paper's ARIMA is not calibrated, so it tries past origins only if it has a budget."""
+        settings, origins = self.settings, np.empty((1, 0), int)
+        shape, shortest = (
+            (1, 0, settings.horizon),
+            np.array([max(len(unit[0]) // 2, FEWEST_VALUES)]),
+        )
+        held_out = Forecasts(
+            origins, np.empty((*shape, 1, len(settings.quantiles))), np.empty(shape)
+        )
+        if settings.past_origins and len(unit[0]) > shortest[0]:
+            origins, _ = past_origins(unit, settings.horizon, settings.past_origins, shortest)
+            self._estimate(unit[0].y[: origins[0, 0]])
+            held_out = self.forecasts(unit, origins)
+        self._estimate(unit[0].y)
+        return held_out
+
+    def _estimate(self, y: np.ndarray) -> None:
         if (count := np.isfinite(y).sum()) < FEWEST_VALUES:
             raise InputError(f"too short: ARIMA needs {FEWEST_VALUES} values, and it has {count}")
         self.scaling = centre_and_spread(y[:, None])[:, 0] if self.settings.scale else np.r_[0, 1.0]
         self.order, self.trend, self.parameters = outside_the_lock(search, self._scaled(y))
-        shape = (1, 0, self.settings.horizon)
-        columns = len(self.settings.quantiles)
-        return Forecasts(np.empty(shape[:2], int), np.empty((*shape, 1, columns)), np.empty(shape))
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         model = state_space(self._scaled(unit[0].y), self.order, self.trend)

@@ -16,6 +16,7 @@ class Capabilities(NamedTuple):
     models_together: bool = False  # it can take a group of series as each other's inputs
     forecasts_paths: bool = False  # its held-out forecasts span the whole horizon
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
+    is_open: bool = False  # it is called through the public protocol
     has_members: bool = False  # several forecasts of each value, which the calibration combines
 
     @property
@@ -31,7 +32,9 @@ STRATEGIES = {
     "recursive": Capabilities(
         "horizonband.forecasters.recursive:Recursive", scores_blocks_only=True
     ),
-    "arima": Capabilities("horizonband.forecasters.arima:Arima", own_settings=("scale",)),
+    "arima": Capabilities(
+        "horizonband.forecasters.arima:Arima", own_settings=("scale", "past_origins")
+    ),
     "auto": Capabilities(
         "horizonband.forecasters.auto.forecaster:Auto",
         own_settings=("epochs", "holidays", "events", "season", "set_aside", "sample"),
@@ -45,3 +48,15 @@ STRATEGIES = {
         has_members=True,
     ),
 }
+
+# Those of the public protocol. Nothing is known of a user's own, so it is given everything.
+USERS = Capabilities(
+    "horizonband.forecasters.adapter:Adapter",
+    own_settings=("forecaster", "forecaster_params", "past_origins", "season"),
+    takes_covariates=True,
+    takes_any_covariates=True,
+    takes_panel=True,
+    forecasts_paths=True,
+    is_open=True,
+)
+BUILT_IN = USERS._replace(takes_covariates=False)

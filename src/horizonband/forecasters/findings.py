@@ -1,5 +1,6 @@
 """What a forecaster has found out about its series, and the notes that say it."""
 
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 from horizonband.errors import Note
@@ -11,6 +12,7 @@ NOTES = {
     "special": "Special days: {}.",
     "unseen": "Special days ahead that were seen once or never, and are therefore wide: {}.",
     "cycles": "Cycles besides the usual ones: {}.",
+    "unscored": "The forecasts from some origins are missing, and give no scores: {}.",
 }
 
 
@@ -20,10 +22,11 @@ class Findings(NamedTuple):
     remarks: dict[str, dict[str, str]]  # by kind, then by series
     special_days: list[dict[str, Any]]  # rows of a table
     outliers: list[tuple[str, int, int]]  # a series, and the first and last time of a run
+    causes: dict[str, dict[str, str]]  # why a forecast is missing, by series and then by origin
 
     @classmethod
     def none(cls) -> "Findings":
-        return cls({}, [], [])
+        return cls({}, [], [], {})
 
     def remark(self, kind: str, series: str, text: str) -> None:
         if text:
@@ -34,10 +37,14 @@ class Findings(NamedTuple):
             self.remarks.setdefault(kind, {}).update(remarks)
         self.special_days.extend(other.special_days)
         self.outliers.extend(other.outliers)
+        self.causes.update(other.causes)
 
-    def notes(self, most: int = 3) -> list[str]:
+    def notes(self, skipped: Container[str] = (), most: int = 3) -> list[str]:
+        """Nothing is said of the series that were ``skipped``: they have a note of their own."""
         notes: list[str] = []
-        for kind, remarks in self.remarks.items():
+        for kind, all_remarks in self.remarks.items():
+            if not (remarks := {n: text for n, text in all_remarks.items() if n not in skipped}):
+                continue
             parts = [f"in '{name}', {remarks[name]}" for name in sorted(remarks)[:most]]
             more = [f"and in {len(remarks) - most:,} more series"] if len(remarks) > most else []
             notes.append(Note(NOTES[kind].format("; ".join(parts + more)), kind))

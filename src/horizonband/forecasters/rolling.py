@@ -1,5 +1,6 @@
 """The costly half of a backtest: train before the test part, then forecast all through it."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -48,13 +49,25 @@ def roll(
 ) -> Rolled:
     """Forecast from every origin that a calibrator may ask for, following any ``global_model``."""
     horizon, forecaster = settings.horizon, make_forecaster(settings, jobs)
-    offsets = np.arange(0, test_size, horizon if settings.can.scores_blocks_only else 1)
-    if settings.can.has_members:  # its last training forecasts come due in the test part
-        offsets = np.arange(1 - horizon, test_size)
     past = [one.head(len(one) - test_size) for one in unit]
+    if settings.can.is_open:  # what is known in advance does not end with the training part
+        past = [replace(cut, exog=one.exog) for cut, one in zip(past, unit, strict=True)]
     with progress.part(0, 0.6):
         held_out = forecaster.follow(past, global_model) if global_model else forecaster.fit(past)
+    blocks = np.arange(0, test_size, horizon)
+    offsets = blocks if settings.can.scores_blocks_only else np.arange(test_size)
+    if settings.can.has_members:  # its last training forecasts come due in the test part
+        offsets = np.arange(1 - horizon, test_size)
+    elif held_out.strides is not None:
+        offsets = _with_blocks(held_out.strides, blocks, test_size)
     with progress.part(0.6, 1):
         test = forecaster.forecasts(unit, (lengths(unit) - test_size)[:, None] + offsets)
     names = [one.name for one in unit]
     return Rolled(names, held_out, test, forecaster.findings, forecaster.global_model())
+
+
+def _with_blocks(strides: np.ndarray, blocks: np.ndarray, test_size: int) -> np.ndarray:
+    """(series, offsets): each one's own schedule, and the blocks. A short row repeats its last."""
+    rows = [np.union1d(np.arange(0, test_size, stride), blocks) for stride in strides]
+    longest = max(map(len, rows))
+    return np.array([np.pad(row, (0, longest - len(row)), mode="edge") for row in rows])

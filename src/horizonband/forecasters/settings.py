@@ -3,19 +3,32 @@
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field, PositiveInt, field_validator
+from pydantic import Field, PositiveInt, field_serializer, field_validator
 
 from horizonband.data.events import Event
 from horizonband.data.forecasts import Task
 from horizonband.data.seasons import LONGEST_SEASON
-from horizonband.forecasters.capabilities import STRATEGIES, Capabilities
+from horizonband.forecasters.capabilities import BUILT_IN, STRATEGIES, USERS, Capabilities
 from horizonband.learners.base import LearnerSettings
+from horizonband.parts.loading import FORECASTER, name_of
 
 MOST_SEASONS = 3
-OWN_SETTINGS = ("events", "season", "set_aside", "sample")  # read only by a strategy naming them
+# Read only by a strategy that names them.
+OWN_SETTINGS = {"events", "season", "set_aside", "sample"}
+OWN_SETTINGS |= {"forecaster", "forecaster_params", "past_origins"}
 
 
 class ForecasterSettings(Task, LearnerSettings):
+    forecaster: Any = Field(
+        None,
+        description="In place of the method's own: `auto`, `mimo`, `direct`, `arima`, `naive`, "
+        "`seasonal_naive`, `statsforecast:MODEL`, `table:PATH` or `module:Class`.",
+    )
+    forecaster_params: dict[str, Any] = Field({}, description="The arguments of that class.")
+    past_origins: PositiveInt | None = Field(
+        None,
+        description="Past forecasts for the first scores. By default the forecaster's own budget.",
+    )
     strategy: Literal["mimo", "direct", "recursive", "arima", "auto"] = Field(
         "mimo", description="How the horizon is covered."
     )
@@ -37,7 +50,7 @@ class ForecasterSettings(Task, LearnerSettings):
         (), description="For `auto`: a table of your own special days, or its path."
     )
     season: tuple[int, ...] = Field(
-        (), description="For `auto`: cycle lengths in steps, besides those that it finds."
+        (), description="Cycle lengths in steps. `auto` adds them to those that it finds."
     )
     set_aside: bool = Field(
         True, description="For `auto`: keep spikes, stock-outs and zeros before a launch out of it."
@@ -64,19 +77,32 @@ class ForecasterSettings(Task, LearnerSettings):
 
     @property
     def can(self) -> Capabilities:
-        return STRATEGIES[self.strategy]
+        if not FORECASTER.is_open(self.forecaster):
+            return STRATEGIES[self.strategy]
+        return USERS if FORECASTER.is_users(self.forecaster) else BUILT_IN
 
     @property
-    def forecaster(self) -> str:
+    def forecaster_label(self) -> str:
+        return FORECASTER.label(self.strategy if self.forecaster is None else self.forecaster)
+
+    @property
+    def training_name(self) -> str:
+        """It names the folder of the raw forecasts, and seeds the training."""
         if not self.can.takes_learner:
-            return self.strategy
+            return self.forecaster_label
         return f"{self.strategy}-{self.loss}-{self.holdout}"
+
+    @field_serializer("forecaster", when_used="json-unless-none")
+    def _forecaster_by_name(self, part: Any) -> str:
+        return name_of(part)
 
     def for_training(self) -> dict[str, Any]:
         """The settings that this forecaster reads. No other can be a reason to train it again."""
         if self.can.takes_learner:
-            names = set(ForecasterSettings.model_fields) - set(OWN_SETTINGS)
+            names = set(ForecasterSettings.model_fields) - OWN_SETTINGS
             names -= {"calibration_share"} if self.holdout == "bagging" else {"members"}
         else:
-            names = {*Task.model_fields, "strategy", *self.can.own_settings}
+            names = {*Task.model_fields, *self.can.own_settings}
+            names |= set() if self.can.is_open else {"strategy"}
+            names -= set() if self.past_origins else {"past_origins"}
         return self.model_dump(mode="json", include=names, fallback=repr)

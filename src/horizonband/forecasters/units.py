@@ -10,14 +10,18 @@ from typing import TypeVar
 import numpy as np
 
 from horizonband.data.panel import Series, resized
-from horizonband.errors import InputError, describe
+from horizonband.errors import InputError, SetupError, describe
 from horizonband.forecasters.base import targets
 from horizonband.forecasters.settings import ForecasterSettings
-from horizonband.parallel import in_processes, in_threads
+from horizonband.parallel import in_processes, in_threads, one_blas_thread
+from horizonband.parts.loading import FORECASTER
 
 Result = TypeVar("Result")
 FEWEST_VALUES = 6
 SHARD_SERIES = 500  # more saves calls, fewer shares the work out more evenly
+OPEN_CELLS = (
+    15_000  # series times steps in one unit of the public protocol, which bounds its memory
+)
 
 
 def each_unit(
@@ -31,7 +35,23 @@ def each_unit(
     failures = too_short(series, test_size)
     groups = divide([one for one in series if one.name not in failures], settings)
     attempt = partial(_attempt, work, settings)
-    return _sorted_out(groups, in_threads(attempt, groups, jobs), failures)
+    if not settings.can.is_open:
+        return _sorted_out(groups, in_threads(attempt, groups, jobs), failures)
+    # A user's forecaster may not be safe in threads.
+    tried = [pair for group in groups for pair in _halved_on_failure(attempt, group)]
+    return _sorted_out([group for group, _ in tried], [found for _, found in tried], failures)
+
+
+def _halved_on_failure(
+    attempt: Callable[[list[Series]], Result | Exception], group: list[Series]
+) -> list[tuple[list[Series], Result | Exception]]:
+    """One series on which ``fit`` raises must not take with it those that were fitted beside it."""
+    with one_blas_thread():
+        outcome = attempt(group)
+    if not isinstance(outcome, Exception) or len(group) == 1:
+        return [(group, outcome)]
+    halves = group[: len(group) // 2], group[len(group) // 2 :]
+    return [pair for half in halves for pair in _halved_on_failure(attempt, half)]
 
 
 def each_shard(
@@ -41,10 +61,9 @@ def each_shard(
     jobs: int | None = 1,
 ) -> tuple[list[Result], dict[str, str]]:
     """The same for series that follow a sample, a few hundred at a time."""
-    shards = []
-    for group in divide(series, settings):
-        parts = np.array_split(np.arange(len(group)), -(-len(group) // SHARD_SERIES))
-        shards += [[group[row] for row in rows] for rows in parts]
+    shards = [
+        shard for group in divide(series, settings) for shard in _in_shards(group, SHARD_SERIES)
+    ]
     attempt = partial(_attempt, work, settings)
     return _sorted_out(shards, in_processes(attempt, shards, jobs), {})
 
@@ -91,7 +110,7 @@ def _attempt(
 ) -> Result | Exception:
     try:
         return work(as_unit(group, settings))
-    except (MemoryError, OSError, ImportError):
+    except (MemoryError, OSError, ImportError, SetupError):
         raise  # the machine's fault, not the series'
     except Exception as error:
         return InputError(describe(error))
@@ -112,12 +131,26 @@ def _sorted_out(
 def divide(series: list[Series], settings: ForecasterSettings) -> list[list[Series]]:
     """Members are sorted by name, so that the order of a file's rows changes no result."""
     groups: dict[object, list[Series]] = {}
+    can = settings.can
+    trains = can.is_open and hasattr(
+        FORECASTER.make(settings.forecaster, settings.forecaster_params), "fit"
+    )
     for one in series if settings.together else targets(series):
         key: object = one.group if settings.together else one.name
-        if settings.can.takes_panel:
-            key = frequency_of(one)
+        if can.takes_panel:
+            # Fitted beside a series that ends later, a series would learn from its own future.
+            key = frequency_of(one), trains and one.calendar.clock() + len(one)
         groups.setdefault(key, []).append(one)
-    return [sorted(group, key=lambda one: one.name) for group in groups.values() if targets(group)]
+    units = [sorted(group, key=lambda one: one.name) for group in groups.values() if targets(group)]
+    if not can.is_open or trains:
+        return units
+    size = int(np.clip(OPEN_CELLS // settings.horizon, 1, SHARD_SERIES))
+    return [shard for unit in units for shard in _in_shards(unit, size)]
+
+
+def _in_shards(group: list[Series], size: int) -> list[list[Series]]:
+    parts = np.array_split(np.arange(len(group)), -(-len(group) // size))
+    return [[group[row] for row in rows] for rows in parts]
 
 
 def as_unit(group: list[Series], settings: ForecasterSettings) -> list[Series]:

@@ -64,7 +64,7 @@ class WindowForecaster(Forecaster):
         centre, spread = self.scaling[:, wanted, None, None]
         x, outputs = self.inputs(unit, origins), np.hstack(list((y - centre) / spread))
 
-        rng = settings.generator(unit[0].name, settings.forecaster)
+        rng = settings.generator(unit[0].name, settings.training_name)
         bags = draw_bags(len(x), settings, rng)
         self.ensembles = []
         for group in self.output_groups(outputs.shape[1]):

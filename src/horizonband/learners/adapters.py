@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from horizonband.errors import InputError, warn
-from horizonband.imports import import_object, importing
+from horizonband.errors import InputError, SetupError, warn
+from horizonband.imports import import_users_object, importing
 from horizonband.learners.base import Ensemble, Quantile, Regressor
 from horizonband.parallel import check_for_stop, forked_with
 
 
 def imported(name: str) -> Any:
     try:
-        return import_object(name)
+        return import_users_object(name)
     except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"the learner '{name}' cannot be imported: {error}") from None
+        raise SetupError(f"the learner '{name}' cannot be imported: {error}") from None
 
 
 class CustomEnsemble(Ensemble):

@@ -1,55 +1,78 @@
 """The cheap half of a method, for one unit of series. Live models and backtests both use it.
 
-raw forecasts → combination → the band's terms → calibrator → adjustments → limits
+raw forecasts → combination → the band's terms → scale → calibrator → adjustments → limits
 """
 
 import numpy as np
 
 from horizonband.conformal.limits import Intervals, within_limits
 from horizonband.conformal.pooling import PanelSums, Tables
+from horizonband.conformal.scale import Rescale
 from horizonband.conformal.stages import Collapse, Correction
 from horizonband.conformal.tracker import Stage, Tracker
 from horizonband.data.forecasts import Adjustments, Forecasts, split_bands
 from horizonband.data.panel import Series, start_clocks
+from horizonband.errors import SetupError
+from horizonband.forecasters.findings import Findings
 from horizonband.methods.combination import Alone, Combination
+from horizonband.methods.delegation import Delegation
 from horizonband.methods.settings import Settings
 from horizonband.stored import Stored
 
 MOST_STEERING = 64  # pending corrections in a replay, so that the state is linear in the horizon
+MOST_REPLAYED = 1_000  # origins of one series, besides a horizon
+NOT_A_NUMBER = "the forecast is not a number. Look for extreme values in the data"
 
 
 class Calibration(Stored):
     """``series`` are the unit's targets, and ``trained`` the length of each one's training part."""
 
-    STORED = ("tracker", "sums", "combination", "correction")
+    STORED = ("tracker", "sums", "combination", "rescale", "correction")
 
     def __init__(self, settings: Settings, series: list[Series], trained: np.ndarray) -> None:
         self.settings, self.series, self.trained = settings, series, trained
         self.band, self.sums = settings.promise, PanelSums()
         self.tracker = Tracker(settings, start_clocks(series))
-        # A combination's scores depend on the weights of the moment, so its past is lived through.
-        self.replays = settings.can.has_members
-        self.combination = Combination(settings, trained, self.sums) if self.replays else Alone()
-        steering = -(-settings.horizon // MOST_STEERING) if self.replays else 1
-        self.correction = Correction(settings, len(series), self.sums, steering)
-        self.stages: list[Stage] = [self.combination, Collapse(self.band), self.correction]
+        has_members = settings.can.has_members
+        self.combination = Combination(settings, trained, self.sums) if has_members else Alone()
+        self.rescale = Rescale(settings, len(series)) if settings.rescales else None
+        steering = -(-settings.horizon // MOST_STEERING) if has_members else 1
+        self.correction = (
+            Delegation(settings, series)
+            if settings.delegates
+            else Correction(settings, len(series), self.sums, steering)
+        )
+        stages = [self.combination, Collapse(self.band), self.rescale, self.correction]
+        self.stages: list[Stage] = [stage for stage in stages if stage]
 
     def start(self, held_out: Forecasts, sample: Tables | None = None) -> None:
         """Take the first scores. ``sample`` is the sums of the sample that the series follow."""
         settings, self.sums.sample = self.settings, sample
+        if held_out.points_only and not settings.conformal:
+            raise SetupError(
+                f"{settings.forecaster_label} gives points only, so it needs a calibrator"
+            )
         held_out = self.band.accumulate(held_out)
-        stride = settings.horizon if settings.origins == "block" else 1
-        self.tracker.start(held_out.origins[:, 0] if self.replays else self.trained, stride)
+        strides = np.ones_like(self.trained) if held_out.strides is None else held_out.strides
+        live = settings.horizon if settings.origins == "block" else strides
+        if settings.replays and held_out.origins.size:
+            count = (self.trained - held_out.origins[:, 0]) // strides
+            most = np.inf if settings.can.has_members else MOST_REPLAYED + settings.horizon
+            self.tracker.start(
+                self.trained - strides * np.minimum(count, most).astype(int), strides
+            )
+        else:
+            self.tracker.start(self.trained, live)
         for stage in self.stages:
             stage.start(self.tracker.slots, held_out.values.shape[-2])
-        rows = slice(0 if self.replays else None)
-        values, y = held_out.values[:, rows, :, 0], held_out.y[:, rows]
-        values, y, _ = self.band.collapse(values, y, Adjustments.none(y.shape))
-        rng = settings.generator(self.series[0].name, "calibrator")
-        panel = len(self.series) if sample is None else self.sums.sample_size
-        self.correction.calibrator.start(values, y, rng, panel)
+        if isinstance(self.correction, Correction):
+            self._start_calibrator(self.correction, held_out)
         self.tracker.advance(held_out, self.trained, self.stages)
-        self.correction.calibrator.memory.ring.release()
+        if isinstance(self.correction, Delegation):
+            self.correction.begin(self.trained)
+        if not settings.can.has_members:  # what is still pending came from an earlier model
+            self.tracker.start(self.trained, live)
+        self.correction.rest()
 
     def run(
         self, forecasts: Forecasts, origins: np.ndarray, until: np.ndarray | None = None
@@ -61,8 +84,30 @@ class Calibration(Stored):
             blocks.append(self._intervals(forecasts))
         if until is not None:
             self.tracker.advance(forecasts, until, self.stages)
-        self.correction.calibrator.memory.ring.release()
+        self.correction.rest()
         return blocks
+
+    def failures(
+        self, origins: np.ndarray, blocks: list[Intervals], findings: Findings
+    ) -> dict[str, str]:
+        """The cause for each series that lacks an interval from one of its ``origins``."""
+        lacking = np.column_stack([block.lacking() for block in blocks])
+        own = self.correction.failures() if isinstance(self.correction, Delegation) else {}
+        failures = {}
+        for row in np.flatnonzero(lacking.any(axis=1)):
+            name, origin = self.series[row].name, origins[row, lacking[row].argmax()]
+            cause = findings.causes.get(name, {}).get(str(origin))
+            failures[name] = cause or own.get(name, NOT_A_NUMBER)
+        return failures
+
+    def _start_calibrator(self, correction: Correction, held_out: Forecasts) -> None:
+        """From all held-out forecasts at once, unless it is about to live through them."""
+        rows = slice(0 if self.settings.replays else None)
+        values, y = held_out.values[:, rows, :, 0], held_out.y[:, rows]
+        values, y, _ = self.band.collapse(values, y, Adjustments.none(y.shape))
+        rng = self.settings.generator(self.series[0].name, "calibrator")
+        panel = len(self.series) if self.sums.sample is None else self.sums.sample_size
+        correction.calibrator.start(values, y, rng, panel)
 
     def _intervals(self, forecasts: Forecasts) -> Intervals:
         """The intervals from where the tracker stands."""

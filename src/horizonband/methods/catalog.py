@@ -1,6 +1,8 @@
-"""The named methods. Each is a choice of parts; whatever it leaves open is a setting."""
+"""The named methods. Each is a forecaster and a calibrator, and either can be replaced."""
 
-from typing import Any
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
@@ -8,29 +10,46 @@ from pydantic import ValidationError
 from horizonband.errors import InputError, describe
 from horizonband.learners.registry import ensemble_class
 from horizonband.methods.settings import Settings
+from horizonband.parts.loading import CALIBRATOR, FORECASTER, ROLES, name_of
 from horizonband.reading.events import read_events
 
-_SLIDING_POOL = {"pooled": True, "window": None, "controller": "none", "feedback": "raw"}
-
-METHODS: dict[str, dict[str, Any]] = {
-    "auto": {
-        "strategy": "auto",
+# The calibrators that are made of the paper's score, memory and controller.
+CALIBRATORS: dict[str, dict[str, Any]] = {
+    "adaptive": {
         "score": "scaled",
         "pooled": True,
         "origins": "every",
-        "shared": True,
         "window": 260,
         "rate": 0.0006,
     },
+    "aenbmimocqr": {"memory": "slide", "controller": "aci"},
+    "mimocqr": {"memory": "frozen", "controller": "none"},
+    "enbpi": {"pooled": True, "window": None, "controller": "none", "feedback": "raw"},
+    "none": {"conformal": False},
+}
+DEFAULT_CALIBRATOR = "adaptive"
+HALVES = {role.word for role in ROLES}
+UNSET = HALVES | {f"{word}_params" for word in HALVES}  # for which None is as good as absent
+ARIMA_ORIGINS = 400  # past forecasts of a calibrated ARIMA, which cost next to nothing
+
+
+class Pair(NamedTuple):
+    forecaster: dict[str, Any]  # its settings
+    calibrator: str
+
+
+METHODS = {
+    "auto": Pair({"strategy": "auto"}, "adaptive"),
     # Algorithm 1: bagged MIMO quantiles; per step, a window of T scores and an α under ACI.
-    "aenbmimocqr": {"strategy": "mimo", "memory": "slide", "controller": "aci"},
+    "aenbmimocqr": Pair({"strategy": "mimo"}, "aenbmimocqr"),
     # Algorithm 4: MIMO quantiles, corrected once on a calibration part.
-    "mimocqr": {"strategy": "mimo", "holdout": "split", "memory": "frozen", "controller": "none"},
+    "mimocqr": Pair({"strategy": "mimo", "holdout": "split"}, "mimocqr"),
     # Algorithm 2: a bagged recursive mean; one sliding set of absolute errors.
-    "enbpi": {"strategy": "recursive", "loss": "squared", **_SLIDING_POOL},
+    "enbpi": Pair({"strategy": "recursive", "loss": "squared"}, "enbpi"),
     # Algorithm 3: bagged quantiles, recursive on the median; one sliding set of CQR scores.
-    "enbcqr": {"strategy": "recursive", **_SLIDING_POOL},
-    "arima": {"strategy": "arima", "conformal": False},
+    "enbcqr": Pair({"strategy": "recursive"}, "enbpi"),
+    "arima": Pair({"strategy": "arima"}, "none"),
+    "seasonal_naive": Pair({"forecaster": "seasonal_naive"}, "adaptive"),
 }
 PAPER_METHODS = ("aenbmimocqr", "mimocqr", "enbpi", "enbcqr", "arima")
 
@@ -39,17 +58,102 @@ def method_settings(
     method: str, own: dict[str, Any] | None = None, common: dict[str, Any] | None = None
 ) -> Settings:
     """``common`` settings fill what the method leaves open; ``own`` ones override its parts."""
+    settings = _settings(method, _with_quantiles(own), _with_quantiles(common))
+    ensemble_class(settings.learner)
+    for role in ROLES:
+        part, params = getattr(settings, role.word), getattr(settings, f"{role.word}_params")
+        if role.is_open(part):
+            made = role.make(part, params)
+        elif params:
+            raise InputError(f"{role.word}_params are for a {role.word} that is a class")
+    if settings.delegates and settings.probabilities and not getattr(made, "tails_apart", False):
+        raise InputError(
+            f"a quantile needs each bound to keep its own share of the misses, and the calibrator "
+            f"'{name_of(settings.calibrator)}' does not say so with tails_apart = True"
+        )
+    return settings
+
+
+def label_of(method: str, settings: Settings) -> str:
+    """What a method is called in tables: ``auto``, ``naive`` or ``naive+split``."""
+    name, usual = method, METHODS[method].calibrator
+    if settings.forecaster is not None:
+        name = settings.forecaster_label
+        usual = METHODS[name].calibrator if name in METHODS else DEFAULT_CALIBRATOR
+    if settings.calibrator is None or settings.calibrator == usual:
+        return name
+    return f"{name}+{CALIBRATOR.label(settings.calibrator)}"
+
+
+def pairings(
+    methods: Sequence[str],
+    forecasters: Sequence[Any],
+    calibrators: Sequence[Any],
+    given: dict[str, Any],
+) -> dict[str, tuple[str, dict[str, Any]]]:
+    """Each method with each of the halves that replace its own, and then ``given``, by label."""
+    found: dict[str, tuple[str, dict[str, Any]]] = {}
+    for method, *halves in product(methods, forecasters or [None], calibrators or [None]):
+        own = {
+            role.word: part for role, part in zip(ROLES, halves, strict=True) if part is not None
+        }
+        if (method, own := given | own) not in found.values():
+            label = label_of(method, _settings(method, _with_quantiles(own), {}))
+            number = sum(name.split("-")[0] == label for name in found)
+            found[f"{label}-{number + 1}" if number else label] = (method, own)
+    return found
+
+
+def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
+    """Refuse a setting that has no effect on any run, where the halves were chosen by name."""
+    runs, usual = list(runs), Settings()
+    if all(given.get(word) is None for word in HALVES):
+        return
+    read = {name for one in runs for name in one.describe()} | HALVES
+    for name in sorted(_with_quantiles(given).keys() - read):
+        if any(getattr(one, name) != getattr(usual, name) for one in runs):
+            raise InputError(
+                f"{name} has no effect with this forecaster and calibrator. Leave it out"
+            )
+
+
+def changed_settings(method: str, settings: Settings) -> dict[str, Any]:
+    """The settings that differ from the method's own. Nothing is imported for it."""
+    plain = _settings(method, {}, {})
+    halves = {role.word: getattr(settings, role.word) for role in ROLES}
+    named = {word: part for word, part in halves.items() if part != getattr(plain, word)}
+    usual = _settings(method, named, {})
+    return named | {name: value for name, value in settings if value != getattr(usual, name)}
+
+
+def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Settings:
     if method not in METHODS:
         raise InputError(f"there is no method '{method}'. Choose from {', '.join(METHODS)}")
-    given = {**_with_quantiles(common), **METHODS[method], **_with_quantiles(own)}
+    own = {name: value for name, value in own.items() if value is not None or name not in UNSET}
+    given = common | _parts(METHODS[method], own.get("forecaster"), own.get("calibrator")) | own
     if (events := given.pop("events", None)) is not None:
         given["events"] = read_events(events)
     try:
-        settings = Settings(**given)
+        return Settings(**given)
     except ValidationError as error:
         raise InputError(describe(error)) from None
-    ensemble_class(settings.learner)
-    return settings
+
+
+def _parts(pair: Pair, forecaster: Any, calibrator: Any) -> dict[str, Any]:
+    """The settings that a method stands for, with either half replaced if one is given."""
+    parts = dict(pair.forecaster)
+    if forecaster is not None:
+        parts = {"forecaster": forecaster}
+        parts |= {} if FORECASTER.is_open(forecaster) else {"strategy": forecaster}
+    if calibrator is not None or "forecaster" in parts:
+        parts["calibrator"] = calibrator = pair.calibrator if calibrator is None else calibrator
+    name = pair.calibrator if calibrator is None else calibrator
+    parts |= {"origins": "every"} if CALIBRATOR.is_open(name) else CALIBRATORS[name]
+    if parts.get("strategy") == "auto":
+        parts |= {"origins": "every", "shared": name == "adaptive"}
+    if parts.get("strategy") == "arima" and name != "none":
+        parts["past_origins"] = ARIMA_ORIGINS
+    return parts
 
 
 def _with_quantiles(given: dict[str, Any] | None) -> dict[str, Any]:
@@ -59,9 +163,3 @@ def _with_quantiles(given: dict[str, Any] | None) -> dict[str, Any]:
         asked = given.pop("quantile")
         given["probabilities"] = [] if asked is None else np.ravel(asked).tolist()
     return given
-
-
-def changed_settings(method: str, settings: Settings) -> dict[str, Any]:
-    """The settings that differ from the method's own."""
-    usual = method_settings(method)
-    return {name: value for name, value in settings if value != getattr(usual, name)}

@@ -14,14 +14,15 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
     can, notes = settings.can, []
     if settings.holidays:
         holiday_counts(panel.series[0].calendar, 1, settings.holidays)
-    if (panel.exog_names or settings.holidays) and not can.takes_covariates:
+    has_inputs = len(panel.targets()) < len(panel.series)
+    if (
+        panel.exog_names or settings.holidays or (has_inputs and can.is_open)
+    ) and not can.takes_covariates:
         notes.append(
-            f"The {settings.strategy} strategy takes no covariates or holidays; they are unused."
+            f"{settings.forecaster_label} takes no covariates or holidays; they are unused."
         )
     notes += _check_calendar(panel, settings)
-    if len(panel.targets()) < len(panel.series) and not (
-        settings.together or can.takes_any_covariates
-    ):
+    if has_inputs and not (settings.together or can.takes_any_covariates):
         raise InputError("columns given with --input are only used by auto, or with --together")
     text = [panel.exog_names[at] for at in panel.series[0].categorical]
     if text and can.takes_covariates and not can.takes_any_covariates:
@@ -34,7 +35,7 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
 def _check_calendar(panel: Panel, settings: Settings) -> list[str]:
     given = [name for name in ("events", "season") if getattr(settings, name)]
     if unused := [name for name in given if name not in settings.can.own_settings]:
-        return [f"The {settings.strategy} strategy takes no {' or '.join(unused)}; only auto does."]
+        return [f"{settings.forecaster_label} takes no {' or '.join(unused)}; only auto does."]
     longest = max(map(len, panel.series))
     if settings.season and 2 * max(settings.season) > longest:
         raise InputError(

@@ -3,9 +3,9 @@
 import numpy as np
 
 from horizonband.conformal.pooling import PanelSums
-from horizonband.conformal.settings import CalibratorSettings
 from horizonband.conformal.tracker import Slice, Stage
 from horizonband.data.forecasts import split_bands
+from horizonband.methods.settings import Settings
 
 SPREAD = 0.25  # of the log loss: 10% more loss costs little weight, 60% more nearly all
 PANEL_SHARE = 0.65  # of the losses that a series is judged by
@@ -31,7 +31,7 @@ class Combination(Stage):
 
     STORED = ("losses", "issued")
 
-    def __init__(self, settings: CalibratorSettings, trained: np.ndarray, sums: PanelSums) -> None:
+    def __init__(self, settings: Settings, trained: np.ndarray, sums: PanelSums) -> None:
         self.settings, self.quantiles, self.sums = settings, settings.quantiles, sums
         depth = np.sqrt(np.linspace(0, 1, settings.horizon))
         self.ranges = np.stack([1 - depth, depth])  # how near and how far each step is
@@ -69,7 +69,7 @@ class Combination(Stage):
         loss = np.log(self.losses + 1e-300)
         loss -= loss.min(axis=-1, keepdims=True)
         series = np.ones((len(clock), 1, 1))
-        if self.settings.shared:
+        if self.settings.shares_weights:
             series = self.sums.so_far("series", series, clock)
             panel = self.sums.so_far("losses", np.minimum(loss, 1), clock) / series
             loss += PANEL_SHARE * (panel - loss)

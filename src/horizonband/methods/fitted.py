@@ -62,7 +62,10 @@ class Fitted:
         if (until <= tracker.seen).all():
             return
         recorded = self.record.origins_before(until)
-        forecasts = self.forecaster.forecasts(unit, tracker.origins_due(until))
+        origins = tracker.origins_due(until)
+        if self.forecaster.settings.can.is_open:  # whose schedule may pass over those on record
+            origins = np.hstack([origins, recorded])
+        forecasts = self.forecaster.forecasts(unit, origins)
         blocks = self.calibration.run(forecasts, np.minimum(recorded, until[:, None]), until)
         for origins, block in zip(recorded.T, blocks, strict=True):
             self.record.add(block, origins < until)

@@ -33,12 +33,12 @@ def interval_table(
     """One row per series, level or quantile, origin and step, but none for a closed time.
 
     ``origins`` is (series, blocks). With ``ends``, rows past each series' end are left out too.
+    So is a series that lacks an interval.
     """
     point, lower, upper, closed = (np.stack(part, axis=-2) for part in zip(*blocks, strict=True))
-    if np.isnan(lower).any() or np.isnan(upper).any():
-        raise InputError("the forecast is not a number. Look for extreme values in the data")
     band, pairs = settings.promise, list(zip(series, origins, strict=True))
     steps, wanted = band.steps, ~band.everywhere(closed)
+    wanted &= ~np.any([block.lacking() for block in blocks], axis=0)[:, None, None]
     y = band.outcomes(np.stack([paths(one.y, at, settings.horizon) for one, at in pairs]), closed)
     times = np.stack([one.calendar.times(at[:, None] - 1 + np.r_[0, steps]) for one, at in pairs])
     kind, asked, bounds = INTERVALS, settings.levels, [lower, upper]
@@ -100,7 +100,7 @@ def warn_of_infinite_bounds(table: pd.DataFrame) -> None:
         warn(
             f"{method} gives infinite bounds for {listing(rows['unique_id'].unique())}: "
             f"{kind.asked} {asked:g} needs at least {scores_needed(tail)} past errors, and more "
-            "for a joint band. Give more history or a lower level."
+            "for a joint band or after a run of misses. Give more history or a lower level."
         )
 
 

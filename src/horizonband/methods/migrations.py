@@ -12,7 +12,7 @@ from horizonband.methods.settings import Settings
 from horizonband.reading.layout import Layout
 
 
-def restore(state: dict[str, Any], version: int) -> Model:
+def restore(state: dict[str, Any], version: int, named: dict[str, Any]) -> Model:
     """Every method goes on exactly, except that ``auto`` of format 1 is trained again."""
     if version == 1:
         panel, settings = state["panel"], Settings(**state["settings"])
@@ -23,12 +23,12 @@ def restore(state: dict[str, Any], version: int) -> Model:
                 f"{state['method']} was trained again from them, so its intervals may differ a "
                 "little."
             )
-            return Model.restore(state | {"fitted": []}).fit()
+            return Model.restore(state | {"fitted": []}, named).fit()
         starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
         state["fitted"] = [_from_format_1(part, starts, settings) for part in state["fitted"]]
     if version <= 2:
         state["fitted"] = [_from_format_2(part, state["settings"]) for part in state["fitted"]]
-    return Model.restore(state)
+    return Model.restore(state, named)
 
 
 def _layout(panel: dict[str, Any]) -> Layout:
@@ -75,11 +75,12 @@ def _from_format_2(part: dict[str, Any], settings: dict[str, Any]) -> dict[str, 
         forecaster["models"] = forecaster.pop("lessons")
         for chunk in forecaster["chunks"]:  # a bookmark only saves time
             chunk.update(model=chunk.pop("lesson"), bookmark={})
-    old = part.pop("tracker")
+    old, stride = part.pop("tracker"), settings["horizon"] if settings["origins"] == "block" else 1
     part["calibration"] = {
-        "tracker": old | {"stride": settings["horizon"] if settings["origins"] == "block" else 1},
+        "tracker": old | {"stride": np.full_like(old["seen"], stride)},
         "sums": old["sums"],
         "combination": old["blend"] | {"issued": old["issued_weights"]},
+        "rescale": None,
         "correction": old,
     }
     return part

@@ -1,7 +1,6 @@
 """A method's life on live data: fit once, forecast, take in new rows, forecast again."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from itertools import compress
 from pathlib import Path
@@ -14,7 +13,7 @@ from horizonband.data.covariates import constant_columns, unseen_categories
 from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel, Series
-from horizonband.errors import InputError, listing, warn
+from horizonband.errors import InputError, SetupError, listing, warn
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.units import (
@@ -24,6 +23,7 @@ from horizonband.forecasters.units import (
     split_off_sample,
     too_short,
 )
+from horizonband.methods.catalog import label_of
 from horizonband.methods.changes import compare, stale_note
 from horizonband.methods.checks import check_data, missing_future
 from horizonband.methods.fitted import Fitted
@@ -37,6 +37,7 @@ from horizonband.methods.intervals import (
 from horizonband.methods.newcomers import borrowed, borrowing_note
 from horizonband.methods.reconciling import reconciled
 from horizonband.methods.settings import Settings
+from horizonband.methods.stored_parts import restored_settings, settings_state
 from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future
 from horizonband.reading.later import read_later
@@ -51,14 +52,19 @@ class Model:
         self.settings = settings.for_sums() if panel.has_sums() else settings
         self.fitted: list[Fitted] = []
         self.failures: dict[str, str] = {}
+        self.unforecast: dict[str, str] = {}  # the same, of those that the last forecast lacked
         self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
+
+    @property
+    def label(self) -> str:
+        return label_of(self.method, self.settings)
 
     def fit(self, jobs: int | None = None) -> Self:
         warn(*check_data(self.panel, self.settings))
         self.fitted = []
         self._fit_the_rest(jobs)
         if not self.fitted:
-            report_failures(self.failures, False, self.method)
+            report_failures(self.failures, False, self.label)
         return self
 
     def refit(self, method: str, settings: Settings) -> "Model":
@@ -88,29 +94,37 @@ class Model:
         self.panel = panel
         for done, (part, unit) in enumerate(self._in_turn(panel.series)):
             part.forecaster.jobs = jobs
-            with suppress(InputError):  # it catches up once mended; ``predict`` says why
+            try:
                 part.advance(unit)
+            except SetupError:
+                raise
+            except InputError:
+                pass  # it catches up once mended; ``predict`` says why
             progress.reach((done + 1) / len(self.fitted))
         self._fit_the_rest(jobs)
 
     def predict(self, future: dict[str, Block] | None = None) -> pd.DataFrame:
-        """Intervals for the horizon after each series' last value. It changes no state."""
+        """Intervals for the horizon after each series' last value. It learns nothing."""
         series = with_future(self.panel.series, future or {})
         tables, failures, shut = [], dict(self.failures), list[str]()
         attributes = self._attributes()
         for part, unit in self._in_turn(series):
-            lacking = self._lacking_future(unit, attributes)
-            failures |= lacking
             origins, wanted = lengths(unit)[:, None], targets(unit)
             try:
                 block = part.forecast(unit)
-                table = interval_table(wanted, origins, [block], self.method, self.settings)
+            except SetupError:
+                raise
             except InputError as error:
                 failures |= {one.name: str(error) for one in wanted}
                 continue
+            lacking = self._lacking_future(unit, attributes)
+            failures |= (
+                part.calibration.failures(origins, [block], part.forecaster.findings) | lacking
+            )
+            table = interval_table(wanted, origins, [block], self.label, self.settings)
             tables.append(table[~table["unique_id"].isin(lacking)] if lacking else table)
             shut += [one.name for one, at in zip(wanted, block.closed, strict=True) if at.any()]
-        if newcomers := borrowed(series, self.method, self.settings):
+        if newcomers := borrowed(series, self.label, self.settings):
             tables += newcomers.values()
             warn(borrowing_note(list(newcomers)))
         trained = {
@@ -120,8 +134,9 @@ class Model:
             for n, k in zip(p.starts, p.trained, strict=False)
         }
         warn(*unseen_categories(self.panel, trained))
-        report_failures(failures, any(map(len, tables)) or bool(shut), self.method)
-        warn(*filter(None, [*self.findings().notes(), stale_note(self.panel.targets())]))
+        self.unforecast = {n: cause for n, cause in failures.items() if n not in self.failures}
+        report_failures(failures, any(map(len, tables)) or bool(shut), self.label)
+        warn(*filter(None, [*self.findings().notes(failures), stale_note(self.panel.targets())]))
         if shut:
             warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
         table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
@@ -134,8 +149,12 @@ class Model:
         for part, unit in zip(self.fitted, self._units(self.panel.series), strict=True):
             origins, blocks = part.record.forecasts()
             wanted, ends = targets(unit), lengths(unit)
-            tables.append(interval_table(wanted, origins, blocks, self.method, self.settings, ends))
+            tables.append(interval_table(wanted, origins, blocks, self.label, self.settings, ends))
         return in_order(tables, self.panel.series)
+
+    def skipped(self) -> dict[str, str]:
+        """The cause for each series that could not be fitted, or that the last forecast lacked."""
+        return self.unforecast | self.failures
 
     def findings(self) -> Findings:
         """As of the last forecast."""
@@ -166,24 +185,26 @@ class Model:
         """Raise, before any training, if no series has the covariates that a forecast needs."""
         lacking = self._lacking_future(with_future(self.panel.series, future), self._attributes())
         if len(lacking) == len(self.panel.targets()):
-            report_failures(lacking, False, self.method)
+            report_failures(lacking, False, self.label)
 
     def state(self) -> dict[str, Any]:
         return {
             "method": self.method,
-            "settings": self.settings.model_dump(mode="json", fallback=repr),
+            **settings_state(self.settings),
             "panel": self.panel.state(),
             "fitted": [part.state() for part in self.fitted],
             "failures": self.failures,
+            "unforecast": self.unforecast,
         }
 
     @classmethod
-    def restore(cls, state: dict[str, Any]) -> Self:
-        settings = Settings(**state["settings"])
+    def restore(cls, state: dict[str, Any], named: dict[str, Any]) -> Self:
+        """``named`` has the user's own parts, if they are given again."""
+        settings = restored_settings(state, named)
         if settings.can.takes_learner and settings.learner not in ("mlp", "lightgbm"):
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
-        model.failures = state["failures"]
+        model.failures, model.unforecast = state["failures"], state.get("unforecast", {})
         by_name = {one.name: one for one in model.panel.series}
         model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model
@@ -205,7 +226,7 @@ class Model:
                 )
                 fitted, failures = each_shard(fit, following, settings, jobs)
             self.fitted, self.failures = self.fitted + fitted, self.failures | failures
-        for name in borrowed(self.panel.series, self.method, settings):
+        for name in borrowed(self.panel.series, self.label, settings):
             del self.failures[name]
 
     def _sample_and_followers(self, new: list[Series]) -> tuple[list[Series], list[Series]]:

@@ -34,7 +34,8 @@ class Record(Stored):
     def add(self, intervals: Intervals, due: np.ndarray) -> None:
         """Keep the forecasts of the series that are ``due``, which stand at their next origin."""
         bounds = np.hstack([intervals.point[:, None], intervals.lower, intervals.upper])
-        for kept, new in ((self.bounds, bounds), (self.closed, intervals.closed)):
+        closed = intervals.closed | intervals.lacking()[:, None]
+        for kept, new in ((self.bounds, bounds), (self.closed, closed)):
             kept[due] = np.hstack([kept[due, 1:], new[due, None]])
         self.next_origin = self.next_origin + due * self.horizon
 

@@ -16,7 +16,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from horizonband.data.archive import file_digest, read_json, read_tree, write_json, write_tree
-from horizonband.errors import InputError
+from horizonband.errors import InputError, SetupError
 from horizonband.methods import migrations
 from horizonband.methods.model import Model
 
@@ -66,19 +66,22 @@ def save(model: Model, folder: Path) -> None:
             "arrays": arrays.name,
             "sha256": file_digest(arrays),
             "saved": datetime.now(UTC).isoformat(timespec="seconds"),
-            "about": {"method": model.method, "n_series": len(model.panel.series)},
+            "about": {"method": model.label, "n_series": len(model.panel.series)},
         }
         _switch_to([newest, *before[:EARLIER_GENERATIONS]], folder)
         model.generations[folder.resolve()] = arrays.name
 
 
-def load(folder: Path) -> Model:
+def load(folder: Path, **named: Any) -> Model:
+    """``named`` gives the user's own ``forecaster`` or ``calibrator`` again."""
     newest = _sound_generations(folder)[0]
     try:
         content = read_tree(folder / newest["arrays"])
-        model = migrations.restore(content, newest["format_version"])
+        model = migrations.restore(content, newest["format_version"], named)
     except FileNotFoundError:  # a writer has just moved on
-        return load(folder)
+        return load(folder, **named)
+    except SetupError:
+        raise
     except (KeyError, TypeError, ValueError) as error:
         raise _damaged(folder, f"its content is incomplete ({error})") from None
     model.generations[folder.resolve()] = newest["arrays"]

@@ -23,6 +23,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
     """``problems`` want someone's attention. ``refit`` gives the reasons for one."""
     targets, saved = model.panel.targets(), generations[0].get("saved")
     behind, coverage = steps_behind(targets), recent_coverage(model)
+    skipped = model.skipped()
     low = [one for one in coverage if one["too_low"]]
     problems = [
         f"Level {one['level']:g} has lately covered {one['coverage']:.0%} of {one['count']:,}."
@@ -30,13 +31,13 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
     ]
     if behind:
         problems.append(f"Stale: {listing(behind)}.")
-    if model.failures:
-        problems.append(f"Skipped: {listing(model.failures)}.")
+    if skipped:
+        problems.append(f"Skipped: {listing(skipped)}.")
     if max_age is not None and saved:
         hours = (datetime.now(UTC) - datetime.fromisoformat(saved)).total_seconds() / 3600
         problems += [f"Nothing has changed for {hours:,.0f} hours."] * (hours > max_age)
     shown = {"horizon", "levels", *changed_settings(model.method, model.settings)}
-    settings = model.settings.model_dump(mode="json", include=shown - {"events"})
+    settings = model.settings.model_dump(mode="json", include=shown - {"events"}, fallback=repr)
     if "probabilities" in settings:
         settings["quantile"] = settings.pop("probabilities")
         del settings["levels"]
@@ -44,7 +45,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
         "ok": not problems,
         "problems": problems,
         "refit": ["Coverage is below its level."] * bool(low) + _unused_history(model),
-        "method": model.method,
+        "method": model.label,
         "settings": settings
         | ({"events": len(model.settings.events)} if "events" in shown else {}),
         "reading": model.panel.source.get("options", {}),
@@ -57,7 +58,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
                 "last": one.calendar.label(len(one) - 1),
                 "length": len(one),
                 "stale": one.name in behind,
-                "skipped": model.failures.get(one.name),
+                "skipped": skipped.get(one.name),
             }
             for one in targets
         ],

@@ -28,7 +28,7 @@ def write_report(folder: Path) -> Path:
     data = {
         "series": _series(model, forecast),
         "levels": [f"{one['level']:g}" for one in found["coverage"]],
-        "colour": palette([model.method])[model.method],
+        "colour": palette([model.label])[model.label],
         "quantiles": bool(model.settings.probabilities),
         "totals": model.settings.promise.is_sum,
     }

@@ -16,9 +16,17 @@ from pydantic import (
 
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, describe
-from horizonband.methods.catalog import PAPER_METHODS, method_settings
+from horizonband.methods.catalog import (
+    HALVES,
+    METHODS,
+    PAPER_METHODS,
+    method_settings,
+    pairings,
+    refuse_unread,
+)
 from horizonband.methods.checks import check_test_size
 from horizonband.methods.settings import Settings
+from horizonband.parts.loading import ROLES
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 Source = Literal[
@@ -77,6 +85,12 @@ class Config(BaseModel):
     levels: tuple[float, ...] = Field((90.0,), description="Coverage levels in percent.")
     quantile: tuple[float, ...] | float = Field((), description="Quantiles, in place of `levels`.")
     methods: tuple[Name, ...] = Field(("auto",), min_length=1, description="Methods or variants.")
+    forecaster: str | tuple[str, ...] = Field(
+        (), description="In place of each method's own. Several give a method each."
+    )
+    calibrator: str | tuple[str, ...] = Field(
+        (), description="The same. Several of both give their product."
+    )
     datasets: dict[Name, Dataset] = Field(min_length=1, description="Datasets by name.")
     paper: dict[str, Any] = Field({}, description="Method settings of the paper's protocol.")
     variants: dict[Name, dict[str, Any]] = Field(
@@ -99,19 +113,46 @@ class Config(BaseModel):
     reference: tuple[str, ...] = Field((), description="What target `reference` copies.")
 
     def methods_of(self, dataset: str) -> list[str]:
-        return list(dict.fromkeys(self.datasets[dataset].methods or self.methods))
+        return list(self._runs(self.datasets[dataset]))
+
+    def definition(self, dataset: str, method: str) -> tuple[str, dict[str, Any]]:
+        """The named method that a name in the tables stands for, and the settings of its own."""
+        return self._runs(self.datasets[dataset]).get(method) or self._variant(method)
+
+    def _variant(self, name: str) -> tuple[str, dict[str, Any]]:
+        own = dict(self.variants.get(name, {}))
+        is_pair = name not in METHODS and HALVES & own.keys()
+        return own.pop("method", "auto" if is_pair else name), own
+
+    def _runs(self, data: Dataset) -> dict[str, tuple[str, dict[str, Any]]]:
+        """A variant stays as defined. Any other method gets the halves that are named."""
+        runs: dict[str, tuple[str, dict[str, Any]]] = {}
+        halves = [
+            np.ravel(data.settings.get(r.word, getattr(self, r.word))).tolist() for r in ROLES
+        ]
+        for name in data.methods or self.methods:
+            is_defined = name in self.variants or not any(halves)
+            runs |= (
+                {name: self._variant(name)}
+                if is_defined
+                else pairings([name], halves[0], halves[1], {})
+            )
+        return runs
 
     def settings(self, dataset: str, method: str) -> Settings:
         """The paper's protocol, then the method's parts, the dataset's settings, the variant's."""
-        data, variant = self.datasets[dataset], dict(self.variants.get(method, {}))
-        base = variant.pop("method", method)
+        return self.settings_of(dataset, *self.definition(dataset, method))
+
+    def settings_of(self, dataset: str, base: str, variant: dict[str, Any]) -> Settings:
+        data = self.datasets[dataset]
         common = {"seed": self.seed, "levels": self.levels, "horizon": data.horizon}
         common["probabilities"] = np.ravel(self.quantile).tolist()
         if data.events:
             common["events"] = data.events
         if data.paper and base in PAPER_METHODS:
             common |= self.paper
-        settings = method_settings(base, data.settings | variant, common)
+        shared = {name: value for name, value in data.settings.items() if name not in HALVES}
+        settings = method_settings(base, shared | variant, common)
         return settings.for_sums() if data.sum_by else settings
 
     @model_validator(mode="after")
@@ -125,9 +166,8 @@ class Config(BaseModel):
         if self.quantile != () and self.levels != (90,):
             raise ValueError("give levels or quantile, not both")
         _check("paper", "aenbmimocqr", self.paper)
-        for name, variant in self.variants.items():
-            own = {key: value for key, value in variant.items() if key != "method"}
-            _check(f"variants.{name}", variant.get("method", name), own)
+        for name in self.variants:
+            _check(f"variants.{name}", *self._variant(name))
         runs = [(data, method) for data in self.datasets for method in self.methods_of(data)]
         for experiment in (*self.ablation.values(), *self.extensions.values()):
             # A dataset that is missing only matters to the experiment's own target.
@@ -138,11 +178,11 @@ class Config(BaseModel):
                 check_test_size(self.datasets[dataset].test_size, self.settings(dataset, method))
             except InputError as error:
                 raise ValueError(f"datasets.{dataset}, {method}: {error}") from None
-        for dataset in self.datasets:
-            kinds = {
-                bool(self.settings(dataset, m).probabilities) for m in self.methods_of(dataset)
-            }
-            if len(kinds) > 1:
+        for dataset, data in self.datasets.items():
+            used = [self.settings(dataset, method) for method in self.methods_of(dataset)]
+            halves = {word: getattr(self, word) or None for word in HALVES}
+            refuse_unread(halves | data.settings, used)
+            if len({bool(one.probabilities) for one in used}) > 1:
                 raise ValueError(
                     f"datasets.{dataset}: some methods give quantiles, and some levels"
                 )
@@ -151,7 +191,7 @@ class Config(BaseModel):
 
 def _check(key: str, method: str, own: dict[str, Any]) -> None:
     try:
-        method_settings(method, own)
+        refuse_unread(own, [method_settings(method, own)])
     except InputError as error:
         raise ValueError(f"{key}: {error}") from None
 

@@ -5,11 +5,14 @@ import hashlib
 import sys
 from collections.abc import Callable
 from functools import cache
+from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from horizonband.data.archive import file_digest
+from horizonband.imports import see_working_folder
+from horizonband.parts.loading import Role
 
 ROOT = Path(__file__).parents[2]
 
@@ -24,10 +27,24 @@ def learner_digest(learner: Any) -> str | None:
     """Covers a learner's module, and what it imports from outside the installed libraries."""
     if not isinstance(learner, str) or ":" not in learner:
         return None
+    see_working_folder()
     parts = learner.partition(":")[2].replace(":", ".").split(".")
     named = [".".join(parts[:count]) for count in range(1, len(parts) + 1)]
     is_library = learner.startswith("sklearn:")
     return _digest(named, lambda name: _users_file(name, name in named and not is_library))
+
+
+def part_digest(role: Role, part: str | None) -> str | None:
+    """Covers the code of a forecaster or calibrator of the public protocol, and what it reads."""
+    if part is None or not role.is_open(part):
+        return None
+    module, _, argument = part.partition(":")
+    if (home := role.home(part)) is None:
+        return learner_digest(f"custom:{module}")
+    digest = code_digest(home.partition(":")[0])
+    if module == "table":
+        return digest + file_digest(Path(argument))
+    return digest + (metadata.version(module) if argument else "")
 
 
 def _digest(waiting: list[str], file_of: Callable[[str], Path | None]) -> str:

@@ -13,8 +13,9 @@ from horizonband.data.panel import Panel
 from horizonband.errors import InputError
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
+from horizonband.parts.loading import CALIBRATOR, FORECASTER
 from horizonband.study.config import Config
-from horizonband.study.digests import code_digest, learner_digest
+from horizonband.study.digests import code_digest, learner_digest, part_digest
 
 NN5 = "data/raw/NN5.csv"
 WHOLE = "all"  # the part that holds every series of a dataset
@@ -77,7 +78,7 @@ class Plan:
         settings = self.settings(name, method) if method else None
         if settings and settings.can.has_global_model:
             return read_json(Path(folder) / "shards.json")[str(settings.sample)]
-        if settings and settings.together:
+        if settings and (settings.together or settings.can.takes_panel):
             return [WHOLE]
         return read_json(Path(folder) / "parts.json")
 
@@ -110,13 +111,22 @@ class Plan:
     def _forecaster(self, name: str, method: str) -> str:
         """The folder of a method's training. Methods that train alike have the same."""
         settings = self.settings(name, method)
-        base = self.config.variants.get(method, {}).get("method", method)
-        parts = settings.model_dump(include={"strategy", "loss", "holdout"})
-        usual = self.settings(name, base).model_copy(update=parts).for_training()
-        ours = settings.for_training()
+        ours, usual = settings.for_training(), self._usual_training(name, settings)
         changed = {key: ours[key] for key in sorted(ours) if ours[key] != usual.get(key)}
         suffix = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
-        return f"{settings.forecaster}-{suffix}" if changed else settings.forecaster
+        return f"{settings.training_name}-{suffix}" if changed else settings.training_name
+
+    def _usual_training(self, name: str, settings: Settings) -> dict[str, Any]:
+        """What a folder without a suffix holds. No variant has a say in it."""
+        base, parts = "aenbmimocqr", settings.model_dump(include={"strategy", "loss", "holdout"})
+        if settings.can.is_open:
+            base, parts = "seasonal_naive", {"forecaster": settings.forecaster_label}
+        elif not settings.can.takes_learner:
+            base = settings.strategy
+        try:
+            return self.config.settings_of(name, base, {}).model_copy(update=parts).for_training()
+        except InputError:  # the dataset's settings suit its variants alone
+            return {}
 
     def _methods(self, name: str) -> list[str]:
         experiments = (*self.config.ablation.values(), *self.config.extensions.values())
@@ -128,6 +138,7 @@ class Plan:
         return task(
             "shard.forecast",
             settings.can.forecaster.partition(":")[0],
+            depends_on=part_digest(CALIBRATOR, settings.calibrator),
             method=method,
             settings=settings.describe(),
             test_size=self.config.datasets[name].test_size,
@@ -141,7 +152,9 @@ class Plan:
         return task(
             "train.train",
             settings.can.forecaster.partition(":")[0],
-            depends_on=learner_digest(settings.learner) if settings.can.takes_learner else None,
+            depends_on=learner_digest(settings.learner)
+            if settings.can.takes_learner
+            else part_digest(FORECASTER, settings.forecaster),
             settings=settings.for_training(),
             test_size=self.config.datasets[name].test_size,
         )
@@ -149,8 +162,12 @@ class Plan:
     def _calibrate(self, name: str, method: str) -> str:
         settings: Settings = self.settings(name, method)
         structure = {"strategy": settings.strategy, "together": settings.together}
+        structure |= {
+            n: v for n, v in settings.for_training().items() if n in ("forecaster", "past_origins")
+        }
         return task(
             "calibrate.calibrate",
+            depends_on=part_digest(CALIBRATOR, settings.calibrator),
             method=method,
             settings=settings.for_calibration() | structure,
             test_size=self.config.datasets[name].test_size,

@@ -1,0 +1,152 @@
+"""Makes any forecaster of the public protocol one that the package can calibrate."""
+
+import copy
+import hashlib
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+
+from horizonband import progress
+from horizonband.data.forecasts import Forecasts
+from horizonband.data.panel import Series
+from horizonband.errors import InputError, warn
+from horizonband.forecasters.base import Forecaster, lengths
+from horizonband.forecasters.calls import Absent, Answer, Request, answers, history_of
+from horizonband.forecasters.past_origins import past_origins
+from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.parallel import cores, in_processes
+from horizonband.parts.loading import FORECASTER, name_of
+from horizonband.parts.plain import NotPlain, put_back, state_of
+
+PAST_ORIGINS = 100  # the budget of a forecaster that declares none
+PARALLEL_FROM = 200  # forecasts; with fewer, starting the processes takes longer than the work
+
+
+class Adapter(Forecaster):
+    """It keeps each forecast until that has been scored, so that none is made twice."""
+
+    STORED = ("trained", "strides")
+
+    def __init__(self, settings: ForecasterSettings) -> None:
+        super().__init__(settings)
+        self.issued: dict[tuple[str, int], tuple[str, np.ndarray]] = {}  # with their inputs' digest
+        self._fitted: Any = None
+        self._stored_fit: list[Any] = []  # the fitted model's attributes, if they were plain data
+
+    @cached_property
+    def unfitted(self) -> Any:
+        return FORECASTER.make(self.settings.forecaster, self.settings.forecaster_params)
+
+    def fit(self, unit: list[Series]) -> Forecasts:
+        """A model that trains is fitted twice: before its past origins, and on everything."""
+        model, self.trained = self.unfitted, lengths(unit)
+        budget = self.settings.past_origins or int(getattr(model, "past_origins", PAST_ORIGINS))
+        usual = self.trained // (2 if hasattr(model, "fit") else 3)
+        shortest = np.maximum(getattr(model, "min_history", usual), np.ones_like(usual))
+        origins, self.strides = past_origins(unit, self.settings.horizon, max(budget, 1), shortest)
+        wanted = origins >= shortest[:, None]
+        first = np.where(wanted, origins, self.trained[:, None]).min(axis=1)
+        with progress.part(0, 0.95):
+            earlier = self._trained_on(unit, first)
+            held_out = self._forecasts(unit, origins, wanted, earlier, kept=False)
+        self._fitted = self._trained_on(unit, self.trained)
+        return held_out
+
+    def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
+        ends = {one.name: len(one) for one in unit}
+        wanted = origins <= lengths(unit)[:, None]
+        forecasts = self._forecasts(unit, origins, wanted, self._model(unit), kept=True)
+        pending = [key for key in self.issued if key[1] > ends[key[0]] - self.settings.horizon]
+        self.issued = {key: self.issued[key] for key in pending}
+        return forecasts
+
+    def state(self) -> dict[str, Any]:
+        if self._fitted is not None and hasattr(self._fitted, "fit"):
+            try:
+                self._stored_fit = [state_of(self._fitted)]
+            except NotPlain:
+                self._stored_fit = []
+        issued = [[*key, *entry] for key, entry in self.issued.items()]
+        return super().state() | {"issued": issued, "fit": self._stored_fit}
+
+    def restore(self, state: dict[str, Any]) -> Self:
+        self.issued = {(name, origin): tuple(entry) for name, origin, *entry in state["issued"]}
+        self._stored_fit = state["fit"]
+        return super().restore(state)
+
+    def _model(self, unit: list[Series]) -> Any:
+        if self._fitted is None and self._stored_fit:
+            self._fitted = put_back(copy.deepcopy(self.unfitted), self._stored_fit[0])
+        elif self._fitted is None:
+            if hasattr(self.unfitted, "fit"):
+                warn(
+                    f"The forecaster '{name_of(self.settings.forecaster)}' holds more than arrays "
+                    "and plain data, which a state cannot keep, so it was fitted again."
+                )
+            self._fitted = self._trained_on(unit, self.trained)
+        return self._fitted
+
+    def _trained_on(self, unit: list[Series], ends: np.ndarray) -> Any:
+        """A copy that is fitted on each series up to its end, or the model if it does not train."""
+        if not hasattr(model := self.unfitted, "fit"):
+            return model
+        try:
+            model = copy.deepcopy(model)
+            pairs = zip(unit, ends.tolist(), strict=True)
+            model.fit([history_of(one, end, model, self.settings) for one, end in pairs])
+        except Exception as error:
+            raise InputError(FORECASTER.fault(self.settings.forecaster, error)) from None
+        return model
+
+    def _forecasts(
+        self, unit: list[Series], origins: np.ndarray, wanted: np.ndarray, model: Any, kept: bool
+    ) -> Forecasts:
+        cells = np.argwhere(wanted).tolist()
+        asked = {
+            (unit[r].name, int(origins[r, c])): Request(unit[r], int(origins[r, c]))
+            for r, c in cells
+        }
+        found = self._through_store(asked, model) if kept else self._answers(asked, model)
+        columns = np.argsort(np.argsort(self.settings.quantiles))
+        values = np.full((*origins.shape, self.settings.horizon, 1, len(columns)), np.nan)
+        points_only = False
+        for row, column in cells:
+            name, origin = unit[row].name, int(origins[row, column])
+            if isinstance(answer := found[name, origin], str):
+                self.findings.causes.setdefault(name, {})[str(origin)] = answer
+                self.findings.remark("unscored", name, "" if isinstance(answer, Absent) else answer)
+            else:
+                points_only = answer.shape[1] == 1
+                values[row, column, :, 0] = answer if points_only else answer[:, columns]
+        y = self.outcomes(unit, origins)
+        return Forecasts(origins, values, y, strides=self.strides, points_only=points_only)
+
+    def _through_store(self, asked: dict[Any, Request], model: Any) -> dict[Any, Answer]:
+        """A forecast whose inputs were revised is made again, or else stays as it was."""
+        digests = {key: self._digest(*request, model) for key, request in asked.items()}
+        new = {k: one for k, one in asked.items() if self.issued.get(k, [""])[0] != digests[k]}
+        found = self._answers(new, model)
+        made = {k: (digests[k], one) for k, one in found.items() if not isinstance(one, str)}
+        self.issued |= made
+        return found | {key: self.issued[key][1] for key in asked if key in self.issued}
+
+    def _answers(self, asked: dict[Any, Request], model: Any) -> dict[Any, Answer]:
+        is_large = getattr(model, "parallel", False) and len(asked) >= PARALLEL_FROM
+        count = min(4 * (self.jobs or cores()), len(asked)) if is_large and self.jobs != 1 else 1
+        keys = [list(asked)[start::count] for start in range(count)]
+        work = partial(answers, model=model, settings=self.settings)
+        results = in_processes(work, [[asked[key] for key in part] for part in keys], self.jobs)
+        pairs = zip(keys, results, strict=True)
+        return {key: one for part, found in pairs for key, one in zip(part, found, strict=True)}
+
+    def _digest(self, series: Series, origin: int, model: Any) -> str:
+        digest = hashlib.sha256(repr(getattr(model, "version", None)).encode())
+        known = series.exog if self.settings.can.takes_covariates else None
+        for values, end in (
+            (series.y, origin),
+            (series.past, origin),
+            (known, origin + self.settings.horizon),
+        ):
+            digest.update(b"" if values is None else values[:end].tobytes())
+        return digest.hexdigest()[:16]

@@ -6,17 +6,24 @@ from horizonband.imports import import_object
 
 if TYPE_CHECKING:
     from horizonband.api.calibration import calibrate
+    from horizonband.api.checker import check_calibrator, check_forecaster
     from horizonband.api.forecaster import IntervalForecaster
     from horizonband.api.functions import detect_anomalies, plot_forecast, read, to_wide
     from horizonband.api.regressor import IntervalRegressor
     from horizonband.errors import HorizonbandWarning, InputError
+    from horizonband.parts.protocols import Forecast, History, Outcomes
 
 __all__ = [
+    "Forecast",
+    "History",
     "HorizonbandWarning",
     "InputError",
     "IntervalForecaster",
     "IntervalRegressor",
+    "Outcomes",
     "calibrate",
+    "check_calibrator",
+    "check_forecaster",
     "detect_anomalies",
     "plot_forecast",
     "read",
@@ -28,6 +35,8 @@ _HOMES = {
     "IntervalForecaster": "api.forecaster",
     "IntervalRegressor": "api.regressor",
     "calibrate": "api.calibration",
+    **dict.fromkeys(("check_calibrator", "check_forecaster"), "api.checker"),
+    **dict.fromkeys(("Forecast", "History", "Outcomes"), "parts.protocols"),
 }
 
 if not TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """Seeded data and small settings that the tests share."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -55,3 +56,8 @@ class Shrunk:
 
     def predict(self, x):
         return 0.5 * x[:, -1] + self.offset
+
+
+def manual_module(page="extending.md"):
+    """The source of the module that a page of the manual asks its reader to write."""
+    return re.search(r"```python\n(# mine.py\n.*?)```", (ROOT / "docs" / page).read_text(), re.S)[1]

@@ -45,6 +45,9 @@ def test_examples_run(page, command, capsys):
     Path("events.csv").write_text("name,date\nsale,2020-03-02\nsale,2020-10-30\n")
     names = {}
     for example in examples(page):
+        if isinstance(example, str) and (module := re.match(r"# (\w+\.py)\n", example)):
+            Path(module[1]).write_text(example)
+            continue
         if isinstance(example, str):
             exec(example, names)
             status, out, err = 0, *capsys.readouterr()

@@ -33,6 +33,9 @@ CASES += [("aenbmimocqr", parts | {"learner": Shrunk}) for parts in PARTS]
 CASES += [(method, {"controller": "aci", "learner": Shrunk}) for method in ("enbpi", "enbcqr")]
 CASES += [("auto", parts) for parts in ({"band": "path"}, {"band": "total"}, {"holidays": "US"})]
 CASES += [("auto", {"band": "cumulative"})]
+CASES += [("seasonal_naive", {"band": band}) for band in ("path", "total", "cumulative")]
+CASES += [("seasonal_naive", {"past_origins": 20})]
+CASES += [("aenbmimocqr", {"calibrator": name}) for name in ("adaptive", "aci")]
 every_case = pytest.mark.parametrize(
     ("method", "parts"), CASES, ids=[f"{m} {list(p.values())[:2]}"[:40] for m, p in CASES]
 )

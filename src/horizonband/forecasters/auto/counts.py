@@ -7,12 +7,7 @@ import numpy as np
 
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.history import RunningHistory
-
-SPARSE = 0.05  # the share of zeros from which a series counts as one of counts
-SMOOTHING = (
-    0.007  # of the long-run means: lower is steadier, higher follows a change in demand sooner
-)
-SHARPNESS = 20  # how fast the filters' mean takes over, where it has the smaller squared error
+from horizonband.forecasters.auto.tuning import COUNT_SHARPNESS, COUNT_SMOOTHING, SPARSE
 
 
 class Counts:
@@ -23,13 +18,13 @@ class Counts:
         self.applies = (running.mean("share of zeros", zeros, 0.02) > SPARSE) & (
             history.lowest >= 0
         )
-        self.level = running.mean("count level", observed, SMOOTHING)
+        self.level = running.mean("count level", observed, COUNT_SMOOTHING)
         # The filters clip large errors, so they run below the mean of lumpy demand.
-        self.bias = running.mean("count bias", history.far_error, SMOOTHING)
+        self.bias = running.mean("count bias", history.far_error, COUNT_SMOOTHING)
         level_error = observed - running.past("earlier count level", self.level, 1).before(1)
         level_error = np.where(np.isnan(history.far_error), np.nan, level_error)
-        self.level_squares = running.mean("count level squares", level_error**2, SMOOTHING)
-        squares = running.mean("count filter squares", history.far_error**2, SMOOTHING)
+        self.level_squares = running.mean("count level squares", level_error**2, COUNT_SMOOTHING)
+        squares = running.mean("count filter squares", history.far_error**2, COUNT_SMOOTHING)
         self.filter_squares = np.maximum(squares - self.bias**2, 0)
 
     def moments(self, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +32,7 @@ class Counts:
         level, of_level = cells.now(self.level), cells.now(self.level_squares)
         of_filters = cells.now(self.filter_squares)
         advantage = np.nan_to_num(of_level / np.maximum(of_filters, of_level / 10 + 1e-300))
-        share = advantage**SHARPNESS / (advantage**SHARPNESS + 4)
+        share = advantage**COUNT_SHARPNESS / (advantage**COUNT_SHARPNESS + 4)
         mean = level + share * (
             np.maximum(cells.centre + np.nan_to_num(cells.now(self.bias)), 0) - level
         )

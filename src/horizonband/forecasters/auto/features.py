@@ -12,11 +12,11 @@ import numpy as np
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.filters import far_step
 from horizonband.forecasters.auto.history import CYCLES_BACK, LONG_CYCLES_BACK, RunningHistory
+from horizonband.forecasters.auto.tuning import FAMILIAR
 
 FEATURES = 62
 AGE_FEATURES = 2  # they come last
 LONG_CYCLE_FEATURES = 9
-FAMILIAR = 40  # usual errors: the networks have seen too few larger ones to learn from
 Columns = Iterator[np.ndarray]
 
 

@@ -21,15 +21,13 @@ from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.panel import expectations
 from horizonband.forecasters.auto.special.sizes import Prior
-from horizonband.forecasters.auto.training import MEMBERS, train_members
+from horizonband.forecasters.auto.training import train_members
+from horizonband.forecasters.auto.tuning import GROWTH, MEMBERS, SERIES_FOR_DATES, TRAINING_CELLS
 from horizonband.forecasters.base import lengths
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parallel import in_threads
 
-TRAINING_CELLS = 400_000  # more train the network better, and take longer in proportion
 CALENDAR_SERIES = 200  # that say which special days are common
-GROWTH = 1.6  # of the data between two models: lower wastes less data and trains more often
-SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the noise of one
 
 
 class GlobalModel(TypedDict):

@@ -2,17 +2,13 @@
 
 import numpy as np
 
+from horizonband.forecasters.auto import tuning
 from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
 from horizonband.forecasters.auto.outliers import Verdicts
 from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.stretch import Stretch
 
-# The smoothing of the running mean errors. Higher follows a change sooner, but is noisier.
-FAST, SLOW = 0.12, 0.02
-FAST_SHARE = 0.35  # of the scale
-LAUNCH = 3  # values after a run of zeros that may yet be a blip
-LAUNCH_ERROR = 0.6  # of the first of them: higher is safer, and wide for longer
 CYCLES_BACK, LONG_CYCLES_BACK = 8, 3  # how far values at the same phase are looked up
 YEAR = {"day": 364, "business_day": 260}  # whole weeks
 
@@ -60,7 +56,7 @@ class RunningHistory:
         self.highest = running.most("highest", observed)
         self.count = running.count("values seen", observed)
         self.launched = verdicts.leading_zeros > 0
-        self.launching = self.launched & (self.count <= LAUNCH)
+        self.launching = self.launched & (self.count <= tuning.LAUNCH)
         # Until a series has moved there is nothing to measure its errors by.
         self.flat = (self.count == 0) | ((self.lowest == self.highest) & ~self.launched)
         self._measure_errors(far)
@@ -78,20 +74,22 @@ class RunningHistory:
         near_size = running.winsorised("recent near errors", self.near_error)
         far_size = running.winsorised("recent far errors", self.far_error)
         # Never zero, so that a constant stretch still has a scale, in the series' own unit.
-        magnitude = running.mean("magnitude", np.abs(self.observed), SLOW)
-        lasting = running.mean("lasting error", near_size, 0.002)
+        magnitude = running.mean("magnitude", np.abs(self.observed), tuning.SLOW)
+        lasting = running.mean("lasting error", near_size, tuning.LASTING)
         # Just after a launch, the few errors so far may be small by luck.
-        share = np.where(self.launched, LAUNCH_ERROR / np.maximum(self.count, 1) ** 1.5, 0)
-        self.least_size = np.fmax(np.fmax(0.05 * lasting, (share + 1e-13) * magnitude), 1e-150)
+        share = np.where(self.launched, tuning.LAUNCH_ERROR / np.maximum(self.count, 1) ** 1.5, 0)
+        self.least_size = np.fmax(
+            np.fmax(tuning.LEAST_OF_LASTING * lasting, (share + 1e-13) * magnitude), 1e-150
+        )
 
-        self.near_fast = self._mean_size("near fast", near_size, FAST)
-        self.near_slow = self._mean_size("near slow", near_size, SLOW)
+        self.near_fast = self._mean_size("near fast", near_size, tuning.FAST)
+        self.near_slow = self._mean_size("near slow", near_size, tuning.SLOW)
         self.far_fast = self._mean_size("far fast", far_size, 0.1)
-        far_slow = running.mean("far slow", far_size, SLOW / max(1, far / 10))
+        far_slow = running.mean("far slow", far_size, tuning.SLOW / max(1, far / 10))
         self.far_slow = np.fmax(far_slow, 0.8 * self.near_slow)
-        self.scale = (1 - FAST_SHARE) * self.near_slow + FAST_SHARE * self.near_fast
-        self.step_size = self.size("steps", self.change(1), 2 * SLOW)
-        cycle_size = self.size("cycle steps", self.change(self.season), 2 * SLOW)
+        self.scale = (1 - tuning.FAST_SHARE) * self.near_slow + tuning.FAST_SHARE * self.near_fast
+        self.step_size = self.size("steps", self.change(1), 2 * tuning.SLOW)
+        cycle_size = self.size("cycle steps", self.change(self.season), 2 * tuning.SLOW)
         self.cycle_size = np.fmax(cycle_size, self.near_slow / 2)
 
     def _mean_size(self, name: str, sizes: np.ndarray, smoothing: float) -> np.ndarray:

@@ -8,8 +8,7 @@ import numpy as np
 
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.special.effects import Effects
-
-OTHER_NOISE = 2.0  # standard deviations by which the other reading's interval is held
+from horizonband.forecasters.auto.tuning import OTHER_NOISE
 
 
 class InverseTransform:

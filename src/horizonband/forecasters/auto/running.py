@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.compiled import compiled
+from horizonband.forecasters.auto.tuning import LARGE_ERROR, USUAL_WINDOW
 from horizonband.stored import Stored
-
-USUAL_WINDOW = 100  # errors that say what is large: more is steadier, fewer follows a change sooner
-LARGE = 4  # times their 0.9 quantile: lower resists outliers, higher follows a rise in noise sooner
 
 
 class Past(NamedTuple):
@@ -73,7 +71,7 @@ class Running(Stored):
     def winsorised(self, name: str, errors: np.ndarray) -> np.ndarray:
         """Absolute errors, among which an outlier counts as a merely large one."""
         size = np.abs(errors)
-        limit = LARGE * self.quantiles(name, size, USUAL_WINDOW, [0.9], fewest=8)[0]
+        limit = LARGE_ERROR * self.quantiles(name, size, USUAL_WINDOW, [0.9], fewest=8)[0]
         return np.where((limit > 0) & (size > limit), limit, size)
 
     def _kept(self, name: str, columns: int) -> np.ndarray:

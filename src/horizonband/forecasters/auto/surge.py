@@ -8,9 +8,7 @@ from horizonband.data.forecasts import split_bands
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.experts.base import normal_bounds
 from horizonband.forecasters.auto.history import RunningHistory
-
-STEPS = 14  # rounded up to whole cycles: more is surer of a rise, and later
-RISE = 1.8  # their median error over the mean error before them; steady normal noise gives 0.85
+from horizonband.forecasters.auto.tuning import SURGE_RISE, SURGE_STEPS
 
 
 class Surge:
@@ -20,11 +18,11 @@ class Surge:
     """
 
     def __init__(self, history: RunningHistory, quantiles: np.ndarray) -> None:
-        running, window = history.running, math.ceil(STEPS / history.season) * history.season
+        running, window = history.running, math.ceil(SURGE_STEPS / history.season) * history.season
         sizes = np.abs(history.near_error)
         lately = running.quantiles("surge errors", sizes, window, [0.5], fewest=window // 2)[0]
         usual = np.where(history.count >= window, history.near_slow, np.nan)
-        risen = lately > RISE * running.past("before surge", usual, window).before(window)
+        risen = lately > SURGE_RISE * running.past("before surge", usual, window).before(window)
         self.factor = np.where(risen, np.maximum(history.near_fast / history.scale, 1), 1)
         self.normal_width = np.ptp(normal_bounds(quantiles))
 

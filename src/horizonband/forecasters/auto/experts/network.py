@@ -5,7 +5,8 @@ import numpy as np
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.experts.base import Expert
 from horizonband.forecasters.auto.inputs import DATE_INPUTS
-from horizonband.forecasters.auto.training import MEMBERS, one_member
+from horizonband.forecasters.auto.training import one_member
+from horizonband.forecasters.auto.tuning import MEMBERS
 from horizonband.learners.exact_forward import exact_forward
 
 

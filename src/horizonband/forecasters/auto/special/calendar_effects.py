@@ -13,9 +13,9 @@ from horizonband.forecasters.auto.special.candidates import Candidates, Kind, ca
 from horizonband.forecasters.auto.special.search import Claim, occurrences, search
 from horizonband.forecasters.auto.special.sheet import Sheet, robust_deviation
 from horizonband.forecasters.auto.special.sizes import Prior, SpecialDay, exposures, measure
+from horizonband.forecasters.auto.tuning import SEARCH_ROUNDS
 from horizonband.forecasters.settings import ForecasterSettings
 
-ROUNDS = 3  # of searching, each with the last one's finds kept out of the ordinary values
 FEWEST_DAYS = 80  # before anything that was not given can be told from chance
 ABSENT_BY_CHANCE = (1e-2, 5e-5)  # for a given day, and for any other
 
@@ -109,7 +109,7 @@ def _find(sheet: Sheet, known: Candidates, panel: dict[str, Prior]) -> Finds:
             allowed[number] = False
         elif kinds[number] == Kind.EVENT:
             hidden |= own
-    for _ in range(ROUNDS):
+    for _ in range(SEARCH_ROUNDS):
         ordinary = sheet.ordinary(hidden)
         excess = sheet.excess(ordinary)
         noise = sheet.noise(excess, hidden)

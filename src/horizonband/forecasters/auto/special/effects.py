@@ -9,13 +9,8 @@ from horizonband.forecasters.auto.special import yearly
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sheet import Grid, grid_of
+from horizonband.forecasters.auto.tuning import LARGE_EFFECT, LARGE_SPREAD, OVERLAP
 from horizonband.forecasters.settings import ForecasterSettings
-
-OVERLAP = 0.4  # of the smaller effect: the doubt when an event falls on another special day
-# A special day's value is left out of the filters if its effect is larger, or less sure, than this.
-# Lower keeps them clean, higher keeps them up to date through a long season.
-LARGE_EFFECT = 0.3
-LARGE_SPREAD = 0.8  # of the noise
 
 
 class Effects(NamedTuple):

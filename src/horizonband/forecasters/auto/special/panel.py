@@ -7,9 +7,8 @@ import numpy as np
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sizes import Prior, SpecialDay
+from horizonband.forecasters.auto.tuning import COMMON, PANEL_SPREAD
 
-COMMON = 1 / 3  # share of series in which a day must be found, for all to expect it
-LEAST_SPREAD = 0.15  # of the effect: even where series agree, the next may not
 # The days that a series needs behind it before it can have found a day of each kind.
 SPAN = {Kind.AROUND_HOLIDAY: 730, Kind.YEARLY: 730, Kind.MOVING: 730, Kind.MONTHLY: 120}
 
@@ -31,6 +30,6 @@ def expectations(estimates: list[CalendarEffects], spans: list[int]) -> dict[str
             effects = np.zeros(able)
             effects[: len(days)] = [day["effect"] for day in days]
             mean, own = effects.mean(), np.mean([day["spread"] ** 2 for day in days])
-            variance = effects.var() * (1 + 2 / able) + own + (LEAST_SPREAD * mean) ** 2
+            variance = effects.var() * (1 + 2 / able) + own + (PANEL_SPREAD * mean) ** 2
             priors[name] = float(mean), float(np.sqrt(variance))
     return priors

@@ -14,11 +14,9 @@ from horizonband.forecasters.auto.special.calendar_effects import (
 )
 from horizonband.forecasters.auto.special.effects import Effects, effects_at, year_at
 from horizonband.forecasters.auto.special.sizes import Prior
+from horizonband.forecasters.auto.tuning import REVIEW_OTHERWISE, REVIEW_WITH_EVENTS
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.stored import Stored
-
-# Days between reviews. Fewer learns from a new occurrence sooner, and takes longer.
-WITH_EVENTS, OTHERWISE = 14, 56
 
 
 class Reviews(Stored):
@@ -71,5 +69,5 @@ def _interval(calendar: Calendar, settings: ForecasterSettings) -> int:
     """In steps."""
     if not has_days(calendar) or (calendar.unit in BY_MONTHS and not settings.events):
         return 10**9
-    days = WITH_EVENTS if settings.events else OTHERWISE
+    days = REVIEW_WITH_EVENTS if settings.events else REVIEW_OTHERWISE
     return max(int(calendar.positions(np.array(calendar.start + days * DAY))), 1)

@@ -10,10 +10,8 @@ import numpy as np
 
 from horizonband.forecasters.auto.special.candidates import Candidates, Kind
 from horizonband.forecasters.auto.special.search import Claim
+from horizonband.forecasters.auto.tuning import SCATTER_BY_REPEATS, UNKNOWN_SPREAD
 
-# As shares of the ordinary value, or of the effect. Higher is safer on a new day, and wider.
-UNKNOWN_SPREAD = 0.5  # of an effect about which nothing is known
-SCATTER_BY_REPEATS = (0.25, 0.1, 0.04)  # expected between occurrences, after 0, 1 or more repeats
 CLOSURES = 3  # the latest occurrences that must be zero; two will do if there were no more
 Prior = tuple[float, float]  # a mean and a standard deviation
 

@@ -6,10 +6,9 @@ only as far as the other years predict each one.
 
 import numpy as np
 
-HARMONICS = (1, 2, 3, 5, 8)  # more draw a finer curve, and need more years
-APART = 4  # weeks: further sees a weak curve through more noise, nearer through more wandering
+from horizonband.forecasters.auto.tuning import APART, HARMONICS, YEAR_EVIDENCE
+
 FEWEST_WEEKS = 90
-EVIDENCE = 6.0  # lower finds a weaker curve, and one in some random walks
 
 
 def waves(days: np.ndarray, harmonics: int) -> np.ndarray:
@@ -46,7 +45,7 @@ def fit_year(values: np.ndarray, days: np.ndarray) -> list[float]:
     guesses = [_from_other_years(x[:, : 1 + 2 * count], change, year) for count in (0, *HARMONICS)]
     squares = np.array([np.sum((change - guess) ** 2) for guess in guesses]) + 1e-300
     best = int(np.argmin(squares * 1.01 ** np.arange(len(squares))))
-    if len(known) / APART * np.log(squares[0] / squares[best]) < EVIDENCE:
+    if len(known) / APART * np.log(squares[0] / squares[best]) < YEAR_EVIDENCE:
         return []
     predicted = guesses[best] - guesses[0]
     recurring = np.clip(predicted @ (change - guesses[0]) / (predicted @ predicted), 0, 1)

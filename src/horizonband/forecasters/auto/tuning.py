@@ -1,0 +1,65 @@
+"""The constants that trade one kind of accuracy for another, by stage.
+
+Numba renews a compiled loop only when its own file changes, so those stages keep theirs at the top:
+``outliers``, ``filters``, ``opening``, ``seasons``, ``special.sheet`` and ``special.search``.
+"""
+
+# Special days
+
+# Days between two estimates. Fewer learns from a new occurrence sooner, and takes longer.
+REVIEW_WITH_EVENTS, REVIEW_OTHERWISE = 14, 56
+SEARCH_ROUNDS = 3  # each keeps the last one's finds out of the ordinary values; more takes longer
+# As shares of the ordinary value, or of the effect. Higher is safer on a new day, and wider.
+UNKNOWN_SPREAD = 0.5  # of an effect about which nothing is known
+SCATTER_BY_REPEATS = (0.25, 0.1, 0.04)  # expected between occurrences, after 0, 1 or more repeats
+OVERLAP = 0.4  # of the smaller effect, when an event falls on another special day
+PANEL_SPREAD = 0.15  # of a day's effect in other series, however well those agree
+COMMON = 1 / 3  # of the series that must have a day for all to expect it; lower widens more of them
+# A special day's value is left out of the filters if its effect is larger, or less sure, than this.
+# Lower keeps them clean, higher keeps them up to date through a long season.
+LARGE_EFFECT = 0.3
+LARGE_SPREAD = 0.8  # of the noise
+
+# The curve of the year
+
+HARMONICS = (1, 2, 3, 5, 8)  # more draw a finer curve, and need more years
+APART = 4  # weeks: further sees a weak curve through more noise, nearer through more wandering
+YEAR_EVIDENCE = 6.0  # lower finds a weaker curve, and one in some random walks
+
+# The scale
+
+# The smoothing of the running mean errors. Higher follows a change sooner, but is noisier.
+FAST, SLOW, LASTING = 0.12, 0.02, 0.002
+FAST_SHARE = 0.35  # of the scale: higher widens more after a shock, and narrows more in a calm
+LEAST_OF_LASTING = 0.05  # the scale's floor: higher is safer after a calm, and wider during one
+USUAL_WINDOW = 100  # errors that say what is large: more is steadier, fewer follows a change sooner
+LARGE_ERROR = 4  # times their 0.9 quantile: lower resists outliers, higher follows a rise sooner
+LAUNCH = 3  # values after a run of zeros that may yet be a blip
+LAUNCH_ERROR = 0.6  # of the first of them: higher is safer, and wide for longer
+SURGE_STEPS = 14  # rounded up to whole cycles: more is surer of a rise in noise, and later
+SURGE_RISE = 1.8  # their median error over the mean one before them; steady normal noise gives 0.85
+OTHER_NOISE = 2.0  # standard deviations held around the other level, while a shift is in doubt
+
+# Counts
+
+SPARSE = 0.05  # the share of zeros from which a total is made from means, and not from medians
+COUNT_SMOOTHING = 0.007  # lower is steadier, higher follows a change in demand sooner
+COUNT_SHARPNESS = 20  # how fast the filters' mean takes over, where it has the smaller error
+
+# The networks
+
+FAMILIAR = 40  # usual errors: the networks have seen too few larger ones to learn from
+TRAINING_CELLS = 400_000  # more train the network better, and take longer in proportion
+GROWTH = 1.6  # of the data between two global models: lower wastes less data, and trains more often
+SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the noise of one
+# More members, units and steps fit a large panel better, and cost time in proportion.
+MEMBERS = 5
+HIDDEN = (64, 32)
+MOST_STEPS = 3_175
+RATE = 0.003  # higher learns sooner, and ends further from the best weights
+# Noise on the inputs keeps rows from being learnt by heart, and blurs the signal. Short series get
+# more: however many they are, they show few times, and those may all be alike.
+NOISE_BY_LENGTH = ((30, 100, 400), (0.4, 0.2, 0.1))
+DATES_HIDDEN = 0.1  # share of rows: higher leans on the date less, and learns it more slowly
+TOLERANCE = 1.015  # a longer training is kept unless its held-out loss is this much worse
+TOLERANCE_WITH_DATES = 1.04  # that loss is blind to the dates, on which the network comes to lean

@@ -75,5 +75,6 @@ def test_conda_and_pip_get_the_same_pinned_environment():
     }
     for group in (project["dependencies"], *project["optional-dependencies"].values()):
         for needed in map(Requirement, group):
-            if needed.name != "tensorflow":  # where there is no CPU build
+            # One is for where there is no CPU build, and the other needs an older pandas.
+            if needed.name not in ("tensorflow", "statsforecast"):
                 assert pins[canonicalize_name(needed.name)] in needed.specifier

@@ -48,7 +48,7 @@ def test_every_target_and_a_series_that_fails(tmp_path):
     summary = pd.read_csv(study.results / "synthetic/summary.csv")
     assert summary["method"].tolist() == list(METHODS) and summary["miou"].between(0.2, 1).all()
     assert len(list(study.results.glob("synthetic/figures/*.png"))) == 6
-    assert len(list(study.results.glob("synthetic/work/forecasts/*"))) == 6
+    assert len(list(study.results.glob("synthetic/work/forecasts/*"))) == 7
     assert "Beside the paper" in (study.results / "synthetic/report.html").read_text()
     assert "train.train" in (study.results / "logs/run_times.csv").read_text()
     study.run("all", "--report=workflow.html")

@@ -42,6 +42,18 @@ class Aci(Controller):
         self.alpha = np.clip(self.alpha + feedback.due * step, 0, 1)
 
 
+def reweighted(
+    weights: np.ndarray, gap: np.ndarray, target: np.ndarray | float, span: int
+) -> np.ndarray:
+    """DtACI's next (..., experts) weights. ``gap`` is the α that would just cover, less theirs."""
+    experts = weights.shape[-1]
+    sharpness = np.sqrt(3 / span * (np.log(experts * span) + 2))
+    loss = (target * gap - np.minimum(gap, 0)) / (target * (1 - target))
+    weights = weights * np.exp(-sharpness * (loss - loss.min(axis=-1, keepdims=True)))
+    uniform = 1 / (2 * span)
+    return (1 - uniform) * weights / weights.sum(axis=-1, keepdims=True) + uniform / experts
+
+
 class DtAci(Controller):
     """ACI at several rates, weighted by how well each has tracked the α that would just cover."""
 
@@ -55,20 +67,16 @@ class DtAci(Controller):
         self.weights = np.full(self.experts.shape, 1 / len(self.RATES))
 
     def learn(self, feedback: Feedback, memory: Sliding) -> None:
-        target, due, rates = self.target[..., None], feedback.due[..., None], len(self.RATES)
+        target, due = self.target[..., None], feedback.due[..., None]
         gap = share_at_least(memory.ring.values, feedback.scores)[..., None] - self.experts
-        sharpness = np.sqrt(3 / self.SPAN * (np.log(rates * self.SPAN) + 2))
-        loss = (target * gap - np.minimum(gap, 0)) / (target * (1 - target))
-        weights = self.weights * np.exp(-sharpness * (loss - loss.min(axis=-1, keepdims=True)))
-        uniform = 1 / (2 * self.SPAN)
-        weights = (1 - uniform) * weights / weights.sum(axis=-1, keepdims=True) + uniform / rates
+        weights = reweighted(self.weights, gap, target, self.SPAN)
         self.weights = np.where(due, weights, self.weights)
         self.experts = np.clip(self.experts + due * self.RATES * (target - (gap <= 0)), 0, 1)
         self.alpha = (self.weights * self.experts).sum(axis=-1)
 
 
 class Pid(Controller):
-    """Conformal PID (Angelopoulos, Candès and Tibshirani), on top of the memory's quantile.
+    """A variant of conformal PID: P and I on top of the memory's quantile, with no scorecaster.
 
     It moves the correction itself, so it can widen past every score that it has seen.
     """

@@ -35,7 +35,9 @@ def plain_of_ordered(ordered: np.ndarray, n: np.ndarray, alpha: np.ndarray | flo
     return np.where(n == 0, np.inf, below + (above - below) * (place % 1))
 
 
-def weighted_quantile(scores: np.ndarray, weights: np.ndarray, alpha: np.ndarray) -> np.ndarray:
+def weighted_quantile(
+    scores: np.ndarray, weights: np.ndarray, alpha: np.ndarray | float
+) -> np.ndarray:
     """The least score that holds 1 − α of the weight, counting 1 for the score to come."""
     order = np.argsort(scores)
     held = np.take_along_axis(np.where(np.isnan(scores), 0, weights), order, -1).cumsum(axis=-1)

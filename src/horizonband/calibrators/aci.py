@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, PositiveInt, validate_call
 
 from horizonband.calibrators.split import Split
-from horizonband.conformal.quantiles import exact_quantile
+from horizonband.conformal.quantiles import count, exact_quantile
 from horizonband.parts.protocols import Outcomes
 
 Rate = Annotated[float, Field(gt=0, le=1)]
@@ -17,14 +17,19 @@ class AdaptiveConformal(Split):
 
     Args:
         rate: The step size γ.
+        finite: Take the largest score where the paper's bound would be infinite.
     """
 
     @validate_call
     def __init__(
-        self, rate: Rate = 0.005, window: PositiveInt = 100, symmetric: bool = False
+        self,
+        rate: Rate = 0.005,
+        window: PositiveInt = 100,
+        symmetric: bool = False,
+        finite: bool = False,
     ) -> None:
         super().__init__(window, symmetric)
-        self.rate = rate
+        self.rate, self.finite = rate, finite
 
     def start(self, past: Outcomes) -> None:
         super().start(past)
@@ -35,4 +40,7 @@ class AdaptiveConformal(Split):
         super().learn(outcomes)
 
     def margins(self, rows: np.ndarray) -> np.ndarray:
-        return exact_quantile(self.scores[:, rows], self.alpha[:, rows])
+        scores, alpha = self.scores[:, rows], self.alpha[:, rows]
+        if self.finite:
+            alpha = np.maximum(alpha, np.minimum(1 / (count(scores) + 1), self.target))
+        return exact_quantile(scores, alpha)

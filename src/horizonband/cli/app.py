@@ -16,8 +16,10 @@ FORECASTERS = (
     "In place of the method's own: auto, mimo, direct, arima, naive, seasonal_naive, "
     "statsforecast:MODEL, table:PATH or module:Class."
 )
-CALIBRATORS = "adaptive, none, split, aci or module:Class"
-OTHER_CALIBRATOR = f"In place of the method's own: aenbmimocqr, mimocqr, enbpi, {CALIBRATORS}."
+CALIBRATORS = "adaptive, none, split, nexcp, aci, agaci, dtaci, pid, acmcp, spci or module:Class"
+OTHER_CALIBRATOR = (
+    f"In place of the method's own: aenbmimocqr, mimocqr, enbpi, copulacpts, {CALIBRATORS}."
+)
 FORMATS = "CSV, TSV, Excel, Parquet, JSON or .tsf, packed or not."
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FORMATS)]

@@ -71,6 +71,11 @@ def method_settings(
             f"a quantile needs each bound to keep its own share of the misses, and the calibrator "
             f"'{name_of(settings.calibrator)}' does not say so with tails_apart = True"
         )
+    if settings.delegates and getattr(made, "covers_paths", False) and settings.band != "path":
+        raise InputError(
+            f"the calibrator '{name_of(settings.calibrator)}' covers whole paths, so it needs a "
+            "forecast or a backtest with the band 'path'"
+        )
     return settings
 
 

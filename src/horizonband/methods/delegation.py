@@ -48,19 +48,28 @@ class Delegation(Stage):
     def __init__(self, settings: Settings, series: list[Series]) -> None:
         self.settings, self.series, band = settings, series, settings.promise
         self.steps, self.starts = band.steps, [one.calendar.clock() for one in series]
-        self.levels = (100 - 100 * settings.alphas / band.shares(len(series))).round(10).tolist()
         self.broken: dict[str, str] = {}  # why a series' calibrator can no longer be trusted
         self.causes: dict[str, str] = {}  # why it last gave no interval
         self._past: list[Slice] | None = None
         self._stored: list[list[Any]] | None = None
 
     @cached_property
+    def blank(self) -> Calibrates:
+        return CALIBRATOR.make(self.settings.calibrator, self.settings.calibrator_params)
+
+    @cached_property
+    def levels(self) -> list[float]:
+        """What each calibrator is asked for. The cells of a joint band share α (Bonferroni)."""
+        is_joint = getattr(self.blank, "covers_paths", False)
+        shares = 1 if is_joint else self.settings.promise.shares(len(self.series))
+        return (100 - 100 * self.settings.alphas / shares).round(10).tolist()
+
+    @cached_property
     def calibrators(self) -> list[list[Calibrates]]:
         """For each series and level."""
-        made = CALIBRATOR.make(self.settings.calibrator, self.settings.calibrator_params)
         if self._stored is None:
-            return [[copy.deepcopy(made) for _ in self.levels] for _ in self.series]
-        return [[put_back(copy.deepcopy(made), one) for one in row] for row in self._stored]
+            return [[copy.deepcopy(self.blank) for _ in self.levels] for _ in self.series]
+        return [[put_back(copy.deepcopy(self.blank), one) for one in row] for row in self._stored]
 
     def start(self, slots: int, members: int) -> None:
         shape = (len(self.series), slots, len(self.steps), len(self.levels), 2)

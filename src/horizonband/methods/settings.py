@@ -17,7 +17,7 @@ class Settings(ForecasterSettings, CalibratorSettings):
     calibrator: Any = Field(
         None,
         description="In place of the method's own: `adaptive`, `aenbmimocqr`, `mimocqr`, `enbpi`, "
-        "`none`, `split`, `aci` or `module:Class`.",
+        "`none`, one of the [rivals](../docs/rivals.md) or `module:Class`.",
     )
     calibrator_params: dict[str, Any] = Field({}, description="The arguments of that class.")
 

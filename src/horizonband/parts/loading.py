@@ -92,22 +92,31 @@ class BadResult(Exception):
     """A part returned what the protocol does not allow. The message goes on from its name."""
 
 
+BUILT_IN_FORECASTERS = {
+    "naive": "forecasters.naive:Naive",
+    "seasonal_naive": "forecasters.naive:SeasonalNaive",
+    "statsforecast:": "forecasters.nixtla:StatsForecastModel",
+    "table:": "forecasters.table:ForecastTable",
+}
+BUILT_IN_CALIBRATORS = {
+    "split": "calibrators.split:Split",
+    "nexcp": "calibrators.nexcp:NonExchangeable",
+    "aci": "calibrators.aci:AdaptiveConformal",
+    "agaci": "calibrators.agaci:Aggregated",
+    "dtaci": "calibrators.dtaci:DynamicallyTuned",
+    "pid": "calibrators.pid:ConformalPid",
+    "acmcp": "calibrators.acmcp:Autocorrelated",
+    "spci": "calibrators.spci:SequentialPredictive",
+    "copulacpts": "calibrators.copula:Copula",
+}
 FORECASTER = Role(
-    "forecaster",
-    ("predict",),
-    ("auto", "mimo", "direct", "arima"),
-    {
-        "naive": "forecasters.naive:Naive",
-        "seasonal_naive": "forecasters.naive:SeasonalNaive",
-        "statsforecast:": "forecasters.nixtla:StatsForecastModel",
-        "table:": "forecasters.table:ForecastTable",
-    },
+    "forecaster", ("predict",), ("auto", "mimo", "direct", "arima"), BUILT_IN_FORECASTERS
 )
 CALIBRATOR = Role(
     "calibrator",
     ("start", "interval", "learn"),
     ("adaptive", "aenbmimocqr", "mimocqr", "enbpi", "none"),
-    {"split": "calibrators.split:Split", "aci": "calibrators.aci:AdaptiveConformal"},
+    BUILT_IN_CALIBRATORS,
 )
 ROLES = (FORECASTER, CALIBRATOR)
 

@@ -12,7 +12,7 @@ from samples import ROOT
 from horizonband import IntervalForecaster
 from horizonband.data.tables import tidy
 from horizonband.methods import state
-from horizonband.methods.catalog import METHODS
+from horizonband.methods.catalog import PAPER_METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 DAYS = pd.date_range("2024-01-01", "2024-04-30")
@@ -239,7 +239,7 @@ def test_status_gives_the_coverage_of_a_backtest_and_alerts_when_it_is_low(night
     assert status == 1 and "has lately covered" in out and "--refit" in out
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
 def test_a_state_of_format_1_learns_its_layout_and_can_be_gone_back_to(night, command, method):
     fixtures = ROOT / "tests/fixtures/state-1"
     shutil.copytree(fixtures / method, "model")

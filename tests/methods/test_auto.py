@@ -55,7 +55,7 @@ def test_noise_that_grows_fourfold_and_falls_again():
 def test_a_lasting_rise_in_noise_is_a_surge_and_a_burst_is_not(monkeypatch, noisy, least, most):
     data = tidy([shifting("noise_rise", seed, 300, 300 - noisy) for seed in range(20)])
     with_surge = small("auto").fit(data).predict().eval("upper - lower").median()
-    monkeypatch.setattr(surge, "RISE", np.inf)
+    monkeypatch.setattr(surge, "SURGE_RISE", np.inf)
     without = small("auto").fit(data).predict().eval("upper - lower").median()
     assert least < with_surge / without < most
 

@@ -15,7 +15,7 @@ PAPER = {"quantile": "plain", "scale": False, "floor_at_zero": False, "members":
 
 def generator(method, purpose=None):
     settings = method_settings(method)
-    return settings.generator("y", purpose or settings.forecaster)
+    return settings.generator("y", purpose or settings.training_name)
 
 
 def rows(steps):

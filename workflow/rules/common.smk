@@ -30,6 +30,9 @@ SHARD = r"shard-\d+-\d+"
 PROBLEMS = []
 # Unlike Snakemake's own lock, this one ends with its process: a killed run needs no --unlock.
 LOCK = FileLock(Path(RESULTS).resolve() / ".lock", thread_local=False)
+# Judge an input by its content, not its date, whatever its size.
+if workflow.dag_settings:
+    workflow.dag_settings.max_checksum_file_size = 4_000_000_000
 
 
 wildcard_constraints:
@@ -67,6 +70,10 @@ def begin():
     except Timeout:
         raise WorkflowError(f"Another run is writing to {RESULTS}.") from None
     atexit.register(finish)
+    # A module, or a Snakefile that is named with -s, is given no profile. Jobs share one process
+    # so that TensorFlow is imported once, and each choice of a job looks at a few that wait.
+    workflow.execution_settings.use_threads = True
+    workflow.scheduling_settings.subsample = workflow.scheduling_settings.subsample or 64
     logger.addFilter(runner.Quietly())
 
 

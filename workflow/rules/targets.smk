@@ -1,10 +1,3 @@
-rule all:
-    default_target: True
-    input:
-        results_of(PLAN.default_datasets()),
-        TEACHING if STUDY.teaching else [],
-
-
 rule teaching:
     input:
         TEACHING,

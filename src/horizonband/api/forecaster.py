@@ -160,15 +160,18 @@ class IntervalForecaster(BaseEstimator):
         self.model_ = self.model_.refit(self.method, self._settings()).fit(self.jobs)
         return self
 
-    def backtest(self, data: Data, test_size: int, **reading: Any) -> Backtest:
+    def backtest(
+        self, data: Data, test_size: int, *, stride: int | None = None, **reading: Any
+    ) -> Backtest:
         """Train before the last ``test_size`` values, and forecast those block by block.
 
+        ``stride`` is the number of steps between test origins, by default the horizon.
         The result has ``summary``, ``metrics``, ``intervals``, ``failures`` and ``save(folder)``.
         This forecaster itself is left as it was.
         """
         settings = self._settings()
         methods = {label_of(self.method, settings): settings}
-        return backtest(as_panel(data, reading), methods, test_size, self.jobs)
+        return backtest(as_panel(data, reading), methods, test_size, self.jobs, stride)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store the state that ``load`` and ``horizonband forecast --state`` read.

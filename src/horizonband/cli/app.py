@@ -72,6 +72,10 @@ def backtest(
     test_size: Annotated[
         int, typer.Option(metavar="N", help="Values to test on, at the end of each series.")
     ],
+    stride: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Steps between test origins. By default the horizon."),
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for tables and plots.")] = Path(
         "backtest"
     ),
@@ -91,7 +95,7 @@ def backtest(
     from horizonband.cli.backtest import run
 
     names = (method or [], forecaster or [], calibrator or [])
-    run(file, reading, fitting, horizon, test_size, out, names, jobs, plot=not no_plot)
+    run(file, reading, fitting, horizon, test_size, stride, out, names, jobs, plot=not no_plot)
 
 
 @app.command()

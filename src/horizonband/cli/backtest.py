@@ -20,6 +20,7 @@ def run(
     fitting: dict[str, Any],
     horizon: int,
     test_size: int,
+    stride: int | None,
     out: Path,
     names: tuple[list[str], list[str], list[str]],
     jobs: int | None,
@@ -36,7 +37,7 @@ def run(
     panel = as_panel(file, reading)
     with progress_shown("Backtesting"):
         with progress.part(0, 0.9):
-            result = backtest(panel, methods, test_size, jobs)
+            result = backtest(panel, methods, test_size, jobs, stride)
         result.save(out)
         write_csv(adf_table(panel.series), out / "stationarity.csv")
         if plot:
@@ -50,4 +51,6 @@ def run(
     if "quantile" in result.summary:
         columns = ["method", "quantile", "n_series", "n_failed", "at_or_below", "pinball"]
     show_table(result.summary[columns], most=100)
+    for note in result.record["notes"]:
+        say(note)
     say(f"Wrote the results to {out}. `horizonband report` turns them into one page.")

@@ -1,5 +1,7 @@
 """Backtest methods on the end of each series. The workflow runs the same steps, as jobs."""
 
+from collections import ChainMap, defaultdict
+
 import pandas as pd
 
 from horizonband import progress
@@ -7,7 +9,7 @@ from horizonband.data.covariates import unseen_categories
 from horizonband.data.panel import Panel, Series
 from horizonband.errors import warn
 from horizonband.evaluation.replay import Replayed, Trial, follow, replay
-from horizonband.evaluation.results import Backtest, finish
+from horizonband.evaluation.results import Backtest, Design, finish
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.units import split_off_sample
 from horizonband.methods.checks import check_data, check_test_size
@@ -16,38 +18,63 @@ from horizonband.methods.settings import Settings
 
 
 def backtest(
-    panel: Panel, methods: dict[str, Settings], test_size: int, jobs: int | None = None
+    panel: Panel,
+    methods: dict[str, Settings],
+    test_size: int,
+    jobs: int | None = None,
+    stride: int | None = None,
 ) -> Backtest:
-    """Train before the last ``test_size`` values, then forecast those in blocks of the horizon."""
+    """Train before the last ``test_size`` values, then forecast those from every ``stride``-th."""
     if panel.has_sums():
         methods = {name: settings.for_sums() for name, settings in methods.items()}
     for settings in methods.values():
-        check_test_size(test_size, settings)
+        check_test_size(test_size, settings, stride)
         warn(*check_data(panel, settings))
     warn(*unseen_categories(panel, {o.name: max(len(o) - test_size, 0) for o in panel.series}))
 
-    trials = [Trial(method, settings, test_size) for method, settings in methods.items()]
-    results = list(progress.each(lambda trial: _run(panel.series, trial, jobs), trials))
-    intervals = pd.concat([t for one in results for t in one.tables] or [pd.DataFrame()])
-    failures = {method: one.failures for method, one in zip(methods, results, strict=True)}
+    alike = defaultdict(list)
+    for method, settings in methods.items():
+        training = (
+            repr(settings.for_training()),
+            _identity(settings.forecaster),
+            _identity(settings.learner),
+        )
+        alike[training].append(Trial(method, settings, test_size, stride))
+    found = ChainMap(
+        *progress.each(lambda trials: _run(panel.series, trials, jobs), [*alike.values()])
+    )
+    results = {method: found[method] for method in methods}
+    intervals = pd.concat([t for one in results.values() for t in one.tables] or [pd.DataFrame()])
+    failures = {method: one.failures for method, one in results.items()}
     used = {method: settings.describe() for method, settings in methods.items()}
-    result = finish(panel, intervals, failures, used, test_size)
+    result = finish(panel, intervals, failures, Design(used, test_size, stride))
 
-    for method, one in zip(methods, results, strict=True):
+    for method, one in results.items():
         warn(*one.notes())
         report_failures(one.failures, True, method)
     warn_of_infinite_bounds(result.intervals)
     return result
 
 
-def _run(series: list[Series], trial: Trial, jobs: int | None) -> Replayed:
-    settings, following = trial.settings, list[Series]()
+def _identity(part: object) -> object:
+    """Two instances of one class may differ, though their names do not."""
+    return part if isinstance(part, str) else id(part)
+
+
+def _run(series: list[Series], trials: list[Trial], jobs: int | None) -> dict[str, Replayed]:
+    """The trials train alike, so their forecaster runs once."""
+    (_, settings, test_size, stride), following = trials[0], list[Series]()
     if settings.can.has_global_model:
-        series, following = split_off_sample(series, settings.sample, trial.test_size)
+        series, following = split_off_sample(series, settings.sample, test_size)
     share = 2 * len(series) / (2 * len(series) + len(following))
-    with progress.part(0, 0.85 * share):
-        sample, sample_fits = replay(
-            series, *roll_forward(series, settings, trial.test_size, jobs), trial
+    with progress.part(0, 0.7 * share):
+        rolled = roll_forward(series, settings, test_size, stride, jobs)
+
+    def calibrated(trial: Trial) -> tuple[str, Replayed]:
+        sample, sample_fits = replay(series, *rolled, trial)
+        return trial.method, Replayed.joined(
+            [sample, follow(following, sample_fits, trial, jobs)], {}
         )
-    with progress.part(share, 1):
-        return Replayed.joined([sample, follow(following, sample_fits, trial, jobs)], {})
+
+    with progress.part(0.7 * share, 1):
+        return dict(progress.each(calibrated, trials))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from horizonband.data.table_kinds import INTERVALS, covered, table_kind
 from horizonband.evaluation.comparisons import paired
-from horizonband.evaluation.metrics import summarise, width
+from horizonband.evaluation.metrics import overlapping, place_of, summarise, width
 
 TOLERANCE = 0.04
 
@@ -26,10 +26,10 @@ def against_first(metrics: pd.DataFrame) -> pd.DataFrame:
 def by_block(intervals: pd.DataFrame) -> pd.DataFrame:
     """Coverage and width across series, for each horizon since the test part began."""
     kind = table_kind(intervals)
-    block = intervals.groupby(["unique_id", "method", kind.asked])["cutoff"].rank("dense")
+    block = (place_of(intervals, "cutoff") - 1) // overlapping(intervals) + 1
     size = width(intervals) if kind is INTERVALS else np.nan
     values = pd.DataFrame({kind.coverage: covered(intervals), "width": size})
-    keys = [intervals["method"], intervals[kind.asked], block.astype(int).rename("block")]
+    keys = [intervals["method"], intervals[kind.asked], block.rename("block")]
     return values.groupby(keys, sort=False).mean().reset_index()
 
 

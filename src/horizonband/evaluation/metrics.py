@@ -74,7 +74,9 @@ def score(
         values["path_picp"] = path.where(~rows.duplicated([*names, "cutoff"]))
         if together:
             group = rows["unique_id"].map({one.name: one.group for one in series})
-            values["targets_picp"] = hit.groupby([group, *keys[1:], rows["ds"]]).transform("min")
+            values["targets_picp"] = hit.groupby(
+                [group, *keys[1:], rows["cutoff"], rows["ds"]]
+            ).transform("min")
     groups = pd.DataFrame(values).groupby(keys, sort=False)
     return groups.mean().assign(n_points=groups[kind.coverage].count()).reset_index()
 
@@ -103,11 +105,30 @@ def coverage_by_step(intervals: pd.DataFrame) -> pd.DataFrame:
     return coverage_by(intervals, intervals["step"])
 
 
+def place_of(intervals: pd.DataFrame, column: str) -> pd.Series:
+    """From 1, the rank of each row's ``ds`` or ``cutoff`` among those of its series."""
+    order = pd.Series(pd.factorize(intervals[column], sort=True)[0], intervals.index)
+    return order.groupby(intervals["unique_id"]).rank("dense").astype(int)
+
+
+def overlapping(intervals: pd.DataFrame) -> int:
+    """The number of forecasts that are issued within one horizon."""
+    rows = intervals[intervals["unique_id"] == intervals["unique_id"].iloc[0]]
+    end = rows.loc[rows["cutoff"] == rows["cutoff"].min(), "ds"].max()
+    return int(rows.loc[rows["cutoff"] < end, "cutoff"].nunique())
+
+
+def latest(intervals: pd.DataFrame) -> pd.DataFrame:
+    """Where forecasts overlap, only the last one that was made for each time."""
+    keys = ["unique_id", "method", table_kind(intervals).asked, "ds"]
+    return intervals[~intervals.duplicated(keys, keep="last")]
+
+
 def coverage_over_time(intervals: pd.DataFrame) -> pd.DataFrame:
     """Coverage across series at each place in the test part, averaged over the last horizon."""
     kind = table_kind(intervals)
-    place = intervals.groupby(["unique_id", "method", kind.asked], sort=False).cumcount() + 1
-    table = coverage_by(intervals, place.rename("place"))
+    place = place_of(intervals, "ds")
+    table = coverage_by(intervals, place.rename("place")).sort_values("place", kind="stable")
     span = max(min(intervals["step"].nunique(), place.max()), place.max() // 20)
     table[kind.coverage] = table.groupby(["method", kind.asked])[kind.coverage].transform(
         lambda hits: hits.rolling(span, min_periods=(span + 1) // 2).mean()

@@ -23,6 +23,7 @@ class Trial(NamedTuple):
     method: str
     settings: Settings
     test_size: int
+    stride: int | None = None  # steps between test origins; by default the horizon
 
 
 class Replayed(NamedTuple):
@@ -82,16 +83,18 @@ def follow(
 def _follow(unit: list[Series], sample_fits: dict[str, SampleFit], trial: Trial) -> Replayed:
     if (sample_fit := sample_fits.get(frequency_of(unit[0]))) is None:
         raise InputError("the sample that it follows could not be forecast")
-    rolled = roll(unit, trial.settings, trial.test_size, global_model=sample_fit.global_model)
+    rolled = roll(
+        unit, trial.settings, trial.test_size, trial.stride, global_model=sample_fit.global_model
+    )
     return _replay_unit(unit, rolled, trial, sample_fit.sums)[0]
 
 
 def _replay_unit(
     unit: list[Series], rolled: Rolled, trial: Trial, sample: Tables | None
 ) -> tuple[Replayed, Tables]:
-    method, settings, test_size = trial
+    method, settings, test_size, stride = trial
     start = lengths(unit) - test_size
-    origins = start[:, None] + np.arange(0, test_size, settings.horizon)
+    origins = start[:, None] + np.arange(0, test_size, stride or settings.horizon)
     calibration = Calibration(settings, unit, start)
     calibration.start(rolled.held_out, sample)
     blocks = calibration.run(rolled.test, origins)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -32,6 +32,14 @@ FILES = (
 MOST_ROWS_IN_MEMORY, BYTES_A_ROW = 2_000_000, 120
 LIBRARIES = {"horizonband", "numpy", "pandas", "pmdarima", "statsmodels"}
 LIBRARIES |= {"tensorflow", "tensorflow-cpu"}
+
+
+class Design(NamedTuple):
+    """What a backtest was asked to do."""
+
+    settings: dict[str, Any]  # of each method, as ``Settings.describe`` gives them
+    test_size: int
+    stride: int | None = None
 
 
 @dataclass(frozen=True)
@@ -85,18 +93,17 @@ def finish(
     panel: Panel,
     intervals: pd.DataFrame,
     failures: dict[str, dict[str, str]],
-    settings: dict[str, Any],
-    test_size: int,
+    design: Design,
 ) -> Backtest:
     """From all methods' intervals to their tables. Sums and their members meet only here."""
-    metrics = pd.DataFrame()
+    metrics, settings = pd.DataFrame(), design.settings
     if len(intervals):
         by_method = intervals.groupby("method", sort=False)
         tables = [reconciled(rows, panel.series, settings[m]["whole"]) for m, rows in by_method]
         intervals = in_order(tables, panel.series)
         together = any(used.get("together") for used in settings.values())
-        metrics = score(intervals, panel.series, test_size, together)
-    return assemble(panel, intervals, metrics, failures, settings, test_size)
+        metrics = score(intervals, panel.series, design.test_size, together)
+    return assemble(panel, intervals, metrics, failures, design)
 
 
 def assemble(
@@ -104,10 +111,10 @@ def assemble(
     intervals: pd.DataFrame,
     metrics: pd.DataFrame,
     failures: dict[str, dict[str, str]],
-    settings: dict[str, Any],
-    test_size: int,
+    design: Design,
 ) -> Backtest:
-    """``failures`` and ``settings`` are keyed by method."""
+    """``failures`` are keyed by method."""
+    settings = design.settings
     if metrics.empty:
         method = next(iter(settings))
         report_failures(failures[method], False, method)
@@ -130,8 +137,11 @@ def assemble(
     for table in (summarise(metrics, count), mean_ranks(metrics)):
         summary = summary.merge(table, how="left", on=keys)
     counts = {"n_series": 0, "n_failed": count}
+    horizon = next(iter(settings.values()))["horizon"]
     record = {
-        "test_size": test_size,
+        "test_size": design.test_size,
+        "stride": (stride := design.stride or horizon),
+        "notes": _phase_notes(panel, horizon, stride, design.test_size),
         "n_series": count,
         "data_checksum": panel.checksum(),
         "methods": {method: dict(sorted(used.items())) for method, used in settings.items()},
@@ -140,6 +150,17 @@ def assemble(
     summary = summary.fillna(counts).astype(dict.fromkeys(counts, int))
     skipped = pd.DataFrame(sorted(failed), columns=["unique_id", "method", "cause"])
     return Backtest(intervals, metrics, summary, skipped, record)
+
+
+def _phase_notes(panel: Panel, horizon: int, stride: int, test_size: int) -> list[str]:
+    cycle = min(panel.series[0].calendar.seasons(), default=0)
+    if horizon == 1 or stride >= test_size or not cycle or stride % cycle:
+        return []
+    return [
+        f"The test origins are {stride} steps apart and the data has a cycle of {cycle}, so each "
+        "step always falls on the same part of that cycle, such as one weekday. A stride of 1 "
+        "tells the step from the cycle."
+    ]
 
 
 def versions() -> dict[str, str]:

@@ -33,10 +33,14 @@ class Rolled(NamedTuple):
 
 
 def roll_forward(
-    series: list[Series], settings: ForecasterSettings, test_size: int, jobs: int | None = 1
+    series: list[Series],
+    settings: ForecasterSettings,
+    test_size: int,
+    stride: int | None = None,
+    jobs: int | None = 1,
 ) -> tuple[list[Rolled], dict[str, str]]:
     """Each unit's raw forecasts, and the failures."""
-    work = partial(roll, settings=settings, test_size=test_size, jobs=jobs)
+    work = partial(roll, settings=settings, test_size=test_size, stride=stride, jobs=jobs)
     return each_unit(work, series, settings, test_size, jobs)
 
 
@@ -44,6 +48,7 @@ def roll(
     unit: list[Series],
     settings: ForecasterSettings,
     test_size: int,
+    stride: int | None = None,
     jobs: int | None = 1,
     global_model: dict[str, Any] | None = None,
 ) -> Rolled:
@@ -54,7 +59,7 @@ def roll(
         past = [replace(cut, exog=one.exog) for cut, one in zip(past, unit, strict=True)]
     with progress.part(0, 0.6):
         held_out = forecaster.follow(past, global_model) if global_model else forecaster.fit(past)
-    blocks = np.arange(0, test_size, horizon)
+    blocks = np.union1d(*(np.arange(0, test_size, step) for step in (horizon, stride or horizon)))
     offsets = blocks if settings.can.scores_blocks_only else np.arange(test_size)
     if settings.can.has_members:  # its last training forecasts come due in the test part
         offsets = np.arange(1 - horizon, test_size)

@@ -50,9 +50,10 @@ def _check_calendar(panel: Panel, settings: Settings) -> list[str]:
     return []
 
 
-def check_test_size(test_size: int, settings: Settings) -> None:
-    if not isinstance(test_size, int | np.integer) or test_size < 1:
-        raise InputError(f"the test size is a whole number of at least 1, not {test_size!r}")
+def check_test_size(test_size: int, settings: Settings, stride: int | None = None) -> None:
+    for name, count in (("test size", test_size), ("stride", 1 if stride is None else stride)):
+        if not isinstance(count, int | np.integer) or count < 1:
+            raise InputError(f"the {name} is a whole number of at least 1, not {count!r}")
     if test_size < settings.promise.steps[0]:
         raise InputError("to test a total, the test size must be at least the horizon")
 

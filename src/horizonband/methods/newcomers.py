@@ -23,7 +23,11 @@ MOST_DONORS = 1_000
 
 
 def borrowed(
-    series: list[Series], method: str, settings: Settings, test_size: int = 0
+    series: list[Series],
+    method: str,
+    settings: Settings,
+    test_size: int = 0,
+    stride: int | None = None,
 ) -> dict[str, pd.DataFrame]:
     """A table for each series that is too short to fit, if the panel has enough to lend."""
     short = too_short(series, test_size) if settings.can.serves_newcomers else {}
@@ -32,7 +36,7 @@ def borrowed(
     tables = {}
     for one in [one for one in series if one.name in short and len(one) > test_size]:
         alike = [other for other in donors if frequency_of(other) == frequency_of(one)]
-        origins = len(one) - test_size + np.arange(0, max(test_size, 1), settings.horizon)
+        origins = len(one) - test_size + np.arange(0, max(test_size, 1), stride or settings.horizon)
         found = [_intervals(one.head(at), alike[:MOST_DONORS], settings) for at in origins.tolist()]
         if len(blocks := [block for block in found if block]) == len(found):
             ends = np.array([len(one)]) if test_size else None

@@ -6,7 +6,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time
+from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time, latest
 from horizonband.reporting.bands import examples
 from horizonband.reporting.style import INK, palette, themed
 from horizonband.reporting.terms import common
@@ -27,7 +27,7 @@ def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure
         "coverage_width": coverage_against_width(metrics),
         "coverage_by_step": by_step(intervals),
         "rolling_coverage": over_time(intervals),
-        "examples": examples(intervals),
+        "examples": examples(latest(intervals)),
     }
 
 

@@ -18,6 +18,7 @@ from horizonband.evaluation.comparisons import FEWEST_SERIES, bootstrap
 from horizonband.evaluation.metrics import (
     coverage_by_step,
     coverage_over_time,
+    latest,
 )
 from horizonband.evaluation.results import read_intervals
 from horizonband.reporting.style import palette
@@ -93,7 +94,7 @@ def _content(folder: Path) -> dict[str, Any]:
             "boxes": _curves(metrics.groupby(["method", "percent"]).head(MOST_BOXED), None),
             "steps": _curves(common(coverage_by_step(intervals)), "step"),
             "times": _curves(common(coverage_over_time(intervals)), "place"),
-            **_explorer(intervals[intervals["unique_id"].isin(shown)]),
+            **_explorer(latest(intervals[intervals["unique_id"].isin(shown)])),
         },
     }
 

@@ -13,12 +13,17 @@ from horizonband.methods.settings import Settings
 
 
 def calibrate(
-    inputs: list[Path], outputs: list[Path], method: str, settings: dict[str, Any], test_size: int
+    inputs: list[Path],
+    outputs: list[Path],
+    method: str,
+    settings: dict[str, Any],
+    test_size: int,
+    stride: int | None,
 ) -> list[str]:
     """For the sample of a panel, a second output takes what its shards need."""
     panel, trained = Panel.restore(read_tree(inputs[0])), read_tree(inputs[1])
     rolled = [Rolled.restore(part) for part in trained["rolled"]]
-    trial = Trial(method, Settings(**settings), test_size)
+    trial = Trial(method, Settings(**settings), test_size, stride)
     replayed, sample_fits = replay(panel.series, rolled, trained["failures"], trial)
     write_intervals(replayed, method, outputs[0])
     for path in outputs[1:]:

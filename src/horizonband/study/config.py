@@ -49,6 +49,9 @@ class Dataset(ReadOptions):
     source: Source | None = Field(None, description="Built-in data, instead of a path.")
     horizon: PositiveInt = Field(description="Steps per forecast.")
     test_size: PositiveInt = Field(description="Values at the end of each series to test on.")
+    stride: PositiveInt | None = Field(
+        None, description="Steps between test origins. By default the horizon."
+    )
     series: tuple[str, ...] | None = Field(None, description="Keep only these series.")
     seeds: tuple[NonNegativeInt, ...] = Field(
         (0, 1, 2, 3, 4), min_length=1, description="One simulated series for each."

@@ -83,7 +83,7 @@ class Plan:
         return read_json(Path(folder) / "parts.json")
 
     def _ingest(self, name: str) -> str:
-        unused = {"path", "horizon", "methods", "paper", "settings", "events", "default"}
+        unused = {"path", "horizon", "stride", "methods", "paper", "settings", "events", "default"}
         dataset = self.config.datasets[name].model_dump(mode="json", exclude=unused)
         samples = {Settings().sample} | {self.settings(name, m).sample for m in self._methods(name)}
         # Snakemake compares the content of an input only if its date is newer.
@@ -104,9 +104,10 @@ class Plan:
 
     def aggregate(self, name: str) -> str:
         used = [[m, self.settings(name, m).describe()] for m in self.config.methods_of(name)]
-        return task(
-            "aggregate.tables", methods=used, test_size=self.config.datasets[name].test_size
-        )
+        return task("aggregate.tables", methods=used, **self._test_part(name))
+
+    def _test_part(self, name: str) -> dict[str, Any]:
+        return self.config.datasets[name].model_dump(include={"test_size", "stride"})
 
     def _forecaster(self, name: str, method: str) -> str:
         """The folder of a method's training. Methods that train alike have the same."""
@@ -141,7 +142,7 @@ class Plan:
             depends_on=part_digest(CALIBRATOR, settings.calibrator),
             method=method,
             settings=settings.describe(),
-            test_size=self.config.datasets[name].test_size,
+            **self._test_part(name),
         )
 
     def _train(self, name: str, forecaster: str) -> str:
@@ -149,6 +150,7 @@ class Plan:
             one for one in self._methods(name) if self.forecaster(name, one) == forecaster
         )
         settings: Settings = self.settings(name, method)
+        can = settings.can
         return task(
             "train.train",
             settings.can.forecaster.partition(":")[0],
@@ -156,7 +158,9 @@ class Plan:
             if settings.can.takes_learner
             else part_digest(FORECASTER, settings.forecaster),
             settings=settings.for_training(),
-            test_size=self.config.datasets[name].test_size,
+            # The others forecast from every origin anyway.
+            **self._test_part(name)
+            | ({} if can.scores_blocks_only or can.is_open else {"stride": None}),
         )
 
     def _calibrate(self, name: str, method: str) -> str:
@@ -170,5 +174,5 @@ class Plan:
             depends_on=part_digest(CALIBRATOR, settings.calibrator),
             method=method,
             settings=settings.for_calibration() | structure,
-            test_size=self.config.datasets[name].test_size,
+            **self._test_part(name),
         )

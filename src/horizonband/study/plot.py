@@ -7,7 +7,7 @@ import pandas as pd
 from horizonband.data.archive import read_tree
 from horizonband.data.panel import Panel
 from horizonband.data.tables import read_csv
-from horizonband.evaluation.metrics import with_oracle
+from horizonband.evaluation.metrics import latest, with_oracle
 from horizonband.evaluation.results import read_intervals
 from horizonband.reporting import bands, coverage, experiments
 from horizonband.reporting.style import save
@@ -20,7 +20,7 @@ def comparisons(inputs: list[Path], outputs: list[Path]) -> None:
 
 
 def oracle(inputs: list[Path], outputs: list[Path]) -> None:
-    intervals = coverage.main_level(read_intervals(inputs[0]))
+    intervals = coverage.main_level(latest(read_intervals(inputs[0])))
     series = Panel.restore(read_tree(inputs[1])).series
     if series[0].calendar.dated:
         intervals["ds"] = pd.to_datetime(intervals["ds"])

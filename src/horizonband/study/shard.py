@@ -13,9 +13,16 @@ from horizonband.study.calibrate import write_intervals
 
 
 def forecast(
-    inputs: list[Path], outputs: list[Path], method: str, settings: dict[str, Any], test_size: int
+    inputs: list[Path],
+    outputs: list[Path],
+    method: str,
+    settings: dict[str, Any],
+    test_size: int,
+    stride: int | None,
 ) -> None:
-    outside_the_lock(_forecast, inputs, outputs[0], Trial(method, Settings(**settings), test_size))
+    outside_the_lock(
+        _forecast, inputs, outputs[0], Trial(method, Settings(**settings), test_size, stride)
+    )
 
 
 def _forecast(inputs: list[Path], output: Path, trial: Trial) -> None:

@@ -12,13 +12,17 @@ from horizonband.parallel import one_blas_thread
 
 
 def train(
-    inputs: list[Path], outputs: list[Path], settings: dict[str, Any], test_size: int
+    inputs: list[Path],
+    outputs: list[Path],
+    settings: dict[str, Any],
+    test_size: int,
+    stride: int | None,
 ) -> list[str]:
     with importing:
         import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
 
     one_blas_thread()
     panel = Panel.restore(read_tree(inputs[0]))
-    rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size)
+    rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size, stride)
     write_tree({"rolled": [part.state() for part in rolled], "failures": failures}, outputs[0])
     return [f"'{name}' failed: {cause}" for name, cause in failures.items()]

@@ -8,6 +8,7 @@ rule aggregate_tables:
         metrics=f"{OUT}/metrics.csv",
         summary=report(f"{OUT}/summary.csv", caption="../report/summary.rst", category="{dataset}"),
         steps=f"{OUT}/steps.csv",
+        widths=f"{OUT}/widths.csv",
         comparisons=f"{OUT}/comparisons.csv",
         failures=f"{OUT}/failures.csv",
         record=f"{OUT}/run.json",

@@ -81,7 +81,7 @@ def finish():
     results = Path(LOCK.lock_file).parent
     runner.record_run_times(results / "logs")
     notes = [note for notes in PLAN.notes.values() for note in notes]
-    for line in notes + runner.failure_notices(results, STUDY.datasets) + PROBLEMS:
+    for line in notes + runner.notices(results, STUDY.datasets) + PROBLEMS:
         print(line, file=sys.stderr)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from horizonband.data.table_kinds import INTERVALS, covered, table_kind
 from horizonband.evaluation.comparisons import paired
-from horizonband.evaluation.metrics import overlapping, place_of, summarise, width
+from horizonband.evaluation.metrics import further_last, overlapping, place_of, summarise, width
 
 TOLERANCE = 0.04
 
@@ -20,7 +20,7 @@ def against_first(metrics: pd.DataFrame) -> pd.DataFrame:
         for method, asked in zip(summary["method"], summary[kind.asked], strict=True)
     ]
     columns = ["difference", "low", "high", "win_rate", "verdict"]
-    return summary.join(pd.DataFrame(rows, columns=columns))
+    return further_last(summary.join(pd.DataFrame(rows, columns=columns)))
 
 
 def by_block(intervals: pd.DataFrame) -> pd.DataFrame:

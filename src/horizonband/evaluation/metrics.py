@@ -8,6 +8,10 @@ import pandas as pd
 from horizonband.data.panel import Series
 from horizonband.data.table_kinds import QUANTILES, covered, table_kind
 
+WINDOW = 50  # consecutive times, over which the worst coverage is sought
+# These come last in the tables, so that the other columns keep their places.
+FURTHER_MEASURES = ["below", "above", "worst_window", "infinite", "msis"]
+
 
 def width(rows: pd.DataFrame) -> pd.Series:
     return (rows["upper"] - rows["lower"]).where(rows["y"].notna())
@@ -37,6 +41,25 @@ def training_range(series: Series, test_size: int) -> float:
     y = series.y[: len(series) - test_size]
     y = y[np.isfinite(y)]
     return float(np.ptp(y) or abs(y[0]) or 1) if len(y) else np.nan
+
+
+def seasonal_error(series: Series, test_size: int) -> float:
+    """What MSIS divides by: the mean error of the seasonal naive forecast in the training part."""
+    y, cycle = series.y[: len(series) - test_size], min(series.calendar.seasons(), default=1)
+    cycle = cycle if len(y) > cycle else 1
+    errors = np.abs(y[cycle:] - y[:-cycle])
+    errors = errors[np.isfinite(errors)]
+    return float(errors.mean()) if errors.any() else np.nan
+
+
+def worst_window(hit: pd.Series, keys: list[pd.Series], times: pd.Series) -> pd.Series:
+    """For each group, the least coverage of ``WINDOW`` times in a row, or of all if fewer."""
+    levels = list(range(len(keys)))
+    groups = hit.groupby([*keys, times]).mean().dropna().groupby(level=levels)
+    sums = groups.cumsum()
+    in_window = sums - sums.groupby(level=levels).shift(WINDOW, fill_value=0)
+    whole = (in_window / WINDOW).where(groups.cumcount() >= WINDOW - 1)
+    return whole.groupby(level=levels).min().fillna(groups.mean()).round(12)
 
 
 def with_oracle(intervals: pd.DataFrame, series: list[Series]) -> pd.DataFrame:
@@ -77,8 +100,21 @@ def score(
             values["targets_picp"] = hit.groupby(
                 [group, *keys[1:], rows["cutoff"], rows["ds"]]
             ).transform("min")
+        errors = rows["unique_id"].map({one.name: seasonal_error(one, test_size) for one in series})
+        values["msis"] = winkler(rows) / errors
+        values["below"] = (rows["y"] < rows["lower"]).astype(float).where(hit.notna())
+        values["above"] = (rows["y"] > rows["upper"]).astype(float).where(hit.notna())
+    values["infinite"] = np.isinf(rows[list(kind.bounds)]).any(axis=1).astype(float)
     groups = pd.DataFrame(values).groupby(keys, sort=False)
-    return groups.mean().assign(n_points=groups[kind.coverage].count()).reset_index()
+    table = groups.mean().assign(
+        n_points=groups[kind.coverage].count(), worst_window=worst_window(hit, keys, rows["ds"])
+    )
+    return further_last(table.reset_index())
+
+
+def further_last(table: pd.DataFrame) -> pd.DataFrame:
+    further = [name for name in FURTHER_MEASURES if name in table]
+    return table[[*table.columns.drop(further), *further]]
 
 
 def summarise(metrics: pd.DataFrame, n_series: int) -> pd.DataFrame:

@@ -12,11 +12,12 @@ import pandas as pd
 
 from horizonband.data.archive import write_json
 from horizonband.data.panel import Panel
-from horizonband.data.table_kinds import covered, table_kind
+from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, read_parts, write_csv, write_parts
 from horizonband.errors import InputError
+from horizonband.evaluation.breakdowns import Breakdowns
 from horizonband.evaluation.comparisons import differences, mean_ranks
-from horizonband.evaluation.metrics import score, summarise
+from horizonband.evaluation.metrics import further_last, score, summarise, training_range
 from horizonband.methods.intervals import in_order, report_failures
 from horizonband.methods.reconciling import reconciled
 
@@ -27,6 +28,7 @@ FILES = (
     "summary.csv",
     "comparisons.csv",
     "failures.csv",
+    "widths.csv",
     "run.json",
 )
 MOST_ROWS_IN_MEMORY, BYTES_A_ROW = 2_000_000, 120
@@ -51,6 +53,7 @@ class Backtest:
     summary: pd.DataFrame
     failures: pd.DataFrame = field(repr=False)
     record: dict[str, Any] = field(repr=False)
+    scales: dict[str, float] = field(default_factory=dict, repr=False)  # the training ranges
 
     def save(self, folder: str | Path) -> None:
         """Write the tables as CSV, and the record of the run as JSON."""
@@ -59,19 +62,24 @@ class Backtest:
 
 def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Path) -> None:
     """The intervals come in parts, of which one at a time is held."""
-    hits, kind = [], table_kind(result.metrics)
+    breakdowns = Breakdowns(table_kind(result.metrics), result.scales)
 
     def counted() -> Iterator[pd.DataFrame]:
         for part in filter(len, intervals):
             part.attrs = {}
-            keys = [part[key] for key in ("method", kind.asked, "step")]
-            hits.append(covered(part).groupby(keys, sort=False).agg(["sum", "count"]))
+            breakdowns.add(part)
             yield part
 
     write_parts(counted(), folder / FILES[0])
-    sums = pd.concat(hits).groupby(level=[0, 1, 2], sort=False).sum()
-    steps = (sums["sum"] / sums["count"]).rename(kind.coverage).reset_index()
-    tables = (steps, result.metrics, result.summary, differences(result.metrics), result.failures)
+    compared = differences(result.metrics)
+    tables = (
+        breakdowns.by_step(),
+        result.metrics,
+        result.summary,
+        compared,
+        result.failures,
+        breakdowns.by_width(),
+    )
     for table, name in zip(tables, FILES[1:-1], strict=True):
         write_csv(table, folder / name)
     write_json(result.record, folder / FILES[-1])
@@ -147,9 +155,10 @@ def assemble(
         "methods": {method: dict(sorted(used.items())) for method, used in settings.items()},
         "versions": versions(),
     }
-    summary = summary.fillna(counts).astype(dict.fromkeys(counts, int))
+    summary = further_last(summary.fillna(counts).astype(dict.fromkeys(counts, int)))
     skipped = pd.DataFrame(sorted(failed), columns=["unique_id", "method", "cause"])
-    return Backtest(intervals, metrics, summary, skipped, record)
+    scales = {one.name: training_range(one, design.test_size) for one in panel.series}
+    return Backtest(intervals, metrics, summary, skipped, record, scales)
 
 
 def _phase_notes(panel: Panel, horizon: int, stride: int, test_size: int) -> list[str]:

@@ -68,13 +68,25 @@ def record_run_times(logs: Path) -> None:
         csv.writer(file).writerows([("folder", "stage", "jobs", "seconds", "longest"), *rows])
 
 
-def failure_notices(results: Path, datasets: Sequence[str]) -> list[str]:
-    """A line for each of the first series that a method could not forecast."""
-    notices = []
-    for path in (results / name / "failures.csv" for name in datasets):
-        if path.exists():
-            with path.open(encoding="utf-8", newline="") as file:
-                rows = list(csv.reader(file))[1:]
-            notices += [f"{method} skipped '{name}': {why}" for name, method, why in rows[:10]]
-            notices += [f"All {len(rows)} failures are in {path}."] if rows else []
-    return notices
+def notices(results: Path, datasets: Sequence[str]) -> list[str]:
+    """A line for each of the first series that were skipped, and for infinite bounds."""
+    lines = []
+    for name in datasets:
+        rows = _rows(path := results / name / "failures.csv")
+        lines += ["{method} skipped '{unique_id}': {cause}".format(**row) for row in rows[:10]]
+        lines += [f"All {len(rows)} failures are in {path}."] if rows else []
+        for row in _rows(results / name / "summary.csv"):
+            if share := float(row.get("infinite") or 0):
+                asked = "level" if "level" in row else "quantile"
+                lines.append(
+                    f"Warning: on {name}, {100 * share:.3g}% of the intervals of {row['method']} at "
+                    f"{asked} {float(row[asked]):g} have an infinite bound. They count as covered."
+                )
+    return lines
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    if not path.exists():
+        return []
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

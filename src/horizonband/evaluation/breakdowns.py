@@ -1,0 +1,48 @@
+"""A backtest's measures by step and by the width of the interval, added up part by part."""
+
+import numpy as np
+import pandas as pd
+
+from horizonband.data.table_kinds import QUANTILES, TableKind, covered
+from horizonband.evaluation.metrics import pinball, width, winkler
+
+
+class Breakdowns:
+    """``scales`` has each series' training range. A part holds all of a method's rows of a series."""
+
+    def __init__(self, kind: TableKind, scales: dict[str, float]) -> None:
+        self.kind, self.scales = kind, scales
+        self.sums: dict[str, list[pd.DataFrame]] = {"step": [], "fifth": []}
+
+    def add(self, rows: pd.DataFrame) -> None:
+        keys, scale = [rows["method"], rows[self.kind.asked]], rows["unique_id"].map(self.scales)
+        values = pd.DataFrame({self.kind.coverage: covered(rows)})
+        if self.kind is QUANTILES:
+            values["pinball"] = pinball(rows) / scale
+        else:
+            values["pinaw"], values["winkler"] = width(rows) / scale, winkler(rows) / scale
+            # Rounded, so that intervals of one width stay together, in the middle fifth.
+            groups = values["pinaw"].round(9).groupby([rows["unique_id"], *keys])
+            share = (groups.rank() - 0.5) / groups.transform("count")
+            self._add(values, [*keys, (np.floor(5 * share) + 1).astype("Int64").rename("fifth")])
+        self._add(values, [*keys, rows["step"]])
+
+    def by_step(self) -> pd.DataFrame:
+        return self._means("step").drop(columns="n_points")
+
+    def by_width(self) -> pd.DataFrame:
+        """For each fifth of every series' intervals, from the narrowest. A quantile has none."""
+        if not self.sums["fifth"]:
+            return pd.DataFrame(columns=["method", self.kind.asked, "fifth"])
+        table = self._means("fifth")
+        order = table.groupby(["method", self.kind.asked], sort=False).ngroup()
+        return table.iloc[np.lexsort([table["fifth"].to_numpy(int), order])]
+
+    def _add(self, values: pd.DataFrame, keys: list[pd.Series]) -> None:
+        groups = values.groupby(keys, sort=False)
+        self.sums[keys[-1].name].append(groups.sum().assign(n_points=groups.count().iloc[:, 0]))
+
+    def _means(self, key: str) -> pd.DataFrame:
+        sums = pd.concat(self.sums[key]).groupby(level=[0, 1, 2], sort=False).sum()
+        count = sums.pop("n_points")
+        return sums.div(count, axis=0).assign(n_points=count).reset_index()

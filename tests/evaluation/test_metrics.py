@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from horizonband.data.panel import Series
-from horizonband.evaluation.comparisons import bootstrap, differences, mean_ranks
+from horizonband.evaluation.comparisons import differences, mean_ranks
 from horizonband.evaluation.experiments import horizons_to_recover
 from horizonband.evaluation.metrics import coverage_by_step, score, summarise
+from horizonband.evaluation.uncertainty import bootstrap
 
 # The training range is 10. The oracle's interval is [0, 4] at level 80.
 SERIES = Series(

@@ -8,7 +8,7 @@ from horizonband.evaluation.metrics import pinball, width, winkler
 
 
 class Breakdowns:
-    """``scales`` has each series' training range. A part holds all of a method's rows of a series."""
+    """``scales`` has each series' training range. No part may split one method's series."""
 
     def __init__(self, kind: TableKind, scales: dict[str, float]) -> None:
         self.kind, self.scales = kind, scales
@@ -22,7 +22,13 @@ class Breakdowns:
         else:
             values["pinaw"], values["winkler"] = width(rows) / scale, winkler(rows) / scale
             # Rounded, so that intervals of one width stay together, in the middle fifth.
-            groups = values["pinaw"].round(9).groupby([rows["unique_id"], *keys])
+            groups = (
+                values["pinaw"]
+                .round(9)
+                .groupby(
+                    [rows["unique_id"], *keys, *(rows[name] for name in rows if name == "seed")]
+                )
+            )
             share = (groups.rank() - 0.5) / groups.transform("count")
             self._add(values, [*keys, (np.floor(5 * share) + 1).astype("Int64").rename("fifth")])
         self._add(values, [*keys, rows["step"]])

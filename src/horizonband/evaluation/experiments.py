@@ -1,26 +1,29 @@
 """Tables for experiments that change one part of a method, or the data under it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from horizonband.data.table_kinds import INTERVALS, covered, table_kind
-from horizonband.evaluation.comparisons import paired
+from horizonband.evaluation.comparisons import judged, scores_of
 from horizonband.evaluation.metrics import further_last, overlapping, place_of, summarise, width
+from horizonband.evaluation.uncertainty import TimeBlocks
 
 TOLERANCE = 0.04
 
 
-def against_first(metrics: pd.DataFrame) -> pd.DataFrame:
+def against_first(
+    metrics: pd.DataFrame, methods: dict[str, Any], blocks: TimeBlocks | None
+) -> pd.DataFrame:
     """Each method's means, and its paired difference in loss from the first method."""
     summary, kind = summarise(metrics, metrics["unique_id"].nunique()), table_kind(metrics)
-    loss = metrics.set_index(["method", kind.asked, "unique_id"])[kind.loss].sort_index()
-    first = summary["method"].iloc[0]
-    rows = [
-        {} if method == first else paired(loss[method, asked], loss[first, asked])
-        for method, asked in zip(summary["method"], summary[kind.asked], strict=True)
-    ]
-    columns = ["difference", "low", "high", "win_rate", "verdict"]
-    return further_last(summary.join(pd.DataFrame(rows, columns=columns)))
+    first, tables = summary["method"].iloc[0], []
+    for asked, part in metrics.groupby(kind.asked):
+        scores = scores_of(part, kind.loss, methods, blocks)
+        table = judged(scores, [(method, first) for method in scores if method != first])
+        tables.append(table.drop(columns=["other", "n_series"]).assign(**{kind.asked: asked}))
+    return further_last(summary.merge(pd.concat(tables), how="left", on=["method", kind.asked]))
 
 
 def by_block(intervals: pd.DataFrame) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from horizonband.data.panel import Series
 from horizonband.data.table_kinds import QUANTILES, covered, table_kind
+from horizonband.evaluation.seeds import over_seeds, spread
 
 WINDOW = 50  # consecutive times, over which the worst coverage is sought
 # These come last in the tables, so that the other columns keep their places.
@@ -114,18 +115,21 @@ def score(
 
 def further_last(table: pd.DataFrame) -> pd.DataFrame:
     further = [name for name in FURTHER_MEASURES if name in table]
+    further += [name for name in table if name.endswith("_sd") or name == "n_seeds"]
     return table[[*table.columns.drop(further), *further]]
 
 
 def summarise(metrics: pd.DataFrame, n_series: int) -> pd.DataFrame:
     """Means over series. ``n_failed`` counts those of the ``n_series`` that have no score."""
     kind = table_kind(metrics)
-    scored = metrics[metrics["n_points"] > 0].drop(columns=["unique_id", "n_points"])
-    scored["coverage_gap"] = kind.gap(scored).abs()
+    scored = metrics[metrics["n_points"] > 0]
+    scored = over_seeds(scored.assign(coverage_gap=kind.gap(scored).abs()))
+    scored = scored.drop(columns=["unique_id", "n_points"])
     groups = scored.groupby(["method", kind.asked], sort=False)
     summary = groups.mean()
     summary.insert(0, "n_series", groups.size())
-    return summary.assign(n_failed=n_series - groups.size()).reset_index()
+    summary = summary.assign(n_failed=n_series - groups.size()).reset_index()
+    return summary.merge(spread(metrics), how="left") if "seed" in metrics else summary
 
 
 def coverage_by(intervals: pd.DataFrame, key: pd.Series) -> pd.DataFrame:

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from horizonband.evaluation.comparisons import bootstrap
+from horizonband.evaluation.seeds import over_seeds
+from horizonband.evaluation.uncertainty import bootstrap
 
 _METHODS = ["aenbmimocqr", "mimocqr", "enbpi", "enbcqr", "arima"]
 PUBLISHED = {
@@ -18,6 +19,7 @@ COLUMNS = ["method", "metric", "published", "ours", "low", "high", "n_series", "
 def beside_published(metrics: pd.DataFrame, experiment: str) -> pd.DataFrame:
     """Our mean with its 95% bootstrap interval over series, and whether theirs lies in it."""
     rows = []
+    metrics = over_seeds(metrics)
     metrics = metrics[metrics["level"] == 90] if "level" in metrics else metrics[:0]
     for metric, figures in PUBLISHED[experiment].items():
         published = dict(zip(_METHODS, figures, strict=True))

@@ -18,6 +18,8 @@ from horizonband.errors import InputError
 from horizonband.evaluation.breakdowns import Breakdowns
 from horizonband.evaluation.comparisons import differences, mean_ranks
 from horizonband.evaluation.metrics import further_last, score, summarise, training_range
+from horizonband.evaluation.seeds import by_method, method_of, with_seeds
+from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
 from horizonband.methods.intervals import in_order, report_failures
 from horizonband.methods.reconciling import reconciled
 
@@ -39,7 +41,7 @@ LIBRARIES |= {"tensorflow", "tensorflow-cpu"}
 class Design(NamedTuple):
     """What a backtest was asked to do."""
 
-    settings: dict[str, Any]  # of each method, as ``Settings.describe`` gives them
+    settings: dict[str, Any]  # of each run, as ``Settings.describe`` gives them
     test_size: int
     stride: int | None = None
 
@@ -62,16 +64,19 @@ class Backtest:
 
 def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Path) -> None:
     """The intervals come in parts, of which one at a time is held."""
-    breakdowns = Breakdowns(table_kind(result.metrics), result.scales)
+    breakdowns, few = Breakdowns(table_kind(result.metrics), result.scales), []
+    has_few_series = result.metrics["unique_id"].nunique() < FEWEST_SERIES
 
     def counted() -> Iterator[pd.DataFrame]:
         for part in filter(len, intervals):
             part.attrs = {}
             breakdowns.add(part)
+            few.extend([part] * has_few_series)
             yield part
 
     write_parts(counted(), folder / FILES[0])
-    compared = differences(result.metrics)
+    blocks = TimeBlocks(pd.concat(few, ignore_index=True)) if few else None
+    compared = differences(result.metrics, result.record.get("methods"), blocks)
     tables = (
         breakdowns.by_step(),
         result.metrics,
@@ -121,15 +126,16 @@ def assemble(
     failures: dict[str, dict[str, str]],
     design: Design,
 ) -> Backtest:
-    """``failures`` are keyed by method."""
-    settings = design.settings
+    """``failures`` are keyed by run."""
+    settings = by_method(design.settings)
+    intervals, metrics = (with_seeds(table, design.settings) for table in (intervals, metrics))
     if metrics.empty:
-        method = next(iter(settings))
+        method = next(iter(design.settings))
         report_failures(failures[method], False, method)
     if not metrics["n_points"].any():
         raise InputError("the test part has no value to score")
     failed = [
-        (name, method, why) for method, part in failures.items() for name, why in part.items()
+        (name, method_of(run), why) for run, part in failures.items() for name, why in part.items()
     ]
     empty = metrics.loc[metrics["n_points"] == 0, ["unique_id", "method"]].drop_duplicates()
     failed += [(name, method, "no value in the test part") for name, method in empty.to_numpy()]
@@ -152,11 +158,11 @@ def assemble(
         "notes": _phase_notes(panel, horizon, stride, design.test_size),
         "n_series": count,
         "data_checksum": panel.checksum(),
-        "methods": {method: dict(sorted(used.items())) for method, used in settings.items()},
+        "methods": settings,
         "versions": versions(),
     }
     summary = further_last(summary.fillna(counts).astype(dict.fromkeys(counts, int)))
-    skipped = pd.DataFrame(sorted(failed), columns=["unique_id", "method", "cause"])
+    skipped = pd.DataFrame(sorted(set(failed)), columns=["unique_id", "method", "cause"])
     scales = {one.name: training_range(one, design.test_size) for one in panel.series}
     return Backtest(intervals, metrics, summary, skipped, record, scales)
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time, latest
+from horizonband.evaluation.seeds import over_seeds
 from horizonband.reporting.bands import examples
 from horizonband.reporting.style import INK, palette, themed
 from horizonband.reporting.terms import common
@@ -21,7 +22,7 @@ def main_level(table: pd.DataFrame) -> pd.DataFrame:
 
 def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure]:
     """The figures of a backtest, by file name."""
-    intervals, metrics = main_level(intervals), main_level(metrics)
+    intervals, metrics = main_level(intervals), main_level(over_seeds(metrics))
     return {
         "picp_boxplot": picp_boxplot(metrics),
         "coverage_width": coverage_against_width(metrics),

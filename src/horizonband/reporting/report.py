@@ -14,13 +14,14 @@ from horizonband.data.stationarity import stationary_counts
 from horizonband.data.table_kinds import covered, table_kind
 from horizonband.data.tables import read_csv
 from horizonband.errors import InputError, describe
-from horizonband.evaluation.comparisons import FEWEST_SERIES, bootstrap
 from horizonband.evaluation.metrics import (
     coverage_by_step,
     coverage_over_time,
     latest,
 )
 from horizonband.evaluation.results import read_intervals
+from horizonband.evaluation.seeds import over_seeds
+from horizonband.evaluation.uncertainty import FEWEST_SERIES, bootstrap
 from horizonband.reporting.style import palette
 from horizonband.reporting.terms import common
 
@@ -60,7 +61,8 @@ def _content(folder: Path) -> dict[str, Any]:
         return common(read_csv(folder / name)) if (folder / name).exists() else pd.DataFrame()
 
     intervals = common(read_intervals(folder / "intervals.csv"))
-    metrics, summary = (common(read_csv(folder / f"{name}.csv")) for name in ("metrics", "summary"))
+    metrics = common(over_seeds(read_csv(folder / "metrics.csv")))
+    summary = common(read_csv(folder / "summary.csv"))
     record, adf = read_json(folder / "run.json"), optional("stationarity.csv")
     colours = palette(summary["method"].unique())
     shown = _selection(intervals, metrics)

@@ -18,6 +18,7 @@ from horizonband.evaluation.results import (
     finish,
     save_tables,
 )
+from horizonband.evaluation.seeds import with_seeds
 from horizonband.methods.intervals import in_order
 
 
@@ -45,9 +46,10 @@ def tables(
     metrics = in_order([metrics], panel.series)
     result = assemble(panel, pd.DataFrame(), metrics, failures, design)
     if rows <= MOST_ROWS_IN_MEMORY:
-        save_tables(result, [in_order([read_parts(parts)[0]], panel.series)], folder)
+        intervals = iter([in_order([read_parts(parts)[0]], panel.series)])
     else:
-        save_tables(result, (pd.read_parquet(path) for path in parts), folder)
+        intervals = map(pd.read_parquet, parts)
+    save_tables(result, (with_seeds(part, design.settings) for part in intervals), folder)
 
 
 def published(inputs: list[Path], outputs: list[Path], experiment: str) -> None:

@@ -1,34 +1,48 @@
 """The tables and figures of the ablation and the extensions."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.experiments import against_first, by_block, horizons_to_recover
+from horizonband.evaluation.seeds import by_method, with_seeds
+from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
 from horizonband.study.aggregate import read_parts
 
 
-def _by_dataset(inputs: list[Path]) -> dict[str, pd.DataFrame]:
-    """Parts lie in <dataset>/work/<table>/<method>/."""
-    names = dict.fromkeys(path.parts[-5] for path in inputs)
-    return {name: read_parts([p for p in inputs if p.parts[-5] == name])[0] for name in names}
+def by_dataset(inputs: list[Path], table: str) -> dict[str, list[Path]]:
+    """Parts lie in <dataset>/work/<table>/<run>/."""
+    paths = [path for path in inputs if path.parts[-3] == table]
+    return {
+        name: [p for p in paths if p.parts[-5] == name]
+        for name in dict.fromkeys(p.parts[-5] for p in paths)
+    }
 
 
 def _joined(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, names=["dataset"]).reset_index("dataset").reset_index(drop=True)
 
 
-def compare(inputs: list[Path], outputs: list[Path]) -> None:
-    tables = {name: against_first(metrics) for name, metrics in _by_dataset(inputs).items()}
+def compare(inputs: list[Path], outputs: list[Path], runs: dict[str, Any]) -> None:
+    """``runs`` has the settings of each dataset's runs."""
+    tables, intervals = {}, by_dataset(inputs, "intervals")
+    for name, paths in by_dataset(inputs, "metrics").items():
+        metrics, blocks = with_seeds(read_parts(paths)[0], runs[name]), None
+        if metrics["unique_id"].nunique() < FEWEST_SERIES:
+            blocks = TimeBlocks(with_seeds(read_parts(intervals[name])[0], runs[name]))
+        tables[name] = against_first(metrics, by_method(runs[name]), blocks)
     write_csv(_joined(tables), outputs[0])
 
 
-def follow(inputs: list[Path], outputs: list[Path]) -> None:
-    write_csv(
-        _joined({name: by_block(rows) for name, rows in _by_dataset(inputs).items()}), outputs[0]
-    )
+def follow(inputs: list[Path], outputs: list[Path], runs: dict[str, Any]) -> None:
+    tables = {
+        name: by_block(with_seeds(read_parts(paths)[0], runs[name]))
+        for name, paths in by_dataset(inputs, "intervals").items()
+    }
+    write_csv(_joined(tables), outputs[0])
 
 
 def recovery(inputs: list[Path], outputs: list[Path]) -> None:

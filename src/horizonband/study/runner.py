@@ -79,8 +79,8 @@ def notices(results: Path, datasets: Sequence[str]) -> list[str]:
             if share := float(row.get("infinite") or 0):
                 asked = "level" if "level" in row else "quantile"
                 lines.append(
-                    f"Warning: on {name}, {100 * share:.3g}% of the intervals of {row['method']} at "
-                    f"{asked} {float(row[asked]):g} have an infinite bound. They count as covered."
+                    f"Warning: on {name}, {100 * share:.3g}% of the intervals of {row['method']} "
+                    f"at {asked} {float(row[asked]):g} have an infinite bound, and so cover."
                 )
     return lines
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from samples import sales, small
 
 from horizonband import IntervalForecaster
 
@@ -25,3 +26,16 @@ def test_a_short_walk_with_drift(freq, length):
             ]
         )
     np.testing.assert_allclose(np.mean(covered, axis=0), [0.4, 0.8], atol=0.06)
+
+
+@pytest.mark.parametrize("method", ["aenbmimocqr", "mimocqr", "enbpi", "enbcqr"])
+@pytest.mark.parametrize(("level", "settings"), [(90, {}), (80, {"nesting": "none"})])
+def test_further_levels_leave_a_level_of_the_papers_methods_as_it_is(method, level, settings):
+    alone, among = (
+        small(method, level=levels, settings=settings).fit(sales()).predict()
+        for levels in (level, [70, 80, 90, 95])
+    )
+    bounds = ["lower", "upper"]
+    np.testing.assert_array_equal(among[among["level"] == level][bounds], alone[bounds])
+    by_level = among.groupby(["unique_id", "ds"])[bounds].diff().dropna()
+    assert settings or ((by_level["lower"] <= 0) & (by_level["upper"] >= 0)).all()

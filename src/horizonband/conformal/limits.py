@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.conformal.settings import CalibratorSettings
+from horizonband.data.forecasts import main_level
 
 NEARLY = 1e-9  # a bound this close to a whole number is that number
 
@@ -43,7 +44,8 @@ def within_limits(
         return np.clip(bound, least, most)
 
     point, lower, upper = map(limited, (intervals.point[:, None], *intervals[1:3]))
-    point = np.clip(point[:, 0], lower[:, 0], upper[:, 0])
+    around = main_level(settings.levels) if settings.nesting == "none" else 0
+    point = np.clip(point[:, 0], lower[:, around], upper[:, around])
     if settings.whole:
         point, lower, upper = np.round(point), np.floor(lower + NEARLY), np.ceil(upper - NEARLY) + 0
     return Intervals(point, lower, upper, intervals.closed)

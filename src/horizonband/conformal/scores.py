@@ -8,10 +8,25 @@ corrections.
 import numpy as np
 
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.data.forecasts import UNIT_LEVEL, split_bands
+from horizonband.data.forecasts import UNIT_LEVEL, main_level, split_bands
 from horizonband.stored import Stored
 
 WIDTH_FLOOR = 0.1  # of the usual raw width, so that crossing quantiles cannot blow a score up
+
+
+def nested(
+    lower: np.ndarray, upper: np.ndarray, settings: CalibratorSettings
+) -> tuple[np.ndarray, np.ndarray]:
+    """Put bounds of (..., levels, steps) in order, each level within the next."""
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+    if settings.nesting == "none":
+        return lower, upper
+    stays = main_level(settings.levels) if settings.nesting == "from_90" else 0
+    for inner in reversed(range(stays)):
+        for bound in (lower, upper):
+            outer = lower[..., inner + 1, :], upper[..., inner + 1, :]
+            bound[..., inner, :] = np.clip(bound[..., inner, :], *outer)
+    return np.minimum.accumulate(lower, axis=-2), np.maximum.accumulate(upper, axis=-2)
 
 
 class Score(Stored):
@@ -54,12 +69,11 @@ class Score(Stored):
         )
 
     def interval(self, raw: np.ndarray, correction: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The point (series, 1, steps), then ordered, nested bounds (series, levels, steps)."""
+        """The point (series, 1, steps), then ordered bounds (series, levels, steps)."""
         point, lower, upper = self._bands(raw)
         unit = self._unit(lower, upper)
         lower, upper = lower - correction[:, :, 0] * unit, upper + correction[:, :, -1] * unit
-        lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
-        return point, np.minimum.accumulate(lower, axis=1), np.maximum.accumulate(upper, axis=1)
+        return point, *nested(lower, upper, self.settings)
 
     def _bands(self, raw: np.ndarray) -> tuple[np.ndarray, ...]:
         return tuple(part.swapaxes(-1, -2) for part in split_bands(raw))

@@ -7,7 +7,7 @@ from pydantic import Field, PositiveInt, model_validator
 from horizonband.conformal.bands import BANDS, Band
 from horizonband.data.forecasts import Task
 
-LIMITS = ("floor_at_zero", "whole", "minimum", "maximum")
+LIMITS = ("nesting", "floor_at_zero", "whole", "minimum", "maximum")
 
 
 class CalibratorSettings(Task):
@@ -46,6 +46,11 @@ class CalibratorSettings(Task):
     )
     joint: Literal["max", "bonferroni"] = Field(
         "max", description="How a `path` or `targets` band is made."
+    )
+    nesting: Literal["outwards", "from_90", "none"] = Field(
+        "outwards",
+        description="Where levels cross, which one stays: the lower, the one nearest to 90 (the "
+        "default of the paper's methods), or each.",
     )
     floor_at_zero: bool = Field(True, description="No bound below 0 until a value has been.")
     whole: bool = Field(False, description="Round the bounds outwards to whole numbers.")

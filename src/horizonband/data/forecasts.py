@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 MAX_HORIZON = 2_000
 FARTHEST_QUANTILE = 0.00005
+USUAL_LEVEL = 90.0
 UNIT_LEVEL = 80.0  # whose raw width scales the scores of quantiles; the median has none of its own
 
 
@@ -77,6 +78,11 @@ def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def normal_scores(quantiles: Iterable[float]) -> np.ndarray:
     """These quantiles of the standard normal distribution."""
     return np.array([NormalDist().inv_cdf(quantile) for quantile in quantiles])
+
+
+def main_level(levels: Iterable[float]) -> int:
+    """The place of the level that is nearest to the usual one."""
+    return int(np.abs(np.array([*levels]) - USUAL_LEVEL).argmin())
 
 
 def level_of(quantile: float) -> float:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from horizonband.conformal.scores import nested
 from horizonband.data.calendar import Calendar
-from horizonband.methods.delegation import bounds_of, nested
+from horizonband.methods.delegation import bounds_of
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import CALIBRATOR
 from horizonband.parts.protocols import Calibrates, Forecast, History, Outcomes
@@ -42,7 +43,7 @@ def by_protocol(
                 bounds[rows, at] = walk_through(copy.deepcopy(made), *walk)
         except Exception as error:
             failures[name] = CALIBRATOR.fault(settings.calibrator, error)
-    lower, upper = nested(bounds.transpose(1, 2, 0))
+    lower, upper = nested(bounds[..., 0].T, bounds[..., 1].T, settings)
     return lower.T, upper.T, failures
 
 

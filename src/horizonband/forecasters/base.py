@@ -11,6 +11,8 @@ from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.imports import import_object
 from horizonband.stored import Stored
 
+EACH_LEVEL = "horizonband.forecasters.levels:EachLevel"
+
 
 class Forecaster(Stored):
     """Trained once on a unit: one series, a group modelled together, or a whole panel.
@@ -50,7 +52,8 @@ class Forecaster(Stored):
 
 
 def make_forecaster(settings: ForecasterSettings, jobs: int | None = 1) -> Forecaster:
-    kind = import_object(settings.can.forecaster)
+    is_several = len({one.levels for one in settings.by_level()}) > 1
+    kind = import_object(EACH_LEVEL if is_several else settings.can.forecaster)
     forecaster = kind(settings)
     forecaster.jobs = jobs
     return forecaster

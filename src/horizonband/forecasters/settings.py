@@ -1,12 +1,12 @@
 """Everything that training depends on."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PositiveInt, field_serializer, field_validator
 
 from horizonband.data.events import Event
-from horizonband.data.forecasts import Task
+from horizonband.data.forecasts import USUAL_LEVEL, Task
 from horizonband.data.seasons import LONGEST_SEASON
 from horizonband.forecasters.capabilities import BUILT_IN, STRATEGIES, USERS, Capabilities
 from horizonband.learners.base import LearnerSettings
@@ -29,7 +29,7 @@ class ForecasterSettings(Task, LearnerSettings):
         None,
         description="Past forecasts for the first scores. By default the forecaster's own budget.",
     )
-    strategy: Literal["mimo", "direct", "recursive", "arima", "auto"] = Field(
+    strategy: Literal[*STRATEGIES] = Field(  # type: ignore[valid-type]
         "mimo", description="How the horizon is covered."
     )
     loss: Literal["pinball", "squared"] = Field(
@@ -95,6 +95,13 @@ class ForecasterSettings(Task, LearnerSettings):
     @field_serializer("forecaster", when_used="json-unless-none")
     def _forecaster_by_name(self, part: Any) -> str:
         return name_of(part)
+
+    def by_level(self) -> list[Self]:
+        """What is trained for each level, or once for all. A mean serves any level."""
+        if not self.can.takes_learner or self.probabilities:
+            return [self]
+        levels = self.levels if self.loss == "pinball" else [USUAL_LEVEL] * len(self.levels)
+        return [self.model_copy(update={"levels": (level,)}) for level in levels]
 
     def for_training(self) -> dict[str, Any]:
         """The settings that this forecaster reads. No other can be a reason to train it again."""

@@ -110,11 +110,21 @@ def pairings(
 
 
 def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
-    """Refuse a setting that has no effect on any run, where the halves were chosen by name."""
+    """Refuse a setting that has no effect on any run.
+
+    Named methods may share their settings, and each reads what it can. A rate is the exception,
+    as it looks as if it steered every controller.
+    """
     runs, usual = list(runs), Settings()
+    read = {name for one in runs for name in one.describe()} | HALVES | {"method"}
+    own_rates = {one.controller for one in runs} & {"pid", "dtaci"}
+    if own_rates and given.get("rate") is not None and "rate" not in read:
+        raise InputError(
+            f"rate has no effect on the controller {min(own_rates)}, which sets its own. Leave it "
+            "out, or use the calibrator of that name with calibrator_params"
+        )
     if all(given.get(word) is None for word in HALVES):
         return
-    read = {name for one in runs for name in one.describe()} | HALVES
     for name in sorted(_with_quantiles(given).keys() - read):
         if any(getattr(one, name) != getattr(usual, name) for one in runs):
             raise InputError(
@@ -128,7 +138,8 @@ def changed_settings(method: str, settings: Settings) -> dict[str, Any]:
     halves = {role.word: getattr(settings, role.word) for role in ROLES}
     named = {word: part for word, part in halves.items() if part != getattr(plain, word)}
     usual = _settings(method, named, {})
-    return named | {name: value for name, value in settings if value != getattr(usual, name)}
+    unread = {"rate"} - settings.describe().keys()  # which a stored state may still hold
+    return named | {n: v for n, v in settings if v != getattr(usual, n) and n not in unread}
 
 
 def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Settings:
@@ -136,6 +147,10 @@ def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Setti
         raise InputError(f"there is no method '{method}'. Choose from {', '.join(METHODS)}")
     own = {name: value for name, value in own.items() if value is not None or name not in UNSET}
     given = common | _parts(METHODS[method], own.get("forecaster"), own.get("calibrator")) | own
+    if given.get("probabilities"):  # which never cross
+        given["nesting"] = own.get("nesting", "outwards")
+    elif method in PAPER_METHODS:
+        given.setdefault("nesting", "from_90")
     if (events := given.pop("events", None)) is not None:
         given["events"] = read_events(events)
     try:

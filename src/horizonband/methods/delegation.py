@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from horizonband.conformal.scores import nested
 from horizonband.conformal.tracker import Slice, Stage
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
@@ -32,12 +33,6 @@ def bounds_of(calibrator: Calibrates, forecast: Forecast) -> np.ndarray:
     if np.isnan(bounds).any():
         raise BadResult("returned NaN. A bound that it cannot give yet is infinite")
     return bounds
-
-
-def nested(bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From (..., levels, 2, rows) to ordered bounds that hold those of each lower level."""
-    lower, upper = bounds.min(axis=-2), bounds.max(axis=-2)
-    return np.minimum.accumulate(lower, axis=-2), np.maximum.accumulate(upper, axis=-2)
 
 
 class Delegation(Stage):
@@ -101,7 +96,9 @@ class Delegation(Stage):
             with self._guarded(row, self.causes):
                 bounds[row] = [bounds_of(one, Forecast(*fields)) for one, fields in forecasts]
         self.issued[kept, new.slot[kept, 0]] = np.moveaxis(bounds[kept], -1, 1)
-        values = np.hstack([new.values[:, None, :, 0], *nested(bounds)])
+        values = np.hstack(
+            [new.values[:, None, :, 0], *nested(bounds[:, :, 0], bounds[:, :, 1], self.settings)]
+        )
         return new._replace(values=values.swapaxes(1, 2))
 
     def learn(self, due: Slice) -> Slice:

@@ -54,6 +54,8 @@ class Settings(ForecasterSettings, CalibratorSettings):
             raise ValueError(f"{who} takes feedback from every origin, into a memory that moves")
         if self.replays and not self.delegates and self.window is None:
             raise ValueError(f"{who} needs a window")
+        if self.probabilities and self.nesting != "outwards":
+            raise ValueError("quantiles are always nested outwards")
         if self.shared and (not can.takes_panel or self.score != "scaled"):
             raise ValueError("only auto, with scaled scores, can share scores between series")
         return self

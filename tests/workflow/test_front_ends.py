@@ -61,11 +61,9 @@ def test_the_three_front_ends_agree(method, settings, reading, refusal, command,
 
 def test_editing_a_part_reruns_only_what_follows_it(tmp_path):
     sales(3).to_csv(tmp_path / "sales.csv", index=False)
-    forecaster, calibrator = manual_module().split("class RecentErrors")
-    (tmp_path / "mine.py").write_text(forecaster)
-    (tmp_path / "other.py").write_text("import numpy as np\nclass RecentErrors" + calibrator)
+    (tmp_path / "mine.py").write_text(manual_module())
     dataset = {"path": "sales.csv", "horizon": 4, "test_size": 12}
-    config = {"forecaster": "mine:Drift", "calibrator": ["other:RecentErrors", "split"]}
+    config = {"forecaster": "mine:Drift", "calibrator": ["mine:RecentErrors", "split"]}
     study = Study(tmp_path, config | {"datasets": {"sales": dataset}})
     assert len([job for job in study.run("aggregate") if job.startswith("train")]) == 1
 
@@ -74,5 +72,5 @@ def test_editing_a_part_reruns_only_what_follows_it(tmp_path):
         return study.run("aggregate")
 
     ours = {"calibrate/Drift+RecentErrors/all", "score/Drift+RecentErrors/all", "aggregate"}
-    assert edit("other.py", "window=200", "window=20") == ours
+    assert edit("mine.py", "window=200", "window=20") == ours
     assert {"calibrate/Drift+split/all", *ours} < edit("mine.py", "window=28", "window=7")

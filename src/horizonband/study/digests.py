@@ -15,6 +15,8 @@ from horizonband.imports import see_working_folder
 from horizonband.parts.loading import Role
 
 ROOT = Path(__file__).parents[2]
+# A job depends on its own entry of these, which its task holds, and not on the others.
+REGISTRIES = {"STRATEGIES", "BUILT_IN_FORECASTERS", "BUILT_IN_CALIBRATORS"}
 
 
 @cache
@@ -23,15 +25,18 @@ def code_digest(*modules: str) -> str:
     return _digest(list(modules), _own_file)
 
 
-def learner_digest(learner: Any) -> str | None:
-    """Covers a learner's module, and what it imports from outside the installed libraries."""
+def learner_digest(learner: Any, only: str = "") -> str | None:
+    """Covers a learner's module, and what it imports from outside the installed libraries.
+
+    With ``only``, a ``module:Class``, the module's classes that it does not use are left out.
+    """
     if not isinstance(learner, str) or ":" not in learner:
         return None
     see_working_folder()
     parts = learner.partition(":")[2].replace(":", ".").split(".")
     named = [".".join(parts[:count]) for count in range(1, len(parts) + 1)]
     is_library = learner.startswith("sklearn:")
-    return _digest(named, lambda name: _users_file(name, name in named and not is_library))
+    return _digest(named, lambda name: _users_file(name, name in named and not is_library), only)
 
 
 def part_digest(role: Role, part: str | None) -> str | None:
@@ -40,19 +45,20 @@ def part_digest(role: Role, part: str | None) -> str | None:
         return None
     module, _, argument = part.partition(":")
     if (home := role.home(part)) is None:
-        return learner_digest(f"custom:{module}")
-    digest = code_digest(home.partition(":")[0])
+        return learner_digest(f"custom:{module}", only=part)
+    digest = code_digest(home.partition(":")[0]) + home.partition(":")[2]
     if module == "table":
         return digest + file_digest(Path(argument))
     return digest + (metadata.version(module) if argument else "")
 
 
-def _digest(waiting: list[str], file_of: Callable[[str], Path | None]) -> str:
+def _digest(waiting: list[str], file_of: Callable[[str], Path | None], only: str = "") -> str:
     waiting, found = [*waiting], dict[str, str]()
     while waiting:
         name = waiting.pop()
         if name not in found and (path := file_of(name)):
-            found[name], imports = _read(name, path)
+            wanted = only.partition(":")[2] if only.startswith(f"{name}:") else ""
+            found[name], imports = _read(name, path, wanted.partition(".")[0])
             waiting += imports
     return hashlib.sha256(repr(sorted(found.items())).encode()).hexdigest()[:16]
 
@@ -78,12 +84,30 @@ def _users_file(module: str, even_if_installed: bool) -> Path | None:
     return None
 
 
+def _needed(body: list[ast.stmt], wanted: str) -> list[ast.stmt]:
+    """Without the registries and, if one name is ``wanted``, the classes that nothing leads to."""
+    body = [
+        node
+        for node in body
+        if not (isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") in REGISTRIES)
+    ]
+    unused = [n for n in body if wanted and isinstance(n, ast.ClassDef) and not n.decorator_list]
+    while True:
+        kept = [node for node in body if node not in unused]
+        words = [getattr(one, "id", None) for node in kept for one in ast.walk(node)]
+        still = [node for node in unused if node.name not in (wanted, *words)]
+        if still == unused:
+            return kept
+        unused = still
+
+
 @cache
-def _read(module: str, path: Path) -> tuple[str, list[str]]:
+def _read(module: str, path: Path, wanted: str) -> tuple[str, list[str]]:
     try:
         tree = ast.parse(path.read_bytes())
     except SyntaxError:  # the job that imports it says so
         return file_digest(path), []
+    tree.body = _needed(tree.body, wanted)
     package, names = module.split(".")[: None if path.stem == "__init__" else -1], []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):

@@ -23,6 +23,7 @@ paper:
   quantile: plain
   feedback: corrected # line 21 of Algorithm 1, as printed
   floor_at_zero: false
+  nesting: none # each level is a study of its own
 
 datasets:
   nn5: &paper {source: nn5, horizon: 30, test_size: 390, paper: true}

@@ -44,7 +44,7 @@ def test_a_mistake_is_named(path, value, message):
 def test_variants_of_the_calibrator_share_their_training():
     plan = Plan(load(study()))
     folder = {
-        m: plan.forecaster("nn5", m)
+        m: plan.forecasters("nn5", m)
         for m in ("aenbmimocqr", "pid", "mimocqr", "no_bagging", "mimo")
     }
     assert folder["aenbmimocqr"] == folder["pid"] != folder["mimo"]

@@ -67,7 +67,7 @@ def tables(folder):
 def assert_clean(study):
     """The library, on one thread and from nothing, must write the same bytes."""
     config = load(study.config)
-    methods = {name: config.settings("d", name) for name in config.methods}
+    methods = {name: config.settings("d", name) for name in config.methods_of("d")}
     panel = read_panel(study.folder / "sales.csv", ReadOptions())
     backtest(panel, methods, 10, jobs=1).save(study.folder / "clean")
     assert tables(study.results / "d") == tables(study.folder / "clean")
@@ -129,6 +129,29 @@ def test_a_series_and_a_method_added_then_removed(study):
 def test_the_window_or_the_rate(study, change):
     study.config["paper"] |= change
     assert study.run("aggregate") == jobs("calibrate score", ["aenbmimocqr"]) | {"aggregate"}
+    assert_clean(study)
+
+
+def test_a_level_added_and_a_strategy_registered(study):
+    before = pd.read_csv(study.results / "d/intervals.csv")
+    entry = 'STRATEGIES = {\n    "new": Capabilities("new:New"),'
+    study.edit("forecasters/capabilities.py", "STRATEGIES = {", entry)
+    assert study.run("aggregate") == set()
+    study.config["levels"] = [80, 90, 95]
+    trained = {job for job in study.run("aggregate") if job.startswith("train")}
+    assert trained == jobs("train", [f"{MIMO}-level80", f"{MIMO}-level95", "arima"])
+    after = pd.read_csv(study.results / "d/intervals.csv").query("level == 90")
+    assert (after[["lower", "upper"]].to_numpy() == before[["lower", "upper"]].to_numpy()).all()
+    assert_clean(study)
+
+
+def test_seeds_are_repeats_of_one_method(study):
+    study.config |= {"methods": ["aenbmimocqr"], "seed": [0, 1]}
+    assert len([job for job in study.run() if job.startswith("train")]) == len(SERIES)
+    summary = pd.read_csv(study.results / "d/summary.csv")
+    by_seed = pd.read_csv(study.results / "d/metrics.csv").groupby("seed")["winkler"].mean()
+    assert summary[["method", "n_series", "n_seeds"]].to_numpy().tolist() == [["aenbmimocqr", 2, 2]]
+    assert summary["winkler_sd"].item() == pytest.approx(by_seed.std()) and by_seed.std() > 0
     assert_clean(study)
 
 

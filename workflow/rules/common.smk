@@ -115,7 +115,8 @@ def whole_panel(wildcards):
 
 
 def raw_forecasts(dataset, method, part):
-    return f"{RESULTS}/{dataset}/work/forecasts/{PLAN.forecaster(dataset, method)}/{part}.npz"
+    folders = dict.fromkeys(PLAN.forecasters(dataset, method))
+    return [f"{RESULTS}/{dataset}/work/forecasts/{folder}/{part}.npz" for folder in folders]
 
 
 def sample_fit_of(wildcards):
@@ -125,11 +126,12 @@ def sample_fit_of(wildcards):
 
 def all_raw_forecasts(wildcards):
     return [
-        raw_forecasts(dataset, method, part)
+        path
         for dataset in PLAN.default_datasets()
         for method in STUDY.methods_of(dataset)
         for part in parts_of(dataset, method)
         if not re.fullmatch(SHARD, part)
+        for path in raw_forecasts(dataset, method, part)
     ]
 
 
@@ -163,13 +165,12 @@ def experiments_of(suite):
     ]
 
 
-def experiment_parts(pattern):
-    def parts(wildcards):
-        experiment = getattr(STUDY, wildcards.suite)[wildcards.experiment]
-        return [
-            path
-            for dataset in experiment.datasets
-            for path in per_part(pattern, dataset, experiment.methods)
-        ]
+def experiment_of(wildcards):
+    """The runs of each of an experiment's datasets."""
+    return STUDY.runs_of(getattr(STUDY, wildcards.suite)[wildcards.experiment])
 
-    return parts
+
+def experiment_parts(pattern, find_runs=experiment_of):
+    return lambda w: [
+        path for dataset, runs in find_runs(w).items() for path in per_part(pattern, dataset, runs)
+    ]

@@ -1,12 +1,13 @@
 rule compare_variants:
     input:
         experiment_parts(rules.score_method.output[0]),
+        experiment_parts(rules.calibrate_method.output[0]),
     output:
         f"{SUITE}/{{experiment}}.csv",
     log:
         f"{LOGS}/{{suite}}/{{experiment}}.log",
     params:
-        task=lambda w: task("experiments.compare"),
+        task=lambda w: PLAN.experiment("experiments.compare", experiment_of(w)),
     run:
         run_job(params, input, output, log)
 
@@ -33,7 +34,7 @@ rule follow_blocks:
     log:
         f"{LOGS}/{{suite}}/follow_{{experiment}}.log",
     params:
-        task=lambda w: task("experiments.follow"),
+        task=lambda w: PLAN.experiment("experiments.follow", experiment_of(w)),
     run:
         run_job(params, input, output, log)
 

@@ -38,7 +38,7 @@ rule plot_teaching:
     log:
         f"{LOGS}/teaching.log",
     params:
-        task=locking(lambda w: task("teaching.draw", seed=STUDY.seed)),
+        task=locking(lambda w: task("teaching.draw", seed=STUDY.first_seed)),
     run:
         run_job(params, input, output, log)
 

@@ -1,5 +1,7 @@
 """The workflow's configuration, validated before any job starts."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,6 +11,7 @@ from pydantic import (
     Field,
     NonNegativeInt,
     PositiveInt,
+    PrivateAttr,
     StringConstraints,
     ValidationError,
     model_validator,
@@ -27,6 +30,7 @@ from horizonband.methods.catalog import (
 from horizonband.methods.checks import check_test_size
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import ROLES
+from horizonband.study import sweeps
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$")]
 Source = Literal[
@@ -73,7 +77,7 @@ class Dataset(ReadOptions):
 
 
 class Experiment(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     datasets: tuple[Name, ...] = Field(min_length=1, description="Where they are compared.")
     methods: tuple[Name, ...] = Field(min_length=1, description="The first is the yardstick.")
@@ -84,7 +88,9 @@ class Config(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     results: str = Field("results", description="Where everything is written.")
-    seed: NonNegativeInt = Field(0, description="Seed of training and sampling.")
+    seed: NonNegativeInt | list[NonNegativeInt] = Field(
+        0, description="Seed of training and sampling. Several give repeats of each method."
+    )
     levels: tuple[float, ...] = Field((90.0,), description="Coverage levels in percent.")
     quantile: tuple[float, ...] | float = Field((), description="Quantiles, in place of `levels`.")
     methods: tuple[Name, ...] = Field(("auto",), min_length=1, description="Methods or variants.")
@@ -97,7 +103,8 @@ class Config(BaseModel):
     datasets: dict[Name, Dataset] = Field(min_length=1, description="Datasets by name.")
     paper: dict[str, Any] = Field({}, description="Method settings of the paper's protocol.")
     variants: dict[Name, dict[str, Any]] = Field(
-        {}, description="A `method` with some settings changed, under a name of its own."
+        {},
+        description="A `method` with some settings changed, under a name of its own. Lists sweep.",
     )
     adf_max_lag: NonNegativeInt | None = Field(40, description="`null` lets statsmodels choose.")
     series_per_job: PositiveInt | None = Field(
@@ -115,48 +122,80 @@ class Config(BaseModel):
     teaching: bool = Field(False, description="Whether the default target draws teaching figures.")
     reference: tuple[str, ...] = Field((), description="What target `reference` copies.")
 
+    _runs: dict[str, dict[str, dict[str, Any]]] = PrivateAttr({})  # by dataset and name
+    _listed: dict[tuple[str, Experiment | None], list[str]] = PrivateAttr({})
+
+    @property
+    def first_seed(self) -> int:
+        return self.seed[0] if isinstance(self.seed, list) else self.seed
+
+    def experiments(self) -> list[Experiment]:
+        return [*self.ablation.values(), *self.extensions.values()]
+
     def methods_of(self, dataset: str) -> list[str]:
-        return list(self._runs(self.datasets[dataset]))
+        """The runs in a dataset's own tables."""
+        return self._listed[dataset, None]
 
-    def definition(self, dataset: str, method: str) -> tuple[str, dict[str, Any]]:
-        """The named method that a name in the tables stands for, and the settings of its own."""
-        return self._runs(self.datasets[dataset]).get(method) or self._variant(method)
+    def runs_of(self, experiment: Experiment) -> dict[str, list[str]]:
+        """A dataset that the configuration lacks has none, and is refused when it is asked for."""
+        return {name: self._listed.get((name, experiment), []) for name in experiment.datasets}
 
-    def _variant(self, name: str) -> tuple[str, dict[str, Any]]:
-        own = dict(self.variants.get(name, {}))
-        is_pair = name not in METHODS and HALVES & own.keys()
-        return own.pop("method", "auto" if is_pair else name), own
+    def all_runs(self, dataset: str) -> list[str]:
+        return list(self._runs[dataset])
 
-    def _runs(self, data: Dataset) -> dict[str, tuple[str, dict[str, Any]]]:
-        """A variant stays as defined. Any other method gets the halves that are named."""
-        runs: dict[str, tuple[str, dict[str, Any]]] = {}
-        halves = [
-            np.ravel(data.settings.get(r.word, getattr(self, r.word))).tolist() for r in ROLES
-        ]
-        for name in data.methods or self.methods:
-            is_defined = name in self.variants or not any(halves)
-            runs |= (
-                {name: self._variant(name)}
-                if is_defined
-                else pairings([name], halves[0], halves[1], {})
-            )
-        return runs
+    def settings(self, dataset: str, run: str) -> Settings:
+        return self.settings_of(dataset, self._runs[dataset][run])
 
-    def settings(self, dataset: str, method: str) -> Settings:
-        """The paper's protocol, then the method's parts, the dataset's settings, the variant's."""
-        return self.settings_of(dataset, *self.definition(dataset, method))
-
-    def settings_of(self, dataset: str, base: str, variant: dict[str, Any]) -> Settings:
-        data = self.datasets[dataset]
-        common = {"seed": self.seed, "levels": self.levels, "horizon": data.horizon}
+    def settings_of(self, dataset: str, own: dict[str, Any]) -> Settings:
+        """The paper's protocol, then the method's parts, the dataset's settings, and ``own``."""
+        data, own = self.datasets[dataset], dict(own)
+        base = own.pop("method")
+        common = {"seed": self.first_seed, "levels": self.levels, "horizon": data.horizon}
         common["probabilities"] = np.ravel(self.quantile).tolist()
         if data.events:
             common["events"] = data.events
         if data.paper and base in PAPER_METHODS:
             common |= self.paper
-        shared = {name: value for name, value in data.settings.items() if name not in HALVES}
-        settings = method_settings(base, shared | variant, common)
+        left_out = HALVES | {key[0] for key in sweeps.swept(data.settings)}
+        shared = {name: value for name, value in data.settings.items() if name not in left_out}
+        settings = method_settings(base, shared | own, common)
         return settings.for_sums() if data.sum_by else settings
+
+    def _variant(self, name: str) -> dict[str, Any]:
+        own = self.variants.get(name, {})
+        is_pair = name not in METHODS and HALVES & own.keys()
+        return {"method": "auto" if is_pair else name} | own
+
+    def _add_runs(self, dataset: str, experiment: Experiment | None) -> None:
+        """A variant stays as defined. The study's other methods get the halves that are named."""
+        data, defined = self.datasets[dataset], {}
+        shared = {name: value for name, value in data.settings.items() if name not in HALVES}
+        shared = ({"seed": self.seed} if isinstance(self.seed, list) else {}) | shared
+        halves = [
+            np.ravel(data.settings.get(r.word, getattr(self, r.word))).tolist() for r in ROLES
+        ]
+        sweeps.check_size(len(halves[0]) * len(halves[1]))
+        for name in experiment.methods if experiment else data.methods or self.methods:
+            if experiment or name in self.variants or not any(halves):
+                defined[name] = shared | self._variant(name)
+            else:
+                pairs = pairings([name], halves[0], halves[1], {}).items()
+                defined |= {label: shared | own | {"method": base} for label, (base, own) in pairs}
+        sweeps.check_size(sum(map(sweeps.size, defined.values())))
+
+        def read(own: dict[str, Any]) -> dict[str, Any]:
+            settings = self.settings_of(dataset, own)
+            check_test_size(data.test_size, settings)
+            return settings.describe()
+
+        known, listed = self._runs.setdefault(dataset, {}), dict[str, Any]()
+        for name, given in defined.items():
+            with _named(f"datasets.{dataset}, {name}"):
+                listed |= sweeps.sweep(name, given, read)
+        for name, own in listed.items():
+            if known.setdefault(name, own) != own and read(known[name]) != read(own):
+                raise InputError(f"on {dataset}, the name '{name}' stands for two methods")
+        self._listed[dataset, experiment] = list(listed)
 
     @model_validator(mode="after")
     def _all_runs_are_possible(self) -> Self:
@@ -164,24 +203,21 @@ class Config(BaseModel):
             raise ValueError(
                 f"datasets: the name '{taken.pop()}' is taken by a target of the workflow"
             )
-        _check("levels", "auto", {"levels": self.levels})
-        _check("quantile", "auto", {"quantile": self.quantile})
+        sweeps.swept({"seed": self.seed})
+        _check("levels", {"method": "auto", "levels": self.levels})
+        _check("quantile", {"method": "auto", "quantile": self.quantile})
         if self.quantile != () and self.levels != (90,):
             raise ValueError("give levels or quantile, not both")
-        _check("paper", "aenbmimocqr", self.paper)
+        with _named("paper"):
+            refuse_unread(self.paper, [method_settings("aenbmimocqr", self.paper)])
         for name in self.variants:
-            _check(f"variants.{name}", *self._variant(name))
-        runs = [(data, method) for data in self.datasets for method in self.methods_of(data)]
-        for experiment in (*self.ablation.values(), *self.extensions.values()):
-            # A dataset that is missing only matters to the experiment's own target.
-            present = [data for data in experiment.datasets if data in self.datasets]
-            runs += [(data, method) for data in present for method in experiment.methods]
-        for dataset, method in runs:
-            try:
-                check_test_size(self.datasets[dataset].test_size, self.settings(dataset, method))
-            except InputError as error:
-                raise ValueError(f"datasets.{dataset}, {method}: {error}") from None
+            _check(f"variants.{name}", self._variant(name))
         for dataset, data in self.datasets.items():
+            for experiment in [
+                None,
+                *(one for one in self.experiments() if dataset in one.datasets),
+            ]:
+                self._add_runs(dataset, experiment)
             used = [self.settings(dataset, method) for method in self.methods_of(dataset)]
             halves = {word: getattr(self, word) or None for word in HALVES}
             refuse_unread(halves | data.settings, used)
@@ -192,11 +228,21 @@ class Config(BaseModel):
         return self
 
 
-def _check(key: str, method: str, own: dict[str, Any]) -> None:
+@contextmanager
+def _named(key: str) -> Iterator[None]:
     try:
-        refuse_unread(own, [method_settings(method, own)])
+        yield
     except InputError as error:
         raise ValueError(f"{key}: {error}") from None
+
+
+def _check(key: str, given: dict[str, Any]) -> None:
+    def settings(own: dict[str, Any]) -> Settings:
+        return method_settings(own["method"], {k: v for k, v in own.items() if k != "method"})
+
+    with _named(key):
+        runs = sweeps.sweep(key, given, lambda own: own).values()
+        refuse_unread(given, map(settings, runs))
 
 
 def load(config: dict[str, Any]) -> Config:

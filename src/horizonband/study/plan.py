@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from horizonband.data.archive import file_digest, read_json, read_tree
+from horizonband.data.forecasts import USUAL_LEVEL
 from horizonband.data.nn5 import SHA256 as NN5_SHA256
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError
@@ -21,7 +22,7 @@ NN5 = "data/raw/NN5.csv"
 WHOLE = "all"  # the part that holds every series of a dataset
 
 
-def task(stage: str, *modules: str, depends_on: str | None = None, **arguments: Any) -> str:
+def task(stage: str, *modules: str, depends_on: Any = None, **arguments: Any) -> str:
     """A job as one string, which Snakemake compares with the last run's.
 
     ``stage`` is a module of this package and a function in it. ``depends_on`` is a digest of
@@ -32,6 +33,12 @@ def task(stage: str, *modules: str, depends_on: str | None = None, **arguments: 
     return json.dumps(job, sort_keys=True)
 
 
+def _forecaster_digest(settings: Settings) -> str | None:
+    if settings.can.takes_learner:
+        return learner_digest(settings.learner)
+    return part_digest(FORECASTER, settings.forecaster)
+
+
 class Plan:
     def __init__(self, config: Config, series_per_job: int | None = None) -> None:
         """``series_per_job`` is the profile's, and holds unless the configuration has its own."""
@@ -39,7 +46,7 @@ class Plan:
         self.notes: dict[str, list[str]] = {}  # of each dataset that has been checked
         self.ingest = cache(self._ingest)
         self.settings = cache(config.settings)
-        self.forecaster = cache(self._forecaster)
+        self.forecasters = cache(self._forecasters)
         self.shard = cache(self._shard)
         self.train = cache(self._train)
         self.calibrate = cache(self._calibrate)
@@ -66,7 +73,7 @@ class Plan:
         if name in self.notes:
             return
         panel, notes = Panel.restore(read_tree(Path(folder) / f"{WHOLE}.npz")), []
-        for method in self._methods(name):
+        for method in self.config.all_runs(name):
             try:
                 notes += check_data(panel, self.settings(name, method))
             except InputError as error:
@@ -85,7 +92,9 @@ class Plan:
     def _ingest(self, name: str) -> str:
         unused = {"path", "horizon", "stride", "methods", "paper", "settings", "events", "default"}
         dataset = self.config.datasets[name].model_dump(mode="json", exclude=unused)
-        samples = {Settings().sample} | {self.settings(name, m).sample for m in self._methods(name)}
+        samples = {Settings().sample} | {
+            self.settings(name, m).sample for m in self.config.all_runs(name)
+        }
         # Snakemake compares the content of an input only if its date is newer.
         files = map(Path, self.source_files(name))
         content = "".join(file_digest(path) if path.is_file() else NN5_SHA256 for path in files)
@@ -106,16 +115,29 @@ class Plan:
         used = [[m, self.settings(name, m).describe()] for m in self.config.methods_of(name)]
         return task("aggregate.tables", methods=used, **self._test_part(name))
 
+    def experiment(self, stage: str, runs: dict[str, list[str]], **arguments: Any) -> str:
+        used = {
+            name: {run: self.settings(name, run).describe() for run in names}
+            for name, names in runs.items()
+        }
+        return task(stage, runs=used, **arguments)
+
     def _test_part(self, name: str) -> dict[str, Any]:
         return self.config.datasets[name].model_dump(include={"test_size", "stride"})
 
-    def _forecaster(self, name: str, method: str) -> str:
-        """The folder of a method's training. Methods that train alike have the same."""
-        settings = self.settings(name, method)
+    def _forecasters(self, name: str, method: str) -> list[str]:
+        """The folder of each level's training, or of all. Methods that train alike share them."""
+        return [self._folder(name, one) for one in self.settings(name, method).by_level()]
+
+    def _folder(self, name: str, settings: Settings) -> str:
         ours, usual = settings.for_training(), self._usual_training(name, settings)
+        folder = settings.training_name
+        if settings.can.takes_learner and not settings.probabilities:
+            level = ours.pop("levels")[0]
+            folder += "" if level == USUAL_LEVEL else f"-level{level:g}"
         changed = {key: ours[key] for key in sorted(ours) if ours[key] != usual.get(key)}
         suffix = hashlib.sha256(repr(changed).encode()).hexdigest()[:6]
-        return f"{settings.training_name}-{suffix}" if changed else settings.training_name
+        return f"{folder}-{suffix}" if changed else folder
 
     def _usual_training(self, name: str, settings: Settings) -> dict[str, Any]:
         """What a folder without a suffix holds. No variant has a say in it."""
@@ -125,38 +147,38 @@ class Plan:
         elif not settings.can.takes_learner:
             base = settings.strategy
         try:
-            return self.config.settings_of(name, base, {}).model_copy(update=parts).for_training()
+            return (
+                self.config.settings_of(name, {"method": base})
+                .model_copy(update=parts)
+                .for_training()
+            )
         except InputError:  # the dataset's settings suit its variants alone
             return {}
-
-    def _methods(self, name: str) -> list[str]:
-        experiments = (*self.config.ablation.values(), *self.config.extensions.values())
-        others = [method for one in experiments if name in one.datasets for method in one.methods]
-        return [*self.config.methods_of(name), *others]
 
     def _shard(self, name: str, method: str) -> str:
         settings: Settings = self.settings(name, method)
         return task(
             "shard.forecast",
             settings.can.forecaster.partition(":")[0],
-            depends_on=part_digest(CALIBRATOR, settings.calibrator),
+            depends_on=[settings.can, part_digest(CALIBRATOR, settings.calibrator)],
             method=method,
             settings=settings.describe(),
             **self._test_part(name),
         )
 
     def _train(self, name: str, forecaster: str) -> str:
-        method = next(
-            one for one in self._methods(name) if self.forecaster(name, one) == forecaster
+        settings = next(
+            one
+            for run in self.config.all_runs(name)
+            if forecaster in self.forecasters(name, run)
+            for one in self.settings(name, run).by_level()
+            if self._folder(name, one) == forecaster
         )
-        settings: Settings = self.settings(name, method)
         can = settings.can
         return task(
             "train.train",
             settings.can.forecaster.partition(":")[0],
-            depends_on=learner_digest(settings.learner)
-            if settings.can.takes_learner
-            else part_digest(FORECASTER, settings.forecaster),
+            depends_on=[can, _forecaster_digest(settings)],
             settings=settings.for_training(),
             # The others forecast from every origin anyway.
             **self._test_part(name)
@@ -171,8 +193,9 @@ class Plan:
         }
         return task(
             "calibrate.calibrate",
-            depends_on=part_digest(CALIBRATOR, settings.calibrator),
+            depends_on=[settings.can, part_digest(CALIBRATOR, settings.calibrator)],
             method=method,
             settings=settings.for_calibration() | structure,
+            trainings=self.forecasters(name, method),
             **self._test_part(name),
         )

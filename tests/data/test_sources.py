@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from horizonband import InputError
-from horizonband.data import nn5
+from horizonband.data import fetching, nn5
 from horizonband.data.archive import replacing
 from horizonband.data.calendar import Calendar
 from horizonband.data.covariates import holiday_counts
@@ -32,11 +32,11 @@ class Files(BaseHTTPRequestHandler):
 @pytest.fixture
 def fetch(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(nn5, "PAUSES", (0, 0))
+    monkeypatch.setattr(fetching, "PAUSES", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Files) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/"
-        yield lambda name: nn5.download(
+        yield lambda name: fetching.download(
             tmp_path / "NN5.csv", url + name, hashlib.sha256(BODY).hexdigest()
         )
         server.shutdown()

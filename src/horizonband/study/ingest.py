@@ -13,6 +13,7 @@ from horizonband.data.archive import write_json, write_tree
 from horizonband.data.covariates import unseen_categories
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
+from horizonband.data.public import PUBLIC
 from horizonband.errors import InputError, listing
 from horizonband.forecasters.units import split_off_sample
 from horizonband.imports import importing
@@ -34,6 +35,11 @@ def ingest(
         if unknown := set(dataset["series"]) - {one.name for one in series}:
             raise InputError(f"the dataset has no series {listing(sorted(unknown))}")
         series = [one for one in series if one.name in dataset["series"]]
+    if dataset["keep_every"] > 1 and (panel.has_sums() or len(panel.targets()) < len(panel.series)):
+        raise InputError(
+            "keep_every would part a sum from its members, or a series from its inputs"
+        )
+    series = series[:: dataset["keep_every"]]
     size = series_per_job or (1 if len(series) <= MOST_SINGLE_JOBS else len(series) // 200)
     parts, shards = _parts(series, size, "part"), {}
     write_json(sorted(parts), outputs[0] / "parts.json")
@@ -68,14 +74,15 @@ def part_of(name: str, n_series: int, series_per_job: int, kind: str = "part") -
 
 def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
     source, seeds, length = dataset["source"], dataset["seeds"], dataset["length"]
-    if source is None:
+    if source == "nn5":
+        return nn5.load(inputs[0])
+    if source is None or source in PUBLIC:
         with importing:
             from horizonband.reading.pieces import read_in_pieces
 
         options = {name: dataset[name] for name in ReadOptions.model_fields}
+        options |= {"target": PUBLIC[source].target} if source else {}
         return read_in_pieces(inputs, ReadOptions(**options))
-    if source == "nn5":
-        return nn5.load(inputs[0])
     if source == "bundled":
         return Panel(_bundled())
     if source == "led_pair":

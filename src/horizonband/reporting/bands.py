@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from horizonband.data.table_kinds import covered
 from horizonband.reporting.fonts import make_legible
+from horizonband.reporting.looks import Look
 from horizonband.reporting.style import INK, palette, themed
 from horizonband.reporting.terms import common
 
@@ -45,7 +46,8 @@ def with_legend(figure: Figure, columns: int = 6) -> Figure:
     for axes in figure.axes:
         entries.update(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
     place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
-    figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
+    if entries:
+        figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
     return make_legible(figure)
 
 
@@ -108,14 +110,16 @@ def forecast(intervals: pd.DataFrame, history: pd.DataFrame, of_totals: bool = F
 
 
 @themed()
-def examples(intervals: pd.DataFrame, most: int = 3, last: int = 150) -> Figure:
+def examples(
+    intervals: pd.DataFrame, own: dict[str, Look], most: int = 3, last: int = 150
+) -> Figure:
     """The end of the test part for the first series, a row for each method."""
     names, methods = intervals["unique_id"].unique()[:most], intervals["method"].unique()
     figure, grid = _grid(len(methods), len(names), 1.6 if len(methods) > 2 else 3)
-    for row, (method, colour) in zip(grid, palette(methods).items(), strict=True):
+    for row, method in zip(grid, methods, strict=True):
         for axes, top, name in zip(row, grid[0], names, strict=True):
             rows = intervals[(intervals["unique_id"] == name) & (intervals["method"] == method)]
-            _draw_bands(axes, rows.tail(last), colour)
+            _draw_bands(axes, rows.tail(last), own[method].colour)
             _draw_outcomes(axes, rows.tail(last))
             if axes is not top:
                 axes.sharey(top)

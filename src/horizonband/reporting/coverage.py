@@ -1,55 +1,75 @@
-"""Figures that compare methods. Each takes the rows of one level."""
+"""Figures that compare methods, with a panel for each level."""
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from horizonband.data.forecasts import main_level as main_place
 from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time, latest
 from horizonband.evaluation.seeds import over_seeds
-from horizonband.reporting.bands import examples
-from horizonband.reporting.style import INK, palette, themed
+from horizonband.reporting.bands import examples, with_legend
+from horizonband.reporting.looks import Look
+from horizonband.reporting.style import INK, looks, themed
 from horizonband.reporting.terms import common
+
+Looks = dict[str, Look]
+MOST_MARKED = 31  # points on a line
 
 
 def main_level(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the level that is nearest to 90."""
     table = common(table)
     levels = table["percent"].unique()
-    return table[table["percent"] == levels[np.abs(levels - 90).argmin()]]
+    return table[table["percent"] == levels[main_place(levels)]]
 
 
 def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure]:
     """The figures of a backtest, by file name."""
-    intervals, metrics = main_level(intervals), main_level(over_seeds(metrics))
+    metrics = common(over_seeds(metrics))
+    size = "width (PINAW)" if "pinaw" in metrics else "pinball loss"
+    steps = common(coverage_by_step(intervals)).rename(columns={"step": "x"})
+    times = common(coverage_over_time(intervals)).rename(columns={"place": "x"})
+    own = looks(metrics["method"].unique())
     return {
-        "picp_boxplot": picp_boxplot(metrics),
-        "coverage_width": coverage_against_width(metrics),
-        "coverage_by_step": by_step(intervals),
-        "rolling_coverage": over_time(intervals),
-        "examples": examples(latest(intervals)),
+        "picp_boxplot": _panels(metrics, own, _boxes, "Coverage of each series", ""),
+        "coverage_width": _panels(metrics, own, _against_width, "Series and their means", size),
+        "coverage_by_step": _panels(steps, own, draw_lines, "Coverage by step", "steps ahead"),
+        "rolling_coverage": _panels(
+            times, own, draw_lines, "Rolling coverage", "steps into the test part"
+        ),
+        "examples": examples(main_level(latest(intervals)), own),
     }
 
 
-def _canvas(rows: pd.DataFrame, title: str, x: str) -> tuple[Figure, Axes, dict[str, str]]:
-    figure, level = Figure((8.5, 4.2)), rows["percent"].iloc[0]
-    axes = figure.subplots()
-    axes.axhline(level / 100, color=INK, linestyle="--", linewidth=1, zorder=1)
-    axes.set(title=f"{title} (dashed: the promised {level:g}%)", xlabel=x, ylabel="coverage (PICP)")
-    return figure, axes, palette(rows["method"].unique())
-
-
-def _legend(axes: Axes) -> None:
-    if axes.get_legend():
-        sns.move_legend(axes, "center left", bbox_to_anchor=(1, 0.5), frameon=False, title=None)
-
-
 @themed()
-def picp_boxplot(metrics: pd.DataFrame) -> Figure:
-    figure, axes, colours = _canvas(metrics, "Coverage of each series", "")
+def _panels(
+    table: pd.DataFrame,
+    own: Looks,
+    draw: Callable[[Axes, pd.DataFrame, Looks], None],
+    title: str,
+    x: str,
+) -> Figure:
+    levels = sorted(table["percent"].unique()) or [np.nan]
+    figure = Figure((8.5, 1 + 3.2 * len(levels) + 0.07 * len(own)))
+    grid = figure.subplots(len(levels), squeeze=False)[:, 0]
+    for axes, level in zip(grid, levels, strict=True):
+        axes.axhline(level / 100, color=INK, linestyle="--", linewidth=1, zorder=1)
+        draw(axes, table[table["percent"] == level], own)
+        axes.set(
+            title=f"{title} (dashed: the promised {level:g}%)", xlabel=x, ylabel="coverage (PICP)"
+        )
+    return with_legend(figure, 4 if max(map(len, own)) < 20 else 2)
+
+
+def _boxes(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
+    colours = {name: look.colour for name, look in own.items()}
     sns.boxplot(
-        metrics,
+        rows,
         x="method",
         y="coverage",
         hue="method",
@@ -59,51 +79,52 @@ def picp_boxplot(metrics: pd.DataFrame) -> Figure:
         fliersize=3,
         ax=axes,
     )
-    axes.set_xlabel("")
-    return figure
+    if len(own) * max(map(len, own)) > 115:  # letters that fit side by side
+        setp(axes.get_xticklabels(), rotation=35, ha="right")
 
 
-@themed()
-def coverage_against_width(metrics: pd.DataFrame) -> Figure:
-    label = "width (PINAW)"
-    if "pinaw" not in metrics:  # a quantile has no width
-        label, metrics = "pinball loss", metrics.assign(pinaw=metrics["loss"])
-    figure, axes, colours = _canvas(metrics, "Series and their means", label)
-    finite = metrics[np.isfinite(metrics["pinaw"])]
-    means = finite.groupby("method", sort=False)[["pinaw", "coverage"]].mean().reset_index()
-    alike = {"x": "pinaw", "y": "coverage", "hue": "method", "palette": colours, "ax": axes}
-    if len(finite):
-        sns.scatterplot(finite, s=14, alpha=0.35, linewidth=0, legend=False, **alike)
-        sns.scatterplot(means, s=110, marker="D", edgecolor=INK, **alike)
-    _legend(axes)
-    return figure
+def _against_width(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
+    rows = rows.assign(x=rows.get("pinaw", rows["loss"]))  # a quantile has no width
+    for name, look in own.items():
+        x, y = (
+            rows.loc[(rows["method"] == name) & np.isfinite(rows["x"]), ["x", "coverage"]]
+            .to_numpy()
+            .T
+        )
+        if len(x):
+            axes.scatter(
+                x,
+                y,
+                14,
+                look.colour,
+                marker=look.marker,
+                alpha=0.35,
+                linewidth=0,
+                rasterized=len(x) > 2_000,
+            )
+            axes.scatter(
+                x.mean(),
+                y.mean(),
+                110,
+                look.colour,
+                marker=look.marker,
+                edgecolor=INK,
+                label=name,
+                zorder=3,
+            )
 
 
-def _lines(table: pd.DataFrame, rows: pd.DataFrame, x: str, title: str, label: str) -> Figure:
-    figure, axes, colours = _canvas(rows, title, label)
-    marker = "o" if table[x].nunique() <= 31 else None
-    sns.lineplot(
-        common(table),
-        x=x,
-        y="coverage",
-        hue="method",
-        palette=colours,
-        marker=marker,
-        markersize=4,
-        errorbar=None,
-        ax=axes,
-    )
+def draw_lines(axes: Axes, rows: pd.DataFrame, own: Looks, y: str = "coverage") -> None:
+    for name, look in own.items():
+        if len(line := rows[rows["method"] == name].sort_values("x")):
+            axes.plot(
+                line["x"],
+                line[y],
+                color=look.colour,
+                linestyle=look.dashes,
+                marker=look.marker,
+                markersize=4,
+                markevery=1 if len(line) <= MOST_MARKED else len(line) // 8,
+                label=name,
+            )
     axes.locator_params(axis="x", integer=True)
-    _legend(axes)
-    return figure
-
-
-@themed()
-def by_step(intervals: pd.DataFrame) -> Figure:
-    return _lines(coverage_by_step(intervals), intervals, "step", "Coverage by step", "steps ahead")
-
-
-@themed()
-def over_time(intervals: pd.DataFrame) -> Figure:
-    table = coverage_over_time(intervals)
-    return _lines(table, intervals, "place", "Rolling coverage", "steps into the test part")

@@ -64,7 +64,7 @@ def _content(folder: Path) -> dict[str, Any]:
     metrics = common(over_seeds(read_csv(folder / "metrics.csv")))
     summary = common(read_csv(folder / "summary.csv"))
     record, adf = read_json(folder / "run.json"), optional("stationarity.csv")
-    colours = palette(summary["method"].unique())
+    colours = palette(dict.fromkeys([*metrics["method"].unique(), *summary["method"]]))
     shown = _selection(intervals, metrics)
     comparisons = optional("comparisons.csv")
     if len(comparisons):

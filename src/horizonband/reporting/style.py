@@ -1,9 +1,9 @@
-"""One look for every figure, and one colour for each method."""
+"""One look for every figure."""
 
 import threading
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +12,38 @@ from matplotlib.figure import Figure
 
 from horizonband.data.archive import replacing
 from horizonband.reporting.fonts import FONT, make_legible
+from horizonband.reporting.looks import Look, assign
 
-# Okabe and Ito's palette, and Tol's for variants: both are safe for colour-blind readers.
-COLOURS = {
-    "auto": "#D55E00",
-    "aenbmimocqr": "#0072B2",
-    "mimocqr": "#56B4E9",
-    "mimocqr_shuffled": "#777777",
-    "enbpi": "#009E73",
-    "enbcqr": "#E69F00",
-    "arima": "#CC79A7",
-}
-SPARE = ["#332288", "#117733", "#882255", "#999933", "#44AA99", "#AA4499", "#CC6677", "#88CCEE"]
 INK = "#222222"
+# Without a date, a figure's bytes depend on its content alone.
+FORMATS: dict[str, dict[str, Any]] = {
+    ".png": {"pil_kwargs": {"compress_level": 3}},
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".svg": {"metadata": {"Date": None}},
+}
 
 _DRAWING = threading.RLock()  # Matplotlib's settings are global
+_assigned: ContextVar[dict[str, int] | None] = ContextVar("assigned", default=None)
+
+
+@contextmanager
+def styled(numbers: dict[str, int]) -> Iterator[None]:
+    """Draw with the looks that were assigned over all the figures of a study."""
+    token = _assigned.set(numbers)
+    try:
+        yield
+    finally:
+        _assigned.reset(token)
+
+
+def looks(methods: Iterable[str]) -> dict[str, Look]:
+    names = list(methods)
+    numbers = assign([names]) | (_assigned.get() or {})
+    return {name: Look.number(numbers[name]) for name in names}
 
 
 def palette(methods: Iterable[str]) -> dict[str, str]:
-    colours: dict[str, str] = {}
-    for name in methods:
-        first = zlib.crc32(name.encode()) % len(SPARE)
-        free = [c for c in SPARE[first:] + SPARE[:first] if c not in colours.values()]
-        colours[name] = COLOURS.get(name) or (free or SPARE)[0]
-    return colours
+    return {name: look.colour for name, look in looks(methods).items()}
 
 
 @contextmanager
@@ -55,6 +63,8 @@ def themed() -> Iterator[None]:
         "axes.spines.right": False,
         "figure.constrained_layout.use": True,
         "date.converter": "concise",
+        "pdf.fonttype": 42,  # publishers refuse Type 3
+        "svg.hashsalt": "horizonband",
         "text.parse_math": False,  # a name may hold dollar signs
     }
     with _DRAWING, matplotlib.rc_context(settings):
@@ -64,4 +74,4 @@ def themed() -> Iterator[None]:
 @themed()
 def save(figure: Figure, path: str | Path) -> None:
     with replacing(path) as scratch:
-        make_legible(figure).savefig(scratch, dpi=110, pil_kwargs={"compress_level": 3})
+        make_legible(figure).savefig(scratch, dpi=110, **FORMATS[scratch.suffix])

@@ -62,7 +62,7 @@ def read_csv(path: str | Path) -> pd.DataFrame:
 
 
 def read_parts(path: str | Path, rows: int) -> Iterator[pd.DataFrame]:
-    text = ["unique_id", "method", "other", "cause", "note"]
+    text = ["unique_id", "method", "other", "dataset", "cause", "note"]
     columns = pd.read_csv(path, nrows=0).columns
     with pd.read_csv(
         path,

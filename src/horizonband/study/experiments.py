@@ -22,7 +22,7 @@ def by_dataset(inputs: list[Path], table: str) -> dict[str, list[Path]]:
     }
 
 
-def _joined(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def joined(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, names=["dataset"]).reset_index("dataset").reset_index(drop=True)
 
 
@@ -30,19 +30,19 @@ def compare(inputs: list[Path], outputs: list[Path], runs: dict[str, Any]) -> No
     """``runs`` has the settings of each dataset's runs."""
     tables, intervals = {}, by_dataset(inputs, "intervals")
     for name, paths in by_dataset(inputs, "metrics").items():
-        metrics, blocks = with_seeds(read_parts(paths)[0], runs[name]), None
+        metrics, blocks = with_seeds(read_parts(paths)[0], dict(runs[name])), None
         if metrics["unique_id"].nunique() < FEWEST_SERIES:
-            blocks = TimeBlocks(with_seeds(read_parts(intervals[name])[0], runs[name]))
-        tables[name] = against_first(metrics, by_method(runs[name]), blocks)
-    write_csv(_joined(tables), outputs[0])
+            blocks = TimeBlocks(with_seeds(read_parts(intervals[name])[0], dict(runs[name])))
+        tables[name] = against_first(metrics, by_method(dict(runs[name])), blocks)
+    write_csv(joined(tables), outputs[0])
 
 
 def follow(inputs: list[Path], outputs: list[Path], runs: dict[str, Any]) -> None:
     tables = {
-        name: by_block(with_seeds(read_parts(paths)[0], runs[name]))
+        name: by_block(with_seeds(read_parts(paths)[0], dict(runs[name])))
         for name, paths in by_dataset(inputs, "intervals").items()
     }
-    write_csv(_joined(tables), outputs[0])
+    write_csv(joined(tables), outputs[0])
 
 
 def recovery(inputs: list[Path], outputs: list[Path]) -> None:

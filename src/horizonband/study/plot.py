@@ -1,35 +1,79 @@
-"""Figures, from tables that are already written."""
+"""Figures and LaTeX tables, from tables that are already written.
 
+``style`` has the display names, and the number of each method's look.
+"""
+
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from horizonband.data.archive import read_tree
+from horizonband.data.archive import read_tree, write_text
 from horizonband.data.panel import Panel
 from horizonband.data.tables import read_csv
 from horizonband.evaluation.metrics import latest, with_oracle
 from horizonband.evaluation.results import read_intervals
-from horizonband.reporting import bands, coverage, experiments
-from horizonband.reporting.style import save
+from horizonband.reporting import bands, coverage, experiments, latex
+from horizonband.reporting.style import save, styled
+
+Style = dict[str, dict[str, Any]]
 
 
-def comparisons(inputs: list[Path], outputs: list[Path]) -> None:
-    figures = coverage.overview(read_intervals(inputs[0]), read_csv(inputs[1]))
-    for path in outputs:
+def _labelled(table: pd.DataFrame, style: Style) -> pd.DataFrame:
+    names = table.columns.intersection(["method", "dataset"])
+    return table.assign(
+        **{name: table[name].astype(str).replace(style["labels"]) for name in names}
+    )
+
+
+def _looks(style: Style) -> AbstractContextManager[None]:
+    return styled({style["labels"].get(name, name): one for name, one in style["looks"].items()})
+
+
+def _save(figure: Figure, paths: list[Path]) -> None:
+    for path in paths:
+        save(figure, path)
+
+
+def comparisons(inputs: list[Path], outputs: list[Path], style: Style) -> None:
+    """The first output is the summary in LaTeX."""
+    intervals, metrics = (
+        _labelled(read_intervals(inputs[0]), style),
+        _labelled(read_csv(inputs[1]), style),
+    )
+    summary = read_csv(inputs[2]).assign(cpu_seconds=read_csv(inputs[3])["cpu_seconds"])
+    write_text(latex.measures(_labelled(summary, style)), outputs[0])
+    with _looks(style):
+        figures = coverage.overview(intervals, metrics)
+    for path in outputs[1:]:
         save(figures[path.stem], path)
 
 
-def oracle(inputs: list[Path], outputs: list[Path]) -> None:
-    intervals = coverage.main_level(latest(read_intervals(inputs[0])))
+def oracle(inputs: list[Path], outputs: list[Path], style: Style) -> None:
+    intervals = coverage.main_level(latest(_labelled(read_intervals(inputs[0]), style)))
     series = Panel.restore(read_tree(inputs[1])).series
     if series[0].calendar.dated:
         intervals["ds"] = pd.to_datetime(intervals["ds"])
-    save(bands.against_oracle(with_oracle(intervals, series)), outputs[0])
+    with _looks(style):
+        _save(bands.against_oracle(with_oracle(intervals, series)), outputs)
 
 
-def variants(inputs: list[Path], outputs: list[Path]) -> None:
-    save(experiments.variants(coverage.main_level(read_csv(inputs[0]))), outputs[0])
+def variants(inputs: list[Path], outputs: list[Path], style: Style) -> None:
+    with _looks(style):
+        _save(experiments.variants(_labelled(read_csv(inputs[0]), style)), outputs)
 
 
-def blocks(inputs: list[Path], outputs: list[Path], label: str) -> None:
-    save(experiments.over_blocks(coverage.main_level(read_csv(inputs[0])), label), outputs[0])
+def blocks(inputs: list[Path], outputs: list[Path], style: Style, label: str) -> None:
+    with _looks(style):
+        _save(experiments.over_blocks(_labelled(read_csv(inputs[0]), style), label), outputs)
+
+
+def ranking(inputs: list[Path], outputs: list[Path], style: Style) -> None:
+    """From the scores and the ranks to those two in LaTeX, and the figure."""
+    scores, ranks = (_labelled(read_csv(path), style) for path in inputs[:2])
+    write_text(latex.by_dataset(scores), outputs[0])
+    write_text(latex.measures(ranks), outputs[1])
+    with _looks(style):
+        _save(experiments.critical_difference(ranks), outputs[2:])

@@ -1,6 +1,7 @@
 """After each kind of change: exactly which jobs run, and that the tables are a clean run's."""
 
 import inspect
+import json
 import os
 import shutil
 import signal
@@ -61,7 +62,8 @@ def study(finished, tmp_path):
 
 
 def tables(folder):
-    return {name: (folder / name).read_bytes() for name in FILES}
+    record = json.loads((folder / "run.json").read_text()) | {"provenance": None}
+    return {name: (folder / name).read_bytes() for name in FILES} | {"run.json": record}
 
 
 def assert_clean(study):

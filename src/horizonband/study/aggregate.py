@@ -9,6 +9,7 @@ from pyarrow import parquet
 
 from horizonband.data.archive import read_tree
 from horizonband.data.panel import Panel
+from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.published import beside_published
 from horizonband.evaluation.results import (
@@ -18,8 +19,10 @@ from horizonband.evaluation.results import (
     finish,
     save_tables,
 )
-from horizonband.evaluation.seeds import with_seeds
+from horizonband.evaluation.seeds import method_of, with_seeds
 from horizonband.methods.intervals import in_order
+from horizonband.study.costs import cpu_seconds
+from horizonband.study.provenance import provenance
 
 
 def read_parts(paths: list[Path]) -> tuple[pd.DataFrame, dict[str, dict[str, str]]]:
@@ -32,8 +35,24 @@ def read_parts(paths: list[Path]) -> tuple[pd.DataFrame, dict[str, dict[str, str
     return pd.concat([*filter(len, parts)] or parts, ignore_index=True), failures
 
 
+def with_costs(
+    summary: pd.DataFrame, metrics: list[Path], trainings: dict[str, list[str]]
+) -> pd.DataFrame:
+    """Add the CPU seconds of each method, for one seed. A shared forecaster counts for each."""
+    seconds = pd.DataFrame(
+        cpu_seconds(metrics, trainings), ["forecast_seconds", "calibrate_seconds"]
+    ).T
+    seconds["cpu_seconds"] = seconds.sum(axis=1, skipna=False)
+    return summary.join(seconds.groupby(method_of).mean().round(2), on="method")
+
+
 def tables(
-    inputs: list[Path], outputs: list[Path], methods: list[Any], test_size: int, stride: int | None
+    inputs: list[Path],
+    outputs: list[Path],
+    methods: list[Any],
+    made_from: dict[str, Any],
+    test_size: int,
+    stride: int | None,
 ) -> None:
     """``inputs`` are the whole panel, the parts' intervals, and as many parts of metrics."""
     panel, half = Panel.restore(read_tree(inputs[0])), len(inputs) // 2 + 1
@@ -41,16 +60,26 @@ def tables(
     design = Design(dict(methods), test_size, stride)
     rows = sum(parquet.read_metadata(path).num_rows for path in parts)
     if panel.has_sums() or not rows:
-        return finish(panel, *read_parts(parts), design).save(folder)
-    metrics, failures = read_parts(inputs[half:])
-    metrics = in_order([metrics], panel.series)
-    result = assemble(panel, pd.DataFrame(), metrics, failures, design)
-    if rows <= MOST_ROWS_IN_MEMORY:
-        intervals = iter([in_order([read_parts(parts)[0]], panel.series)])
+        result = finish(panel, *read_parts(parts), design)
+        intervals = iter([result.intervals])
     else:
+        metrics, failures = read_parts(inputs[half:])
+        result = assemble(
+            panel, pd.DataFrame(), in_order([metrics], panel.series), failures, design
+        )
         intervals = map(pd.read_parquet, parts)
-    save_tables(result, (with_seeds(part, design.settings) for part in intervals), folder)
+        if rows <= MOST_ROWS_IN_MEMORY:
+            intervals = iter([in_order([read_parts(parts)[0]], panel.series)])
+        intervals = (with_seeds(part, design.settings) for part in intervals)
+    result.record["provenance"] = {"runs": made_from} | provenance()
+    save_tables(result, intervals, folder)
+    kind = table_kind(result.summary)
+    scores = result.summary[["method", kind.asked, kind.coverage, kind.loss]]
+    trainings = {run: list(one["trained"]) for run, one in made_from.items()}
+    write_csv(with_costs(scores, inputs[half:], trainings), folder / "costs.csv")
 
 
-def published(inputs: list[Path], outputs: list[Path], experiment: str) -> None:
-    write_csv(beside_published(read_csv(inputs[0]), experiment), outputs[0])
+def published(
+    inputs: list[Path], outputs: list[Path], experiment: str, unlike: dict[str, str]
+) -> None:
+    write_csv(beside_published(read_csv(inputs[0]), experiment, unlike), outputs[0])

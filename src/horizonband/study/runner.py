@@ -14,6 +14,7 @@ from pathlib import Path
 from horizonband.data.archive import replacing
 from horizonband.imports import import_object
 from horizonband.progress import Meter
+from horizonband.study.costs import measuring
 
 _CHATTER = ("Select jobs", "Execute ", "Finished jobid", "Updating checkpoint", "Retrieving input")
 
@@ -45,12 +46,14 @@ def run(task: str, inputs: Sequence[str], outputs: Sequence[str], log: Sequence[
     with Path(log[0]).open("w", encoding="utf-8") as file:
         print(task, file=file, flush=True)
         try:
-            lines = stage([Path(p) for p in inputs], [Path(p) for p in outputs], **job["arguments"])
+            with measuring() as seconds:
+                lines = stage([*map(Path, inputs)], [*map(Path, outputs)], **job["arguments"])
         except Exception:
             traceback.print_exc(file=file)
             raise
         print(
             *lines or [],
+            f"It used {seconds[0]:.3f} s of CPU",
             f"{job['stage']} took {time.perf_counter() - start:.3f} s",
             sep="\n",
             file=file,

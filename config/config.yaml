@@ -45,6 +45,25 @@ datasets:
   # For the extensions.
   led_pair: {source: led_pair, length: 2400, horizon: 4, test_size: 1200, default: false}
 
+  # For the benchmark. No stride shares a factor with its data's cycle.
+  cash: &bench {source: nn5, keep_every: 6, horizon: 14, test_size: 364, stride: 5, series_per_job: 16, default: false}
+  tourism: {<<: *bench, source: tourism_monthly, keep_every: 18, horizon: 12, test_size: 60}
+  hourly: {<<: *bench, source: m4_hourly, keep_every: 28, horizon: 24, test_size: 240}
+  retail: {<<: *bench, source: m5, keep_every: 1}
+  prices: {<<: *bench, source: electricity_prices, keep_every: 1, horizon: 24, test_size: 480}
+  jump: &changes
+    source: level_jump
+    seeds: [0, 1, 2, 3, 4, 5, 6, 7]
+    length: 680
+    horizon: 14
+    test_size: 280
+    stride: 5
+    series_per_job: 16
+    default: false
+  rise: {<<: *changes, source: noise_rise}
+  fall: {<<: *changes, source: noise_fall}
+  drift: {<<: *changes, source: slow_drift}
+
 variants:
   # The split of the authors' code.
   mimocqr_shuffled: {method: mimocqr, holdout: shuffled, calibration_share: 0.1}
@@ -83,6 +102,20 @@ variants:
   path_bonferroni: {method: auto, band: path, joint: bonferroni}
   total: {method: auto, band: total}
 
+  # The benchmark: three forecasters under every calibrator.
+  seasonal:
+    forecaster: seasonal_naive
+    calibrator: &all [adaptive, aenbmimocqr, split, nexcp, aci, agaci, dtaci, pid, acmcp, spci]
+  network: {forecaster: mimo, calibrator: *all}
+  blend: {forecaster: auto, calibrator: *all}
+  seasonal_finite: &finite
+    forecaster: seasonal_naive
+    calibrator: [aci, dtaci]
+    calibrator_params: {finite: true}
+  network_finite: {<<: *finite, forecaster: mimo}
+  blend_finite: {<<: *finite, forecaster: auto}
+  paths: {forecaster: [seasonal_naive, mimo, auto], calibrator: [adaptive, copulacpts], band: path}
+
 ablation:
   parts:
     datasets: &study [nn5, synthetic, synthetic_steep]
@@ -101,6 +134,14 @@ extensions:
   multivariate: {datasets: [led_pair], methods: [aenbmimocqr, together, targets_max, targets_bonferroni]}
   joint: {datasets: [nn5], methods: [auto, path_max, path_bonferroni, total]}
 extension_seeds: [0, 1, 2, 3, 4]
+
+benchmark:
+  seasonal:
+    datasets: &nine [cash, tourism, hourly, retail, prices, jump, rise, fall, drift]
+    methods: [seasonal, seasonal_finite]
+  network: {datasets: *nine, methods: [network, network_finite]}
+  blend: {datasets: *nine, methods: [blend, blend_finite]}
+  paths: {datasets: *nine, methods: [paths]}
 
 reference:
   - nn5/summary.csv

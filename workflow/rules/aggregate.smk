@@ -11,6 +11,7 @@ rule aggregate_tables:
         widths=f"{OUT}/widths.csv",
         comparisons=f"{OUT}/comparisons.csv",
         failures=f"{OUT}/failures.csv",
+        costs=f"{OUT}/costs.csv",
         record=f"{OUT}/run.json",
     log:
         f"{LOGS}/{{dataset}}/aggregate.log",
@@ -29,6 +30,6 @@ rule compare_with_paper:
         f"{LOGS}/{{dataset}}/published.log",
     localrule: True
     params:
-        task=lambda w: task("aggregate.published", experiment=PLAN.experiment_of(w.dataset)),
+        task=lambda w: PLAN.published(w.dataset),
     run:
         run_job(params, input, output, log)

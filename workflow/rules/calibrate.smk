@@ -6,6 +6,8 @@ rule calibrate_method:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     log:
         f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.tsv"
     params:
         task=lambda w: PLAN.calibrate(w.dataset, w.method),
     run:
@@ -22,6 +24,8 @@ rule calibrate_sample:
         f"{WORK}/sample_fits/{{method}}/{{part}}.npz",
     log:
         f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/calibrate/{{method}}/{{part}}.tsv"
     wildcard_constraints:
         part=r"sample-\d+",
     params:
@@ -38,6 +42,8 @@ rule forecast_shard:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     log:
         f"{LOGS}/{{dataset}}/shard/{{method}}/{{part}}.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/shard/{{method}}/{{part}}.tsv"
     wildcard_constraints:
         part=SHARD,
     params:

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from horizonband.data.public import PUBLIC
 from horizonband.errors import InputError
 from horizonband.study import runner
 from horizonband.study.config import load
-from horizonband.study.plan import NN5, WHOLE, Plan, task
+from horizonband.study.plan import RAW, WHOLE, Plan, task
 
 try:
     STUDY = load(config)
@@ -97,7 +98,13 @@ def parts_of(dataset, method=None):
     return PLAN.parts(folder, dataset, method)
 
 
+def in_formats(stem):
+    """The further files of a figure, besides its PNG."""
+    return [f"{stem}.{ending}" for ending in dict.fromkeys(STUDY.formats)]
+
+
 def per_part(pattern, dataset, methods):
+    parts_of(dataset)  # which refuses a dataset that is not there
     return [
         pattern.format(dataset=dataset, method=method, part=part)
         for method in methods
@@ -174,3 +181,9 @@ def experiment_parts(pattern, find_runs=experiment_of):
     return lambda w: [
         path for dataset, runs in find_runs(w).items() for path in per_part(pattern, dataset, runs)
     ]
+
+
+def ranked_runs(wildcards):
+    if wildcards.ranking == "ranking":
+        return STUDY.own_runs(PLAN.default_datasets())
+    return STUDY.runs_of(STUDY.benchmark[wildcards.ranking.partition("/")[2]])

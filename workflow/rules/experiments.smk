@@ -17,11 +17,12 @@ rule plot_variants:
         rules.compare_variants.output,
     output:
         report(f"{SUITE}/{{experiment}}.png", caption="../report/variants.rst", category="{suite}"),
+        in_formats(f"{SUITE}/{{experiment}}"),
     log:
         f"{LOGS}/{{suite}}/plot_{{experiment}}.log",
     localrule: True
     params:
-        task=lambda w: task("plot.variants"),
+        task=lambda w: PLAN.figure("plot.variants", experiment_of(w)),
     run:
         run_job(params, input, output, log)
 
@@ -62,11 +63,14 @@ rule plot_blocks:
             caption="../report/blocks.rst",
             category="{suite}",
         ),
+        in_formats(f"{SUITE}/{{experiment}}.blocks"),
     log:
         f"{LOGS}/{{suite}}/plot_blocks_{{experiment}}.log",
     localrule: True
     params:
-        task=lambda w: task("plot.blocks", label="horizons since the change"),
+        task=lambda w: PLAN.figure(
+            "plot.blocks", experiment_of(w), label="horizons since the change"
+        ),
     run:
         run_job(params, input, output, log)
 
@@ -91,7 +95,7 @@ rule plot_regression:
         f"{LOGS}/extensions/plot_regression.log",
     localrule: True
     params:
-        task=lambda w: task("plot.blocks", label="blocks of 200 rows"),
+        task=lambda w: PLAN.figure("plot.blocks", {}, label="blocks of 200 rows"),
     run:
         run_job(params, input, output, log)
 

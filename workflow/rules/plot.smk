@@ -2,17 +2,21 @@ rule plot_comparisons:
     input:
         rules.aggregate_tables.output.intervals,
         rules.aggregate_tables.output.metrics,
+        rules.aggregate_tables.output.summary,
+        rules.aggregate_tables.output.costs,
     output:
+        f"{OUT}/summary.tex",
         [
             report(
                 f"{OUT}/figures/{name}.png", caption=f"../report/{name}.rst", category="{dataset}"
             )
             for name in FIGURES
         ],
+        [path for name in FIGURES for path in in_formats(f"{OUT}/figures/{name}")],
     log:
         f"{LOGS}/{{dataset}}/plot.log",
     params:
-        task=lambda w: task("plot.comparisons"),
+        task=lambda w: PLAN.figure("plot.comparisons", STUDY.own_runs([w.dataset])),
     run:
         run_job(params, input, output, log)
 
@@ -23,11 +27,12 @@ rule plot_oracle:
         whole_panel,
     output:
         report(f"{OUT}/figures/oracle.png", caption="../report/oracle.rst", category="{dataset}"),
+        in_formats(f"{OUT}/figures/oracle"),
     log:
         f"{LOGS}/{{dataset}}/plot_oracle.log",
     localrule: True
     params:
-        task=lambda w: task("plot.oracle"),
+        task=lambda w: PLAN.figure("plot.oracle", STUDY.own_runs([w.dataset])),
     run:
         run_job(params, input, output, log)
 
@@ -53,6 +58,10 @@ rule write_report:
     log:
         f"{LOGS}/{{dataset}}/report.log",
     params:
-        task=lambda w: task("publish.report", published=bool(PLAN.experiment_of(w.dataset))),
+        task=lambda w: task(
+            "publish.report",
+            published=bool(PLAN.experiment_of(w.dataset)),
+            looks=PLAN.looks(STUDY.own_runs([w.dataset])),
+        ),
     run:
         run_job(params, input, output, log)

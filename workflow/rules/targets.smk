@@ -58,6 +58,20 @@ rule extensions:
         rules.measure_false_alarms.output,
 
 
+# A dataset of one of these names keeps its target.
+for name, rankings in {
+    "ranking": ["ranking"],
+    "benchmark": expand("benchmark/{n}", n=STUDY.benchmark),
+}.items():
+    if name not in STUDY.datasets:
+
+        rule:
+            name:
+                name
+            input:
+                expand(rules.print_ranking.output, ranking=rankings),
+
+
 # The few results that are committed, so that readers need not run the study to see them.
 rule reference:
     input:

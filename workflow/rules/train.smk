@@ -5,6 +5,8 @@ rule train_forecaster:
         f"{WORK}/forecasts/{{forecaster}}/{{part}}.npz",
     log:
         f"{LOGS}/{{dataset}}/train/{{forecaster}}/{{part}}.log",
+    benchmark:
+        f"{LOGS}/{{dataset}}/train/{{forecaster}}/{{part}}.tsv"
     params:
         task=lambda w: PLAN.train(w.dataset, w.forecaster),
     run:

@@ -19,6 +19,7 @@ from pydantic import (
 
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, describe
+from horizonband.evaluation.seeds import method_of
 from horizonband.methods.catalog import (
     HALVES,
     METHODS,
@@ -43,6 +44,10 @@ Source = Literal[
     "slow_drift",
     "led_pair",
     "bundled",
+    "tourism_monthly",
+    "m4_hourly",
+    "m5",
+    "electricity_prices",
 ]
 RESERVED = {"ablation", "extensions", "logs", "reference", "teaching"}  # folders and targets
 RESERVED |= {"study", "all", "ingest", "stationarity", "train", "calibrate", "aggregate", "plot"}
@@ -57,6 +62,8 @@ class Dataset(ReadOptions):
         None, description="Steps between test origins. By default the horizon."
     )
     series: tuple[str, ...] | None = Field(None, description="Keep only these series.")
+    keep_every: PositiveInt = Field(1, description="Keep the first series, and then every n-th.")
+    series_per_job: PositiveInt | None = Field(None, description="Instead of the study's.")
     seeds: tuple[NonNegativeInt, ...] = Field(
         (0, 1, 2, 3, 4), min_length=1, description="One simulated series for each."
     )
@@ -116,6 +123,11 @@ class Config(BaseModel):
     )
     ablation: dict[Name, Experiment] = Field({}, description="Comparisons of target `ablation`.")
     extensions: dict[Name, Experiment] = Field({}, description="Those of target `extensions`.")
+    benchmark: dict[Name, Experiment] = Field({}, description="The rankings of target `benchmark`.")
+    labels: dict[str, str] = Field(
+        {}, description="Display names of methods and datasets, for figures and LaTeX tables."
+    )
+    formats: tuple[Literal["pdf", "svg"], ...] = Field((), description="Of figures, besides PNG.")
     extension_seeds: tuple[NonNegativeInt, ...] = Field(
         (0, 1, 2, 3, 4), min_length=1, description="Of the regression and anomaly measurements."
     )
@@ -130,14 +142,17 @@ class Config(BaseModel):
         return self.seed[0] if isinstance(self.seed, list) else self.seed
 
     def experiments(self) -> list[Experiment]:
-        return [*self.ablation.values(), *self.extensions.values()]
+        return [*self.ablation.values(), *self.extensions.values(), *self.benchmark.values()]
 
     def methods_of(self, dataset: str) -> list[str]:
         """The runs in a dataset's own tables."""
         return self._listed[dataset, None]
 
+    def own_runs(self, datasets: list[str]) -> dict[str, list[str]]:
+        return {name: self.methods_of(name) for name in datasets}
+
     def runs_of(self, experiment: Experiment) -> dict[str, list[str]]:
-        """A dataset that the configuration lacks has none, and is refused when it is asked for."""
+        """A dataset that the configuration lacks has none."""
         return {name: self._listed.get((name, experiment), []) for name in experiment.datasets}
 
     def all_runs(self, dataset: str) -> list[str]:
@@ -225,7 +240,18 @@ class Config(BaseModel):
                 raise ValueError(
                     f"datasets.{dataset}: some methods give quantiles, and some levels"
                 )
+        self._check_labels()
         return self
+
+    def _check_labels(self) -> None:
+        names = {method_of(run) for runs in self._runs.values() for run in runs}
+        known = {*names, *self.datasets, *METHODS, *self.variants}
+        if unknown := sorted(self.labels.keys() - known):
+            raise ValueError(f"labels: there is no method or dataset '{unknown[0]}'")
+        for runs in self._listed.values():
+            shown = [self.labels.get(name, name) for name in dict.fromkeys(map(method_of, runs))]
+            if len(set(shown)) < len(shown):
+                raise ValueError(f"labels: two methods are called '{max(shown, key=shown.count)}'")
 
 
 @contextmanager

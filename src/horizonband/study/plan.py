@@ -3,22 +3,25 @@
 import hashlib
 import json
 import os
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from horizonband.data.archive import file_digest, read_json, read_tree
 from horizonband.data.forecasts import USUAL_LEVEL
-from horizonband.data.nn5 import SHA256 as NN5_SHA256
 from horizonband.data.panel import Panel
+from horizonband.data.public import PUBLIC
 from horizonband.errors import InputError
+from horizonband.evaluation.published import unlike_the_paper
+from horizonband.evaluation.seeds import method_of
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import CALIBRATOR, FORECASTER
+from horizonband.reporting.looks import assign
 from horizonband.study.config import Config
 from horizonband.study.digests import code_digest, learner_digest, part_digest
 
-NN5 = "data/raw/NN5.csv"
+RAW = "data/raw"  # where downloads go
 WHOLE = "all"  # the part that holds every series of a dataset
 
 
@@ -37,6 +40,10 @@ def _forecaster_digest(settings: Settings) -> str | None:
     if settings.can.takes_learner:
         return learner_digest(settings.learner)
     return part_digest(FORECASTER, settings.forecaster)
+
+
+def _methods(runs: dict[str, list[str]]) -> list[str]:
+    return list(dict.fromkeys(method_of(run) for names in runs.values() for run in names))
 
 
 class Plan:
@@ -58,10 +65,11 @@ class Plan:
         dataset = self.config.datasets[name]
         if dataset.path and Path(dataset.path).is_dir():
             return sorted(str(path) for path in Path(dataset.path).glob("[!._]*") if path.is_file())
-        if dataset.source != "nn5":
+        if dataset.source not in PUBLIC:
             return [dataset.path] if dataset.path else []
-        copy = Path(os.environ.get("HORIZONBAND_DATA", "data/raw")) / "NN5.csv"
-        return [str(copy) if copy.exists() and not Path(NN5).exists() else NN5]
+        fetched = Path(RAW, PUBLIC[dataset.source].file)
+        copy = Path(os.environ.get("HORIZONBAND_DATA", RAW)) / fetched.name
+        return [str(copy if copy.exists() and not fetched.exists() else fetched)]
 
     def experiment_of(self, name: str) -> str | None:
         """The paper's experiment that a dataset repeats, if any."""
@@ -97,12 +105,13 @@ class Plan:
         }
         # Snakemake compares the content of an input only if its date is newer.
         files = map(Path, self.source_files(name))
-        content = "".join(file_digest(path) if path.is_file() else NN5_SHA256 for path in files)
+        awaited = PUBLIC[dataset["source"]].sha256 if dataset["source"] in PUBLIC else ""
+        content = "".join(file_digest(path) if path.is_file() else awaited for path in files)
         return task(
             "ingest.ingest",
             depends_on=content,
             dataset=dataset,
-            series_per_job=self.series_per_job,
+            series_per_job=dataset.pop("series_per_job") or self.series_per_job,
             series_per_shard=self.config.series_per_shard,
             samples=sorted(samples),
         )
@@ -113,11 +122,57 @@ class Plan:
 
     def aggregate(self, name: str) -> str:
         used = [[m, self.settings(name, m).describe()] for m in self.config.methods_of(name)]
-        return task("aggregate.tables", methods=used, **self._test_part(name))
+        made_from = {run: self._made_from(name, run) for run in self.config.methods_of(name)}
+        return task("aggregate.tables", methods=used, made_from=made_from, **self._test_part(name))
+
+    def _made_from(self, name: str, run: str) -> dict[str, Any]:
+        """What was trained for a run, with the digests of all the code that made its intervals."""
+        settings, trained = self.settings(name, run), {}
+        for folder in self.forecasters(name, run):
+            job = json.loads(self.train(name, folder))
+            trained[folder] = {"code": job["code"], "settings": job["arguments"]["settings"]}
+        return {
+            "trained": trained,
+            "calibration_code": json.loads(self.calibrate(name, run))["code"],
+            "forecaster_digest": _forecaster_digest(settings),
+            "calibrator_digest": part_digest(CALIBRATOR, settings.calibrator),
+        }
+
+    def published(self, name: str) -> str:
+        data, unlike = self.config.datasets[name], {}
+        for run in self.config.methods_of(name):
+            used = self.settings(name, run).describe()
+            unlike[method_of(run)] = unlike_the_paper(
+                used, data.test_size, data.stride, data.length
+            )
+        return task("aggregate.published", experiment=self.experiment_of(name), unlike=unlike)
+
+    def ranking(self, runs: dict[str, list[str]]) -> str:
+        trainings = {
+            name: {run: self.forecasters(name, run) for run in runs[name]} for name in runs
+        }
+        return self.experiment("ranking.rank", runs, trainings=trainings)
+
+    def figure(self, stage: str, runs: dict[str, list[str]], **arguments: Any) -> str:
+        """A figure depends on the looks and display names of its own methods alone."""
+        looks = self.looks(runs)
+        labels = {
+            name: label for name, label in self.config.labels.items() if name in {*looks, *runs}
+        }
+        return task(stage, style={"looks": looks, "labels": labels}, **arguments)
+
+    def looks(self, runs: dict[str, list[str]]) -> dict[str, int]:
+        return {name: self._looks[name] for name in _methods(runs)}
+
+    @cached_property
+    def _looks(self) -> dict[str, int]:
+        config = self.config
+        groups = [config.own_runs([name]) for name in config.datasets]
+        return assign(map(_methods, [*groups, *map(config.runs_of, config.experiments())]))
 
     def experiment(self, stage: str, runs: dict[str, list[str]], **arguments: Any) -> str:
         used = {
-            name: {run: self.settings(name, run).describe() for run in names}
+            name: [[run, self.settings(name, run).describe()] for run in names]
             for name, names in runs.items()
         }
         return task(stage, runs=used, **arguments)

@@ -1,10 +1,13 @@
 import warnings
 
 import pandas as pd
+from matplotlib.text import Text
 
 from horizonband import plot_forecast
+from horizonband.reporting.coverage import overview
 from horizonband.reporting.experiments import teaching
-from horizonband.reporting.style import palette
+from horizonband.reporting.looks import assign
+from horizonband.reporting.style import looks, palette, styled
 
 
 def test_a_teaching_figure_marks_exactly_the_misses():
@@ -26,3 +29,21 @@ def test_no_name_is_drawn_as_boxes(tmp_path):
 def test_a_method_keeps_its_colour_whoever_stands_beside_it():
     colours = palette(["pid", "enbpi", "dtaci", "auto"])
     assert len(set(colours.values())) == 4 and colours["auto"] == palette(["auto"])["auto"]
+
+
+def test_fifteen_methods_have_a_look_each_in_every_figure_and_each_level_is_named():
+    methods = [f"m{number}" for number in range(15)]
+    rows = pd.MultiIndex.from_product(
+        [["a", "b"], methods, [80, 90, 95], range(6)], names=["unique_id", "method", "level", "ds"]
+    ).to_frame(index=False)
+    rows = rows.assign(step=rows["ds"] % 2 + 1, cutoff=rows["ds"] // 2 * 2 - 1, y=rows["ds"])
+    rows = rows.assign(point=2.0, lower=0.0, upper=4.0)
+    metrics = rows.query("ds == 0").assign(picp=0.8, pinaw=0.5, winkler=0.9)
+    with styled(assign([methods, methods[::-2]])):
+        figures, everyone, some = overview(rows, metrics), looks(methods), looks(methods[::-2])
+    assert len({look.colour for look in everyone.values()}) == 15
+    assert some.items() <= everyone.items()
+    for name, figure in figures.items():
+        words = " ".join(text.get_text() for text in figure.findobj(Text))
+        levels = ["90%"] if name == "examples" else ["80%", "90%", "95%"]
+        assert all(level in words for level in levels), name

@@ -50,6 +50,8 @@ def test_every_target_and_a_series_that_fails(tmp_path):
     assert len(list(study.results.glob("synthetic/figures/*.png"))) == 6
     assert len(list(study.results.glob("synthetic/work/forecasts/*"))) == 7
     assert "Beside the paper" in (study.results / "synthetic/report.html").read_text()
+    verdicts = pd.read_csv(study.results / "synthetic/published.csv")["verdict"]
+    assert len(verdicts) == 5 and verdicts.str.startswith("not comparable").all()
     assert "train.train" in (study.results / "logs/run_times.csv").read_text()
     study.run("all", "--report=workflow.html")
     assert "The dashed line is the promised level" in (tmp_path / "workflow.html").read_text()

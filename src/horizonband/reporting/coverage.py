@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 import seaborn as sns
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -80,7 +79,8 @@ def _boxes(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
         ax=axes,
     )
     if len(own) * max(map(len, own)) > 115:  # letters that fit side by side
-        setp(axes.get_xticklabels(), rotation=35, ha="right")
+        for label in axes.get_xticklabels():
+            label.set(rotation=35, ha="right")
 
 
 def _against_width(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:

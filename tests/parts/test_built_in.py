@@ -138,3 +138,22 @@ def test_auto_ets_gives_its_own_points_and_intervals():
     assert (sparse["lower"] < sparse["upper"]).all()
     with pytest.raises(InputError, match="has no model 'os'"):
         IntervalForecaster(4, forecaster="statsforecast:os").fit(data)
+
+
+class Stuck:
+    def predict(self, histories, horizon, quantiles):
+        return np.full((len(histories), horizon), 100.0)
+
+
+def test_the_default_calibrator_moves_the_band_of_a_forecaster_that_a_drift_left_behind():
+    y = 100 + np.random.default_rng(0).normal(size=900) + 30 * (np.arange(900) > 200)
+    rows = IntervalForecaster(4, forecaster=Stuck()).backtest(y, 500).intervals
+    assert 0.85 < rows["y"].between(rows["lower"], rows["upper"]).mean() < 0.98
+    assert (rows["upper"] - rows["lower"]).mean() < 10  # a band around 100 would be 63 wide
+
+
+def test_the_default_calibrator_forgets_a_typing_mistake():
+    y = 100 + np.random.default_rng(0).normal(size=600) + 1000 * (np.arange(600) == 300)
+    rows = IntervalForecaster(4, forecaster=Stuck()).backtest(y, 200).intervals
+    assert 0.85 < rows["y"].between(rows["lower"], rows["upper"]).mean() < 0.95
+    assert (rows["upper"] - rows["lower"]).mean() < 2 * 3.29

@@ -5,6 +5,7 @@ With it, one set of scores can serve all steps, and a point forecast gets a band
 
 import numpy as np
 
+from horizonband.conformal.bias import Bias
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.conformal.tracker import Slice, Stage
 from horizonband.data.forecasts import normal_scores
@@ -13,6 +14,7 @@ from horizonband.stored import Stored
 SLOW = 0.005  # smoothing of each step's mean error: higher follows a change sooner, and is noisier
 FAST = 0.03  # the same, of the factor by which the errors of all steps have lately been larger
 CALMEST, WILDEST = 0.5, 5.0  # the least that this factor is, and the most that one time adds to it
+LATEST, OVER = 0.15, 0.2  # the same for the last few times, and the share at which it takes over
 NEIGHBOURS, NEIGHBOUR_ERRORS = 1.5, 20  # steps within this ratio count as so many errors of a step
 OWN_SHARE = 0.75  # of the band's shape that is the forecaster's own; the rest is a normal one
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
@@ -21,12 +23,12 @@ DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 class ErrorScale(Stored):
     """Running means of the absolute errors and of the forecaster's own spread: (series, steps)."""
 
-    STORED = ("count", "error", "spread", "recent")
+    STORED = ("count", "error", "spread", "recent", "latest")
 
     def __init__(self, series: int, steps: np.ndarray) -> None:
         self.steps = steps
         self.count, self.error, self.spread = np.zeros((3, series, len(steps)))
-        self.recent = np.ones((series, 1))
+        self.recent, self.latest = np.ones((2, series, 1))
         self._from = np.searchsorted(steps, steps / NEIGHBOURS)
         self._to = np.searchsorted(steps, steps * NEIGHBOURS, side="right")
 
@@ -60,11 +62,22 @@ class ErrorScale(Stored):
         count = judged.sum(axis=1, keepdims=True)
         ratio = ratios.sum(axis=1, keepdims=True) / np.maximum(count, 1)
         self.recent = self.recent + FAST * (count > 0) * (ratio - self.recent)
+        self._forget(np.where((error == 0).any(axis=1, keepdims=True), 0, ratio))
 
         self.count = self.count + known
         smoothing = np.maximum(SLOW, 1 / np.maximum(self.count, 1))
         self.error = np.where(known, self.error + smoothing * (error - self.error), self.error)
         self.spread = np.where(known, self.spread + smoothing * (spread - self.spread), self.spread)
+
+    def _forget(self, ratio: np.ndarray) -> None:
+        """Start again from the latest errors, once far larger ones are over.
+
+        Exact forecasts say nothing of that: a sparse series has many.
+        """
+        self.latest = self.latest + LATEST * (ratio > 0) * (ratio - self.latest)
+        is_over = self.latest < OVER * np.maximum(self.recent, CALMEST)
+        self.error = np.where(is_over, self.error * self.latest, self.error)
+        self.recent, self.latest = np.where(is_over, 1, [self.recent, self.latest])
 
     def _nearby(self, values: np.ndarray) -> np.ndarray:
         sums = np.concatenate([np.zeros_like(values[..., :1]), values.cumsum(axis=-1)], axis=-1)
@@ -80,19 +93,19 @@ def _over(values: np.ndarray, unit: np.ndarray) -> np.ndarray:
 
 
 class Rescale(Stage):
-    """Gives each forecast a raw band that is as wide as its error is likely to be."""
+    """Gives each forecast a raw band that lies where its error is likely to, and is as wide."""
 
-    STORED = ("scale", "issued")
+    STORED = ("scale", "bias", "issued")
 
     def __init__(self, settings: CalibratorSettings, series: int) -> None:
         self.steps, self.normal = settings.promise.steps, normal_scores(settings.quantiles)
-        self.scale = ErrorScale(series, self.steps)
+        self.scale, self.bias = ErrorScale(series, self.steps), Bias(series, len(self.steps))
 
     def start(self, slots: int, members: int) -> None:
-        self.issued = np.full((2, slots, *self.scale.count.shape), np.nan)
+        self.issued = np.full((4, slots, *self.scale.count.shape), np.nan)
 
     def issue(self, new: Slice) -> Slice:
-        scale, kept = self.scale.now(), np.flatnonzero(new.active[:, 0])
+        scale, kept = self._now(), np.flatnonzero(new.active[:, 0])
         self.issued[:, new.slot[kept, 0], kept] = scale[:, kept]
         return self._rescaled(new, scale)
 
@@ -100,16 +113,22 @@ class Rescale(Stage):
         series, steps = np.indices(due.y.shape)
         scale = self.issued[:, due.slot[:, self.steps - 1], series, steps]
         if np.isnan(scale).any():  # a forecast from before the first error is scored by today's
-            scale = np.where(np.isnan(scale), self.scale.now(), scale)
+            scale = np.where(np.isnan(scale), self._now(), scale)
         point = due.values[..., :1]
         spread = np.abs(due.values - point).sum(axis=-1) / np.abs(self.normal).sum()
-        self.scale.learn(np.abs(due.y - point[..., 0]), spread)
+        error, (mean_error, bias) = due.y - point[..., 0], scale[2:]
+        self.scale.learn(np.abs(error - bias) * (error != 0), spread)
+        self.bias.learn(error, mean_error)
         return self._rescaled(due, scale)
 
+    def _now(self) -> np.ndarray:
+        return np.concatenate([self.scale.now(), self.bias.now()])
+
     def _rescaled(self, part: Slice, scale: np.ndarray) -> Slice:
-        error, spread = scale[..., None]
+        error, spread, _, bias = scale[..., None]
         point, share = part.values[..., :1], own_share(spread)
         shape = share * _over(part.values - point, spread) + (1 - share) * self.normal
         values = point + DEVIATION * np.where(error > 0, error, 1) * shape
+        values[..., 1:] += bias
         y = np.where(scale[0] > 0, part.y, np.nan)
         return part._replace(values=values, y=y, certain=part.certain | (scale[0] == 0))

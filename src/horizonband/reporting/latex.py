@@ -21,6 +21,7 @@ COLUMNS = {
     "mean_rank": ("Rank", 1),
     "skill": ("Skill", 3),
     "picp": ("Coverage", 3),
+    "path_picp": ("Paths", 3),
     "at_or_below": ("At or below", 3),
     "pinaw": ("Width", 3),
     "winkler": ("Winkler", 3),

@@ -73,8 +73,9 @@ def begin():
     atexit.register(finish)
     # A module, or a Snakefile that is named with -s, is given no profile. Jobs share one process
     # so that TensorFlow is imported once, and each choice of a job looks at a few that wait.
-    workflow.execution_settings.use_threads = True
-    workflow.scheduling_settings.subsample = workflow.scheduling_settings.subsample or 64
+    if workflow.execution_settings:  # there are none for a report
+        workflow.execution_settings.use_threads = True
+        workflow.scheduling_settings.subsample = workflow.scheduling_settings.subsample or 64
     logger.addFilter(runner.Quietly())
 
 

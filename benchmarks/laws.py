@@ -251,6 +251,57 @@ def office_hours(rng: Rng) -> Case:
     return normal(rng, times, 0.5 + 0.05 * (times.hour.to_numpy() - 9), 16, 0.6)
 
 
+def periods(rng: Rng, freq: str, count: int) -> pd.DatetimeIndex:
+    return pd.date_range(
+        f"{rng.integers(2005, 2012)}-{rng.integers(1, 13)}", periods=count, freq=freq
+    )
+
+
+def collapse(rng: Rng, freq: str, year: int) -> Case:
+    """Two waves of it, with a full recovery one to three years before the end."""
+    horizon, length = min(year, 13), int(year * rng.uniform(0.7, 2))
+    before, after = int(year * rng.uniform(3, 6)), int(year * rng.uniform(1, 3))
+    time = np.arange(before + length + after + horizon)
+    season = 1 + rng.choice([0.1, 0.3]) * np.sin(2 * np.pi * (time / year + rng.random()))
+    depths = [1, rng.uniform(0.03, 0.4), 0.7, rng.uniform(0.2, 0.6), 1]
+    mean = season * np.interp(time, before + length * np.array([0, 0.06, 0.35, 0.5, 1]) - 1, depths)
+    return normal(rng, periods(rng, freq, len(time)), mean, horizon, mean)
+
+
+def decline(rng: Rng) -> Case:
+    """Counts that have fallen for 30 to 60 weeks, to between a fifth and a twentieth."""
+    steady, falling, horizon = rng.integers(60, 120), rng.integers(30, 61), rng.choice([13, 26])
+    time = np.arange(steady + falling + horizon)
+    mean = rng.choice([800, 5000]) * rng.uniform(0.05, 0.2) ** (
+        np.maximum(time - steady, 0) / falling
+    )
+    times, draws = periods(rng, "W-MON", len(time)), rng.poisson(mean[-horizon:], (DRAWS, horizon))
+    return Case(pd.Series(rng.poisson(mean[:-horizon]), times[:-horizon]), times[-horizon:], draws)
+
+
+def saturation(rng: Rng) -> Case:
+    """Logistic growth that has reached 0.88 to 0.98 of its ceiling."""
+    length, pace, horizon = rng.integers(80, 140), rng.uniform(0.08, 0.14), rng.choice([13, 26])
+    time = np.arange(length + horizon)
+    mean = 1 / (1 + np.exp(-pace * (time - length) - rng.uniform(2, 4)))
+    return normal(rng, periods(rng, "W-MON", len(time)), mean, horizon, 0.6 * mean)
+
+
+def bulk_orders(rng: Rng) -> Case:
+    def orders(*shape: int) -> np.ndarray:
+        return rng.poisson(20, shape) + 200 * (rng.random(shape) < 0.03)
+
+    times = days_until(some_days(rng)[-1], 744)
+    return Case(pd.Series(orders(730), times[:-14]), times[-14:], orders(DRAWS, 14))
+
+
+def first_moves(rng: Rng) -> Case:
+    """Constant for months, and noisy for the last few days."""
+    times = some_days(rng)
+    moving = np.arange(len(times)) >= len(times) - 14 - rng.choice([3, 8, 12])
+    return normal(rng, times, np.ones(len(times)), 14, moving)
+
+
 # Each kind, and the most that its expected Winkler score may be over the true interval's.
 KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
     "weekly": (weekly, 1.15),
@@ -279,4 +330,10 @@ KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
     "closed_days": (partial(closed_days, total=False), 1.5),
     "closed_days_total": (partial(closed_days, total=True), 1.5),
     "office_hours": (office_hours, 1.5),
+    "collapse_monthly": (partial(collapse, freq="MS", year=12), 2),
+    "collapse_weekly": (partial(collapse, freq="W-MON", year=52), 2),
+    "decline": (decline, 4),
+    "saturation": (saturation, 4),
+    "bulk_orders": (bulk_orders, 1.15),
+    "first_moves": (first_moves, 3),
 }

@@ -38,7 +38,7 @@ def judge(kind: str, seed: int) -> dict:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=list(KINDS))
-    parser.add_argument("--seeds", type=int, default=25)
+    parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=0)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
@@ -48,6 +48,8 @@ def main() -> None:
     table = results.groupby("kind", sort=False).agg(
         ratio=("ratio", "median"),
         worst_step=("worst_step", "median"),
+        tenth_worst_ratio=("ratio", lambda ratios: ratios.quantile(0.91, "nearest")),
+        tenth_worst_step=("worst_step", lambda steps: steps.quantile(0.09, "nearest")),
         highest_ratio=("ratio", "max"),
         lowest_step=("worst_step", "min"),
     )

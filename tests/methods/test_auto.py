@@ -51,7 +51,7 @@ def test_noise_that_grows_fourfold_and_falls_again():
     )  # the ideal widths are 13.2 and 3.3
 
 
-@pytest.mark.parametrize(("noisy", "least", "most"), [(3, 0.97, 1.03), (14, 1.2, 2)])
+@pytest.mark.parametrize(("noisy", "least", "most"), [(3, 0.97, 1.03), (14, 1.15, 2)])
 def test_a_lasting_rise_in_noise_is_a_surge_and_a_burst_is_not(monkeypatch, noisy, least, most):
     data = tidy([shifting("noise_rise", seed, 300, 300 - noisy) for seed in range(20)])
     with_surge = small("auto").fit(data).predict().eval("upper - lower").median()

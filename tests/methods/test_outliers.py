@@ -75,9 +75,9 @@ def test_a_new_weekly_peak_is_learnt_and_not_set_aside_for_ever():
 
 
 def test_frequent_spikes_are_part_of_the_noise():
-    y = ordinary(600)
-    y[np.random.default_rng(1).random(600) < 0.1] += 100
-    assert IntervalForecaster(7).backtest(y, 280).summary["picp"].item() > 0.86
+    y = ordinary(1500)
+    y[np.random.default_rng(1).random(1500) < 0.1] += 100
+    assert IntervalForecaster(7).backtest(y, 1120).summary["picp"].item() > 0.86
 
 
 @pytest.mark.parametrize("band", ["path", "total"])

@@ -12,12 +12,15 @@ from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts.base import Briefing
+from horizonband.forecasters.auto.experts.fresh_start import take_over
 from horizonband.forecasters.auto.experts.registry import EXPERTS
 from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
+from horizonband.forecasters.auto.growth import widen_for_growth
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
+from horizonband.forecasters.auto.spikes import Spikes
 from horizonband.forecasters.auto.surge import Surge
 from horizonband.forecasters.base import lengths
 from horizonband.parallel import check_for_stop
@@ -55,7 +58,7 @@ def forecast_chunk(
         ledger.record(history)
         briefing = Briefing(history, settings.quantiles, model["weights"])
         experts, counts = [expert(history, briefing) for expert in EXPERTS], Counts(history)
-        surge = Surge(history, settings.quantiles)
+        surge, spikes = Surge(history, settings.quantiles), Spikes(history, settings.quantiles)
         within = origins - history.stretch.start[:, None]
         wanted = np.argwhere((within > 0) & (within <= history.stretch.counts[:, None]))
         at_once = max(CELLS_AT_ONCE // horizon, 1)
@@ -67,7 +70,11 @@ def forecast_chunk(
             fold = fold_of(model, clock) if held_out else None
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
-            steady = np.hstack([surge.widen(cells, expert.forecast(cells)) for expert in experts])
+            steady = take_over(np.stack([expert.forecast(cells) for expert in experts], axis=1))
+            steady = widen_for_growth(cells, steady, settings.quantiles)
+            steady = np.hstack(
+                [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)]
+            )
             bands, adjusted = _restored(cells, steady, counts)
             for table, part in zip([values, *adjustments], [bands, *adjusted], strict=True):
                 table[row, column] = part.reshape(len(row), *table.shape[2:])

@@ -4,7 +4,7 @@ import numpy as np
 
 from horizonband.forecasters.auto import tuning
 from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
-from horizonband.forecasters.auto.outliers import Verdicts
+from horizonband.forecasters.auto.outliers import FEWEST_ERRORS, OPENS_RUN, Verdicts
 from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.stretch import Stretch
@@ -60,6 +60,7 @@ class RunningHistory:
         # Until a series has moved there is nothing to measure its errors by.
         self.flat = (self.count == 0) | ((self.lowest == self.highest) & ~self.launched)
         self._measure_errors(far)
+        self._find_spikes(near_forecast)
 
     def size(self, name: str, errors: np.ndarray, smoothing: float) -> np.ndarray:
         """The running mean of absolute errors, resistant to an outlier, and never 0."""
@@ -91,6 +92,37 @@ class RunningHistory:
         self.step_size = self.size("steps", self.change(1), 2 * tuning.SLOW)
         cycle_size = self.size("cycle steps", self.change(self.season), 2 * tuning.SLOW)
         self.cycle_size = np.fmax(cycle_size, self.near_slow / 2)
+
+    def _find_spikes(self, expected: np.ndarray) -> None:
+        """Each value's error in units of the level, or 0 if it is no spike. A run counts once."""
+        running, verdicts = self.running, self.verdicts
+        values = np.pad(self.effects.plain(self.stretch.values), [(0, 0), (1, 0)])
+        values = (values - verdicts.offset) / verdicts.gain
+        values = np.where(verdicts.verdict == OPENS_RUN, values, self.observed)
+        error = np.where(self.count > FEWEST_ERRORS, values - expected, np.nan)
+        level = running.quantiles(
+            "spike level", np.abs(self.observed), tuning.SURGE_STEPS * 2, [0.5]
+        )
+        self.spike_unit = level[0] + self.near_slow
+        unit, usual = (
+            running.past(f"{name} before a spike", table, 1).before(1)
+            for name, table in (("unit", self.spike_unit), ("scale", self.scale))
+        )
+        # The scale lags behind a growing series, so an error must be large for its level too.
+        relative = running.winsorised("recent relative errors", error / unit)
+        relative = running.mean("relative error", relative, tuning.SLOW)
+        usual = np.fmax(usual, unit * running.past("earlier relative error", relative, 1).before(1))
+        self.spikes = error / unit * (np.abs(error) > tuning.SPIKE * usual)
+        shares = [
+            running.mean(
+                f"spikes {side}",
+                np.sign(np.maximum(side * self.spikes, 0)),
+                1 / tuning.SPIKE_WINDOW,
+            )
+            for side in (-1, 1)
+        ]
+        # (2, series, origins): below and above.
+        self.spikes_recur = shares * np.minimum(self.count, tuning.SPIKE_WINDOW) > tuning.RECURRING
 
     def _mean_size(self, name: str, sizes: np.ndarray, smoothing: float) -> np.ndarray:
         return np.fmax(self.running.mean(name, sizes, smoothing), self.least_size)

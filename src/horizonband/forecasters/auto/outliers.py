@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.calendar import BY_MONTHS, DAY, Calendar
+from horizonband.data.calendar import BY_MONTHS, DAY, MONTHLY, Calendar
 from horizonband.stored import Stored
 
 # A value is an outlier beyond all three. Lower catches smaller blips, and more real values.
@@ -33,6 +33,7 @@ BLIPS_PER_SHIFT = 2  # after more, one outlier stretches nothing
 BLIPS_FADE = 0.997  # per step
 OUTAGE = 0.1  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
+LONGEST_OUTAGE = 9  # months
 BLIP = 3  # values of a run that still count as misses: more is truer to the level, and wider after
 LOGGED_RUNS = 5
 
@@ -44,6 +45,7 @@ FIELDS = np.dtype(
             "gain", "offset", "shifts", "runs",  # of the level so far; runs that might have been
             "former_gain", "former_offset", "shifted_at",  # before the last shift, and its age
             "age", "leading_zeros",  # steps since the first value that is not 0, and zeros before
+            "first", "has_moved",  # the first value, and whether any has differed from it
             "errors", "usual", "largest", "zero_share", "last",  # of ordinary values,
             "largest_value", "usual_top",  # and their top, now and while ``usual`` was measured
             "steps", "count", "restarts",  # of the run: steps, and values that say something
@@ -58,6 +60,7 @@ FIELDS = np.dtype(
 class Rules(NamedTuple):
     enabled: bool
     patience: int  # steps after which a run is taken for a level shift
+    outage: int  # the same for a stock-out
     seasons: np.ndarray
     fade: float  # of the largest error, per step
 
@@ -88,13 +91,24 @@ def patience(calendar: Calendar) -> int:
     return 4 if calendar.unit in BY_MONTHS or (calendar.dated and calendar.step >= 7) else 7
 
 
+def _outage(calendar: Calendar) -> int:
+    longest = OUTAGE_PATIENCE * patience(calendar)
+    if calendar.unit in MONTHLY:
+        longest = min(longest, LONGEST_OUTAGE // calendar.step)
+    elif calendar.unit == "day":
+        longest = min(longest, LONGEST_OUTAGE * 30 // calendar.step)
+    return max(longest, patience(calendar))
+
+
 class OutlierFilter(Stored):
     STORED = ("table", "cycle_errors", "runs")
 
     def __init__(self, series: int, seasons: list[int], calendar: Calendar, enabled: bool) -> None:
         longest = max(seasons, default=1)
         fade = 0.5 ** (1 / max(60, 3 * longest))
-        self.rules = Rules(enabled, patience(calendar), np.array(seasons, dtype=np.int64), fade)
+        self.rules = Rules(
+            enabled, patience(calendar), _outage(calendar), np.array(seasons, dtype=np.int64), fade
+        )
         self.table = np.zeros((series, len(FIELDS.names or ())))
         self.states["gain"] = 1
         self.cycle_errors = np.zeros((series, longest))
@@ -138,14 +152,19 @@ def _advance(
         verdict = ORDINARY
         if rules.enabled and value == 0 and state.age == 0:
             state.leading_zeros += 1
+        elif value == state.first and state.age > 0 and state.has_moved + state.leading_zeros == 0:
+            pass  # errors of 0 would say that the series never will move
         elif not np.isnan(value):
+            state.has_moved = state.age > 0
+            state.first = value if state.age == 0 else state.first
             steady = remembered = (value - state.offset) / state.gain
             if rules.enabled and not np.isnan(expected[series]):
                 shifts = state.shifts
                 usual = state.gain * expected[series] + state.offset
                 verdict = _judge(rules, state, cycle_errors[series], value, usual)
                 if verdict != ORDINARY:
-                    _log(runs[series], position[series], verdict, state.shifts > shifts)
+                    shifted = state.shifts > shifts or state.steps >= rules.outage
+                    _log(runs[series], position[series], verdict, shifted)
                     steady = np.nan
                     if state.age >= cycle_errors.shape[1] or state.count > 1:
                         remembered = np.nan
@@ -251,7 +270,7 @@ def _goes_on(
         loose = state.count > 2 and scatter > max(2.5 * noise, 0.2 * abs(state.miss) / state.count)
         if state.restarts > 1 or loose:
             return False
-    waited = rules.patience * (OUTAGE_PATIENCE if _is_outage(state) else 1)
+    waited = rules.outage if _is_outage(state) else rules.patience
     if state.steps >= waited and factor > 1e-3 and not _is_silent(state):
         _shift_level(state, factor, shift)
     return True
@@ -353,7 +372,7 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
     new_gain, new_offset = factor * gain, factor * offset + shift
     doubt = scatter + (0.0 if factor == 0 else noise / np.sqrt(state.count))
     below, above = (doubt, 0.0) if state.miss < 0 else (0.0, doubt)
-    if state.steps > rules.patience * OUTAGE_PATIENCE:  # the series has ended
+    if state.steps >= rules.outage:  # the series has ended
         return new_gain, new_offset, new_gain, new_offset, below, above
     if state.steps > rules.patience / 2:
         return new_gain, new_offset, gain, offset, below, above

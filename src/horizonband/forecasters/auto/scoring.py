@@ -22,7 +22,9 @@ class Ledger:
         stretch = history.stretch
         row, time = np.nonzero(np.arange(stretch.counts.max()) < stretch.counts[:, None])
         origin = (stretch.start - self.start)[row] + time + 1
-        self.verdict[row, origin] = history.verdicts.verdict[row, time + 1]
+        verdict, recurs = history.verdicts.verdict, history.spikes_recur.any(axis=0)
+        verdict = np.where(recurs & (verdict != LATE_IN_RUN), ORDINARY, verdict)
+        self.verdict[row, origin] = verdict[row, time + 1]
         self.shifts[row, origin] = history.verdicts.shifts[row, time + 1]
 
     def judge(

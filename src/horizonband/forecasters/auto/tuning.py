@@ -38,7 +38,14 @@ LAUNCH = 3  # values after a run of zeros that may yet be a blip
 LAUNCH_ERROR = 0.6  # of the first of them: higher is safer, and wide for longer
 SURGE_STEPS = 14  # rounded up to whole cycles: more is surer of a rise in noise, and later
 SURGE_RISE = 1.8  # their median error over the mean one before them; steady normal noise gives 0.85
+# A forecast above so many times the record has that share of the rest as its least deviation.
+UNSEEN, GROWTH_DOUBT = 1.5, 0.35
 OTHER_NOISE = 2.0  # standard deviations held around the other level, while a shift is in doubt
+
+# Spikes
+SPIKE = 5.0  # usual errors from which a value is one
+SPIKE_WINDOW = 730  # values: more knows a rarer spike, and forgets one later that has stopped
+RECURRING = 2.5  # spikes on one side in that window, from which they are no outliers
 
 # Counts
 

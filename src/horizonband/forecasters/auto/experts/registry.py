@@ -1,6 +1,12 @@
 """The experts in use. The network comes first: the blend favours it in a large panel."""
 
-from horizonband.forecasters.auto.experts import baseline, network, pretrained, random_walk
+from horizonband.forecasters.auto.experts import (
+    baseline,
+    fresh_start,
+    network,
+    pretrained,
+    random_walk,
+)
 from horizonband.forecasters.auto.experts.base import Expert
 
 EXPERTS: list[type[Expert]] = [
@@ -8,4 +14,5 @@ EXPERTS: list[type[Expert]] = [
     pretrained.Pretrained,
     baseline.Baseline,
     random_walk.RandomWalk,
+    fresh_start.FreshStart,
 ]

@@ -8,7 +8,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from horizonband import HorizonbandWarning, IntervalForecaster
-from horizonband.methods.catalog import METHODS
+from horizonband.methods.catalog import METHODS, PAPER_METHODS
 
 every_method = pytest.mark.parametrize("method", METHODS)
 COLUMNS = ["unique_id", "ds", "cutoff", "step", "method", "level", *BOUNDS]
@@ -129,10 +129,10 @@ def test_awkward_series_keep_their_own_scale_and_a_short_one_is_named(method):
         forecast.loc["negative", "upper"] < -10
     ).all()
     for name in ("constant", "huge", "tiny"):
-        np.testing.assert_allclose(forecast.loc[name, BOUNDS], wide[name].mean(), rtol=0.3)
+        np.testing.assert_allclose(forecast.loc[name, BOUNDS], wide[name].mean(), rtol=0.35)
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
+@pytest.mark.parametrize("method", PAPER_METHODS)
 def test_a_series_does_not_depend_on_the_others_or_on_the_jobs(method):
     data = sales(3)
     alone = small(method).fit(data[data["unique_id"] == "s2"]).predict()

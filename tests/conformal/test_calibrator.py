@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from horizonband.conformal.calibrator import Calibrator
 from horizonband.conformal.controllers import Aci, Feedback
 from horizonband.conformal.memories import Ring
-from horizonband.conformal.pooling import SHRINKAGE, PanelSums, borrow
 from horizonband.conformal.quantiles import exact_quantile
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.methods.catalog import method_settings
@@ -158,23 +157,3 @@ def test_a_ring_is_a_list_cut_to_its_last_values(pushes):
         expected += [value for value in values if not np.isnan(value)]
     held = ring.values[0][np.argsort(-ring.ages()[0])]
     assert held[~np.isnan(held)].tolist() == expected[-5:]
-
-
-def test_a_series_borrows_only_from_those_that_are_no_further_on():
-    ours = borrow(
-        np.array([1.0, np.inf, 4.0, np.inf]),
-        np.array([50, 2, 50, 2]),
-        np.array([5.0, 5, 9, 1]),
-        PanelSums(),
-    )
-    assert ours[[0, 1, 3]].tolist() == [1, 1, np.inf] and 2.5 < ours[2] < 2.6
-
-
-@pytest.mark.parametrize(
-    ("factors", "scores", "expected"),
-    [([4], 30, 2), ([0.49], 100, 0.7), ([2, 0.5], 20, 1), ([4] * 1000, 30, 4)],
-)
-def test_a_panel_with_shrinkage_believes_a_few_scores_by_half(factors, scores, expected):
-    own = (np.array(factors) - 1) / 2  # a correction moves both bounds
-    ours = borrow(own, np.full(len(own), scores), np.zeros(len(own)), PanelSums(), SHRINKAGE)
-    np.testing.assert_allclose(1 + 2 * ours, expected, rtol=0.005)

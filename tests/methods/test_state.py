@@ -30,7 +30,7 @@ def content(folder):
 
 @pytest.mark.parametrize(
     ("version", "method"),
-    [*((1, method) for method in PAPER_METHODS), (2, "aenbmimocqr"), (2, "auto")],
+    [*((1, method) for method in PAPER_METHODS), (2, "aenbmimocqr")],
 )
 def test_stored_states_open_and_go_on(version, method):
     """The files under fixtures/ stand for what users have stored. Never write them again."""
@@ -41,10 +41,11 @@ def test_stored_states_open_and_go_on(version, method):
     np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], rtol=1e-6)
 
 
-def test_auto_of_format_1_keeps_its_history_and_settings_and_is_trained_again(tmp_path):
-    folder = ROOT / "tests/fixtures/state-1"
-    stored = read_tree(next((folder / "auto").glob("*.npz")))
-    with pytest.warns(HorizonbandWarning, match="format 1.*trained again"):
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_auto_keeps_its_history_and_settings_and_is_trained_again(version, tmp_path):
+    folder = ROOT / f"tests/fixtures/state-{version}"
+    stored = read_tree(max((folder / "auto").glob("*.npz"), key=lambda path: path.stat().st_size))
+    with pytest.warns(HorizonbandWarning, match=f"format {version}.*trained again"):
         model = IntervalForecaster.load(folder / "auto")
     now = model.model_.state()
     assert now["settings"].items() >= stored["settings"].items()

@@ -21,12 +21,16 @@ class Band:
     joint_over: ClassVar[str | None] = None  # what has to be covered at once: steps or series
     is_sum: ClassVar[bool] = False
     alike_steps: ClassVar[bool] = True  # whether one set of scores may serve all steps
-    pooling: ClassVar[str] = "shrinkage"  # how the series of a panel average their corrections
 
     @property
     def steps(self) -> np.ndarray:
         """The steps that get an interval, counted from 1."""
         return np.arange(1, self.horizon + 1)
+
+    @property
+    def is_about_right(self) -> bool:
+        """Whether a sound forecaster's raw band would keep the promise as it is."""
+        return not (self.is_sum or self.joint_over)
 
     @property
     def scores_paths(self) -> bool:
@@ -69,19 +73,19 @@ class Band:
 class Path(Band):
     """All values of the horizon lie in their intervals at once."""
 
-    coverage, joint_over, pooling = "path_picp", "steps", "plain"
+    coverage, joint_over = "path_picp", "steps"
 
 
 class Targets(Band):
     """All series of a group lie in their intervals at once, at each step."""
 
-    coverage, joint_over, pooling = "targets_picp", "series", "plain"
+    coverage, joint_over = "targets_picp", "series"
 
 
 class Total(Band):
     """The sum over the horizon lies in one interval."""
 
-    is_sum, pooling = True, "plain"
+    is_sum = True
 
     @property
     def steps(self) -> np.ndarray:
@@ -106,7 +110,7 @@ class Cumulative(Band):
     """The running total lies in its interval at each step."""
 
     # The errors of running totals overlap, and grow in a way that only their own step can show.
-    is_sum, alike_steps, pooling = True, False, "skewed"
+    is_sum, alike_steps = True, False
 
     def accumulate(self, forecasts: Forecasts) -> Forecasts:
         adjustments = forecasts.adjustments or Adjustments.none(forecasts.y.shape)
@@ -119,6 +123,7 @@ class Cumulative(Band):
             y=self.outcomes(forecasts.y, adjustments.closed),
             outlier=None if outlier is None else np.logical_or.accumulate(outlier, axis=-1),
             adjustments=summed,
+            gap=None if forecasts.gap is None else forecasts.gap.cumsum(axis=-1),
         )
 
 

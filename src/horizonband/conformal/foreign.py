@@ -1,21 +1,21 @@
 """Calibrate forecasts that another model made, from whatever cutoffs it was run at.
 
-Each row gets a raw band as wide as its error is likely to be. The paper's calibrator corrects that
-band, with one set of scores for each series, and the series borrow from each other. Time moves from
-cutoff to cutoff, and an outcome counts once it is due.
+They pass the same stages as any forecaster's under the default calibrator. Only the schedule is the
+table's: time moves from cutoff to cutoff, and an outcome counts once it is due.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.difficulty import Difficulty
-from horizonband.conformal.pooling import PanelSums, borrow
-from horizonband.conformal.quantiles import scores_needed
+from horizonband.conformal.panel_sums import PanelSums
+from horizonband.conformal.scale import Rescale
 from horizonband.conformal.settings import CalibratorSettings
+from horizonband.conformal.stages import Correction
+from horizonband.conformal.tracker import Slice
+from horizonband.data.forecasts import Adjustments, normal_scores, split_bands
 
-WINDOW, RATE = 1000, 0.0005  # of the scores, and of ACI
+FEWEST_SCORES = 1000  # that a series' window holds
 
 
 class ForecastRows(NamedTuple):
@@ -31,97 +31,84 @@ class ForecastRows(NamedTuple):
 
 
 class RowCalibration:
-    """What has been learnt so far, and what each row was issued with."""
+    """What has been learnt so far. ``settings`` are those of the default calibrator."""
 
     def __init__(self, rows: ForecastRows, settings: CalibratorSettings) -> None:
-        self.rows, self.count = rows, int(rows.series.max()) + 1
-        self.calibrator = Calibrator(settings, self.count)
-        none = np.empty((self.count, 0, 1, len(settings.quantiles)))
-        self.calibrator.start(none, none[..., 0], settings.generator())
-        self.difficulty, self.half_width = (
-            Difficulty(self.count, rows.step.max() + 1),
-            rows.reach.mean(axis=1),
-        )
-        self.errors = np.abs(rows.y - rows.point)
-        self.estimates = np.full((len(rows.y), 3), np.nan)
-        self.distances = np.full((len(rows.y), 2), np.nan)  # of the raw band from the point
-        self.corrections = np.full((len(rows.y), len(settings.levels)), np.inf)
+        self.rows, self.shape = rows, (int(rows.series.max()) + 1, int(rows.step.max()) + 1)
+        (series, steps), (number, slots) = self.shape, _pending(rows)
+        window = max((settings.window or 1) * slots, FEWEST_SCORES)
+        settings = settings.model_copy(update={"horizon": steps, "window": -(-window // steps)})
+        self.slot, self.normal = number % slots, normal_scores(settings.quantiles)
+        self.rescale = Rescale(settings, series, follows_bias=False)
+        self.correction = Correction(settings, series, PanelSums(), 1, is_adaptive=True)
+        self.rescale.start(slots, 1)
+        self.correction.start(slots, 1)
+        none = np.empty((series, 0, steps, len(self.normal)))
+        self.correction.calibrator.start(none, none[..., 0], settings.generator(), series)
 
-    def issue(self, new: np.ndarray) -> None:
-        self._draw_band(new)
-        own, scores = self.calibrator.correction(), self.calibrator.memory.count()
-        shared = borrow(own, scores, np.zeros(self.count), PanelSums())[
-            self.rows.series[new], :, 0, 0
-        ]
-        self.corrections[new] = np.where(np.isnan(self.distances[new, :1]), np.inf, shared)
+    def issue(self, new: np.ndarray) -> np.ndarray:
+        """(rows, quantiles), infinite where the errors so far say nothing of their size."""
+        part, at = self._slice(new), (self.rows.series[new], self.rows.step[new])
+        part.slot[at[0]], part.active[at[0]] = self.slot[new, None], True
+        part = self.correction.issue(self.rescale.issue(part))
+        unknown = part.certain[at] | np.isinf(part.adjustments.above[at])
+        return np.where(unknown[:, None], np.copysign(np.inf, self.normal), part.values[at])
 
     def learn(self, due: np.ndarray) -> None:
-        rows, turns = self.rows, _in_turns(due, self.rows.series)
-        self.difficulty.judge(self.estimates[due], self.errors[due])
-        for turn in turns:
-            self.difficulty.learn(
-                rows.series[turn], rows.step[turn], self.half_width[turn], self.errors[turn]
-            )
-        # A forecast from before any error was known is scored by the size that is known now.
-        self._draw_band(due[np.isnan(self.distances[due, 0])])
-        for turn in turns:
-            self._score(turn)
+        for turn in _in_turns(due, self.rows):
+            part, at = self._slice(turn), (self.rows.series[turn], self.rows.step[turn])
+            part.slot[at], part.active[at], part.y[at] = self.slot[turn], True, self.rows.y[turn]
+            self.correction.learn(self.rescale.learn(part))
 
-    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        below, above = np.hsplit(self.distances, 2)
-        margin, point = self.corrections * (below + above), self.rows.point[:, None]
-        margin = np.where(np.isnan(margin), np.inf, margin)
-        lower, upper = (np.fmax(np.nan_to_num(side) + margin, 0) for side in (below, above))
-        return point - np.maximum.accumulate(lower, axis=1), point + np.maximum.accumulate(
-            upper, axis=1
+    def _slice(self, chosen: np.ndarray) -> Slice:
+        """With the raw forecasts of these rows. The model's own bounds are of the highest level."""
+        rows, shape = self.rows, self.shape
+        reach = np.nan_to_num(rows.reach[chosen])[:, (self.normal > 0).astype(int)]
+        values = np.full((*shape, len(self.normal)), np.nan)
+        values[rows.series[chosen], rows.step[chosen]] = (
+            rows.point[chosen, None] + reach * self.normal / self.normal.max()
+        )
+        origin, slot = np.zeros((2, *shape), np.int64)
+        active, outlier, certain = np.zeros((3, *shape), bool)
+        y, clock = np.full(shape, np.nan), np.zeros(shape[0])
+        return Slice(
+            clock, origin, slot, active, values, y, outlier, certain, Adjustments.none(shape)
         )
 
-    def _draw_band(self, at: np.ndarray) -> None:
-        """It leans as the model's own bounds do, as far as those are believed."""
-        rows, half = self.rows, self.half_width[at]
-        self.estimates[at] = estimates = self.difficulty.estimates(
-            rows.series[at], rows.step[at], half
-        )
-        parts = self.difficulty.weights(estimates) * np.nan_to_num(estimates)
-        lean = np.nan_to_num(rows.reach[at] / half[:, None], nan=1.0)
-        self.distances[at] = parts[:, :2].sum(axis=1, keepdims=True) * lean + parts[:, 2:]
 
-    def _score(self, turn: np.ndarray) -> None:
-        series, levels = self.rows.series[turn], self.corrections.shape[1]
-        raw, y = np.full((self.count, 1, 1 + 2 * levels), np.nan), np.full((self.count, 1), np.nan)
-        offsets = (self.distances[turn] * [-1, 1]).repeat(levels, axis=1)
-        raw[series, 0] = self.rows.point[turn, None] + np.pad(offsets, [(0, 0), (1, 0)])
-        y[series, 0] = self.rows.y[turn]
-        issued = np.full((self.count, levels, 1, 1), np.inf)
-        issued[series, :, 0, 0] = self.corrections[turn]
-        self.calibrator.learn(raw, y, issued)
-
-
-def calibrate_rows(rows: ForecastRows, levels: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+def calibrate_rows(
+    rows: ForecastRows, settings: CalibratorSettings
+) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper bounds of (rows, levels). They are infinite until there are enough scores."""
-    cutoffs = np.unique(rows.cutoff)
-    settings = CalibratorSettings(
-        levels=levels,
-        score="scaled",
-        window=max(WINDOW, 10 * int(scores_needed(1 - max(levels) / 100))),
-        rate=RATE,
-        origins="every" if len(cutoffs) > 100 else "block",
-    )
-    known = np.flatnonzero(~np.isnan(rows.y))
-    known = known[np.lexsort((rows.step[known], rows.time[known]))]
+    cutoffs, known = np.unique(rows.cutoff), np.flatnonzero(~np.isnan(rows.y))
+    known = known[np.argsort(rows.time[known], kind="stable")]
     falling_due = np.split(known, np.searchsorted(rows.time[known], cutoffs, side="right"))
     order = np.argsort(rows.cutoff, kind="stable")
     issuing = np.split(order, np.searchsorted(rows.cutoff[order], cutoffs[1:]))
     calibration = RowCalibration(rows, settings)
+    bands = np.empty((len(order), len(settings.quantiles)))
     for due, new in zip(falling_due, issuing, strict=False):
         calibration.learn(due)
-        calibration.issue(new)
-    return calibration.bounds()
+        bands[new] = calibration.issue(new)
+    _, lower, upper = split_bands(bands)
+    return np.minimum(lower, rows.point[:, None]), np.maximum(upper, rows.point[:, None])
 
 
-def _in_turns(due: np.ndarray, series: np.ndarray) -> list[np.ndarray]:
-    """The rows in order, in groups in which no series comes twice."""
-    due = due[np.argsort(series[due], kind="stable")]
-    turn = np.arange(len(due)) - np.searchsorted(series[due], series[due])
+def _pending(rows: ForecastRows) -> tuple[np.ndarray, int]:
+    """Each row's forecast, counted within its series, and the most that are under way at once."""
+    number, most = np.zeros(len(rows.y), np.int64), 1
+    order = np.argsort(rows.series, kind="stable")
+    for own in np.split(order, np.flatnonzero(np.diff(rows.series[order])) + 1):
+        cutoffs, number[own] = np.unique(rows.cutoff[own], return_inverse=True)
+        most = max(most, int((np.searchsorted(cutoffs, rows.time[own]) - number[own]).max()))
+    return number, most
+
+
+def _in_turns(due: np.ndarray, rows: ForecastRows) -> list[np.ndarray]:
+    """The rows in order of time, in groups that have one time of each series."""
+    due = due[np.lexsort((rows.time[due], rows.series[due]))]
+    series = rows.series[due]
+    times = (np.diff(rows.time[due], prepend=rows.time[due[:1]]) != 0).cumsum()
+    turn = times - times[np.searchsorted(series, series)]
     order = np.argsort(turn, kind="stable")
     return np.split(due[order], np.flatnonzero(np.diff(turn[order])) + 1) if len(due) else []

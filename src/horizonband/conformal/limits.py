@@ -27,13 +27,21 @@ def floored(bound: np.ndarray, never_negative: np.ndarray) -> np.ndarray:
 
 
 def within_limits(
-    intervals: Intervals, never_negative: np.ndarray, settings: CalibratorSettings
+    intervals: Intervals,
+    never_negative: np.ndarray,
+    settings: CalibratorSettings,
+    members: np.ndarray | int = 1,
 ) -> Intervals:
-    """``never_negative`` says for each series whether none of its values has been below 0."""
+    """``never_negative`` says for each series whether none of its values has been below 0.
+
+    The limits hold for each of a sum's ``members``, of which some may not have started.
+    """
     band = settings.promise
     terms = np.maximum(band.quantity(~intervals.closed), 1)[:, None]  # the values in each sum
     least = -np.inf if settings.minimum is None else settings.minimum * terms
     most = np.inf if settings.maximum is None else settings.maximum * terms
+    members = np.reshape(members, (-1, 1, 1))
+    least, most = np.minimum(least, least * members), np.maximum(most, most * members)
     has_floor = never_negative[:, None, None] & settings.floor_at_zero & (settings.minimum is None)
 
     def limited(bound: np.ndarray) -> np.ndarray:

@@ -1,120 +1,67 @@
-"""Borrowing strength across the series of a panel, never from a series that is further on."""
+"""Borrowing from the other series of a panel, as far as they are alike.
 
-from collections.abc import Callable
+A correction is taken as the logarithm of the factor by which it changes the width. The series'
+corrections differ by chance and in truth. What is left of their variance once chance is taken out
+sets the weight of each one's own (empirical Bayes). A series that lies too far out for either keeps
+its own, however alike the rest are (Efron and Morris, 1972).
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
 from horizonband.conformal.controllers import Feedback
+from horizonband.conformal.panel_sums import Summing
 from horizonband.stored import Stored
 
-PANEL_SCORES = 30_000  # a series' own scores count as much as the panel once it has this many
-ORDINARY = (-0.2, 5.0)  # in raw widths: a dead or erratic series tells the panel no more than this
+ORDINARY = (-1.0, np.log(11))  # a dead or erratic series tells the panel no more than this
 LARGEST = 100.0  # raw widths: a larger correction comes from a width that was next to nothing
-FACTORS = (0.3, 11.0)  # the same limits, for the factor by which a width is corrected
+FAR_OUT = 2.0  # squared standard errors: lower trusts an odd series sooner, and chance too
+DOUBT = 0.85  # of the variance that is left, by which a normal 90% band has to grow
 HALF_BELIEVED = (100, 30)  # scores at which a narrowing, and a widening, is half believed
 HALF_PANEL = 100  # the number of series at which the panel's miss rate is half believed
 SLOW = 0.01  # smoothing of the long-run miss rate
 GAIN = 2.5
-_BY_STEP = ("scores", "corrections")
-
-Table = tuple[np.ndarray, np.ndarray, np.ndarray]  # times, the series summed, and the sums
-Tables = dict[str, Table]
 
 
-class PanelSums(Stored):
-    """Sums over the series of a panel that are no further on than a given one.
+class Evidence(NamedTuple):
+    """What each series' own scores say. The arrays are (series, ..., steps)."""
 
-    The sample of a panel adds them up itself, and keeps them for each time. Any other series looks
-    up those small tables and adds its own part, so shards can run apart and in any order.
-    """
-
-    STORED = ("tables",)
-
-    def __init__(self) -> None:
-        self.sample: Tables | None = None  # set where the series follow one
-        self._kept: dict[str, list[Table]] = {}
-
-    def so_far(self, name: str, values: np.ndarray, clocks: np.ndarray) -> np.ndarray:
-        """``values`` has a row for each series, and ``clocks`` says where each stands."""
-        if self.sample is not None:
-            return values + _looked_up(self.sample.get(name), clocks)
-        order = np.argsort(clocks, kind="stable")
-        ordered, sums = clocks[order], values[order].cumsum(axis=0, dtype=float)
-        ends = np.flatnonzero(np.diff(ordered, append=np.inf) > 0)
-        # Corrections differ little between steps, so the table keeps their mean.
-        kept = sums[ends].mean(axis=-1, keepdims=True) if name in _BY_STEP else sums[ends]
-        parts = self._kept.setdefault(name, [])
-        parts.append((ordered[ends], ends + 1, kept))
-        if len(parts) > 100:
-            parts[:] = [_joined(parts)]
-        return sums[np.searchsorted(ordered, clocks, side="right") - 1]
-
-    @property
-    def sample_size(self) -> int:
-        return max((int(table[1].max()) for table in (self.sample or {}).values()), default=1)
-
-    @property
-    def tables(self) -> Tables:
-        return {name: _joined(parts) for name, parts in self._kept.items()}
-
-    @tables.setter
-    def tables(self, tables: Tables) -> None:
-        self._kept = {name: [table] for name, table in tables.items()}
+    correction: np.ndarray  # in raw widths, and infinite where the scores are too few
+    scores: np.ndarray  # their number
+    variance: np.ndarray  # of the correction's logarithm, by chance
+    unlike: np.ndarray | float = 0.0  # the variance by which a series is known to differ
+    offset: np.ndarray | float = 0.0  # that its misses have added to the logarithm
 
 
-def _joined(parts: list[Table]) -> Table:
-    """For each time, the latest of the sums that have the most series behind them."""
-    clocks, series, sums = (np.concatenate(column) for column in zip(*parts, strict=True))
-    order = np.lexsort((series, clocks))
-    best = order[np.diff(clocks[order], append=np.inf) > 0]
-    return clocks[best], series[best], sums[best]
+def borrow(own: Evidence, clocks: np.ndarray, so_far: Summing, about_right: bool) -> np.ndarray:
+    """Each series' correction. A raw band that is ``about_right`` is left so by a few scores."""
+    known = np.isfinite(own.correction)
+    ours, count = _log_factor(np.where(known, own.correction, 0)), np.where(known, own.scores, 0)
+    told = np.clip(ours, *ORDINARY)
+    moments = np.stack([count, count * told, count * told**2, count * own.variance], axis=1)
+    total, *rest = np.moveaxis(so_far(moments, clocks), 1, 0)
+    mean, square, chance = (part / np.maximum(total, 1) for part in rest)
+
+    between = np.maximum(square - mean**2 - chance, 0)
+    apart = between + np.maximum((ours - mean) ** 2 - FAR_OUT * (own.variance + between), 0) * known
+    weight = known * apart / (apart + own.variance)
+    believed = total / (total + np.where(mean < 0, *HALF_BELIEVED)) if about_right else 1
+    estimate = believed * mean + weight * (ours - believed * mean)
+    estimate += 0 if about_right else DOUBT * (1 - weight) * apart
+    # The panel says little of a series that is known to differ, so it gets the wider of the two.
+    weight = known * own.unlike / (own.unlike + own.variance)
+    estimate += weight * np.maximum(ours - estimate, 0) + DOUBT * (1 - weight) * own.unlike
+    return np.where(total > 0, _correction(estimate + own.offset), np.inf)
 
 
-def _looked_up(table: Table | None, clocks: np.ndarray) -> np.ndarray | float:
-    if table is None:
-        return 0.0
-    times, _, sums = table
-    rows = np.searchsorted(times, clocks, side="right") - 1
-    return np.where((rows >= 0).reshape(-1, *[1] * (sums.ndim - 1)), sums[rows], 0)
+def _log_factor(correction: np.ndarray) -> np.ndarray:
+    """A straight line below 0, since a band may be narrowed to nothing, and one bound further."""
+    return np.log1p(2 * np.clip(correction, 0, LARGEST)) + 2 * np.minimum(correction, 0)
 
 
-class Pooling(NamedTuple):
-    """How the corrections of a panel's series become one."""
-
-    link: Callable[[np.ndarray], np.ndarray]  # what is averaged, from a series' correction
-    inverse_link: Callable[[np.ndarray, np.ndarray], np.ndarray]  # from that mean, and its scores
-
-
-def _shrunk(mean: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    believed = scores / (scores + np.where(mean < 0, *HALF_BELIEVED))
-    return np.expm1(believed * mean) / 2
-
-
-PLAIN = Pooling(lambda own: np.clip(own, *ORDINARY), lambda mean, _: mean)
-# For corrections that are skewed: the geometric mean of their factors.
-SKEWED = Pooling(lambda own: np.log1p(np.maximum(own, -0.5)), lambda mean, _: np.expm1(mean))
-# For raw bands that are about right already, which a few scores would only make noisier.
-SHRINKAGE = Pooling(lambda own: np.log(np.clip(1 + 2 * own, *FACTORS)), _shrunk)
-POOLINGS = {"plain": PLAIN, "skewed": SKEWED, "shrinkage": SHRINKAGE}
-
-
-def borrow(
-    correction: np.ndarray,
-    count: np.ndarray,
-    clocks: np.ndarray,
-    sums: PanelSums,
-    pooling: Pooling = PLAIN,
-) -> np.ndarray:
-    """Shrink each series' correction towards the panel's, by how few scores stand behind it."""
-    finite = np.isfinite(correction)
-    own, count = np.where(finite, np.minimum(correction, LARGEST), 0), np.where(finite, count, 0)
-    total = sums.so_far("scores", count, clocks)
-    mean = sums.so_far("corrections", pooling.link(own) * count, clocks) / np.maximum(total, 1)
-    shrunk = (count * own + PANEL_SCORES * pooling.inverse_link(mean, total)) / (
-        count + PANEL_SCORES
-    )
-    return np.where(total > 0, shrunk, np.inf)
+def _correction(log_factor: np.ndarray) -> np.ndarray:
+    return (np.expm1(np.maximum(log_factor, 0)) + np.minimum(log_factor, 0)) / 2
 
 
 class PanelDrift(Stored):
@@ -131,11 +78,11 @@ class PanelDrift(Stored):
         self.pace = min(1.5 / horizon, 0.15)  # feedback is up to a horizon old
         self.fast, self.slow, self.seen = np.zeros((3, *shape[:-1], 1))
 
-    def learn(self, feedback: Feedback, clocks: np.ndarray, sums: PanelSums) -> None:
+    def learn(self, feedback: Feedback, clocks: np.ndarray, so_far: Summing) -> None:
         due = feedback.due.sum(axis=-1, keepdims=True)
         missed = (feedback.due & feedback.missed).sum(axis=-1, keepdims=True)
         moving = due > 0
-        tallies = sums.so_far("misses", np.concatenate([moving, missed, due], axis=-1), clocks)
+        tallies = so_far(np.concatenate([moving, missed, due], axis=-1), clocks)
         series, all_missed, all_due = np.split(tallies, 3, axis=-1)
         rate = all_missed / np.maximum(all_due, 1)
         excess = np.minimum(rate - self.alpha, self.alpha) * series / (series + HALF_PANEL)

@@ -16,6 +16,7 @@ FAST = 0.03  # the same, of the factor by which the errors of all steps have lat
 CALMEST, WILDEST = 0.5, 5.0  # the least that this factor is, and the most that one time adds to it
 LATEST, OVER = 0.15, 0.2  # the same for the last few times, and the share at which it takes over
 NEIGHBOURS, NEIGHBOUR_ERRORS = 1.5, 20  # steps within this ratio count as so many errors of a step
+LUCK = 2.0  # over the number of errors: the share by which the first few may be too small
 OWN_SHARE = 0.75  # of the band's shape that is the forecaster's own; the rest is a normal one
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 
@@ -50,7 +51,8 @@ class ErrorScale(Stored):
     def now(self) -> np.ndarray:
         """As ``usual``, with the error as it has lately been."""
         error, spread = self.usual()
-        return np.stack([error * np.maximum(self.recent, CALMEST), spread])
+        luck = 1 + LUCK / np.maximum(self.count.sum(axis=1, keepdims=True), 1)
+        return np.stack([error * luck * np.maximum(self.recent, CALMEST), spread])
 
     def learn(self, error: np.ndarray, spread: np.ndarray) -> None:
         """Take absolute errors, NaN where none is due, and the spreads of their forecasts."""
@@ -97,7 +99,10 @@ class Rescale(Stage):
 
     STORED = ("scale", "bias", "issued")
 
-    def __init__(self, settings: CalibratorSettings, series: int) -> None:
+    def __init__(
+        self, settings: CalibratorSettings, series: int, follows_bias: bool = True
+    ) -> None:
+        self.follows_bias = follows_bias
         self.steps, self.normal = settings.promise.steps, normal_scores(settings.quantiles)
         self.scale, self.bias = ErrorScale(series, self.steps), Bias(series, len(self.steps))
 
@@ -118,7 +123,8 @@ class Rescale(Stage):
         spread = np.abs(due.values - point).sum(axis=-1) / np.abs(self.normal).sum()
         error, (mean_error, bias) = due.y - point[..., 0], scale[2:]
         self.scale.learn(np.abs(error - bias) * (error != 0), spread)
-        self.bias.learn(error, mean_error)
+        if self.follows_bias:
+            self.bias.learn(error, mean_error)
         return self._rescaled(due, scale)
 
     def _now(self) -> np.ndarray:
@@ -126,9 +132,14 @@ class Rescale(Stage):
 
     def _rescaled(self, part: Slice, scale: np.ndarray) -> Slice:
         error, spread, _, bias = scale[..., None]
-        point, share = part.values[..., :1], own_share(spread)
+        point = part.values[..., :1]
+        share = own_share(spread) * (part.values != point).any(axis=-1, keepdims=True)
         shape = share * _over(part.values - point, spread) + (1 - share) * self.normal
         values = point + DEVIATION * np.where(error > 0, error, 1) * shape
         values[..., 1:] += bias
         y = np.where(scale[0] > 0, part.y, np.nan)
-        return part._replace(values=values, y=y, certain=part.certain | (scale[0] == 0))
+        # What the panel knows of the correction is of no use before the first error of one's own.
+        unknown, given = np.where(np.isnan(scale[0]), np.inf, 0), part.adjustments
+        adjustments = given._replace(below=given.below + unknown, above=given.above + unknown)
+        certain = part.certain | (scale[0] == 0)
+        return part._replace(values=values, y=y, certain=certain, adjustments=adjustments)

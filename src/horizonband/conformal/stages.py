@@ -4,7 +4,9 @@ import numpy as np
 
 from horizonband.conformal.bands import Band
 from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.pooling import POOLINGS, PanelDrift, PanelSums, borrow
+from horizonband.conformal.evidence import OwnScores
+from horizonband.conformal.panel_sums import PanelSums
+from horizonband.conformal.pooling import PanelDrift, borrow
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.conformal.tracker import Slice, Stage
 
@@ -32,24 +34,38 @@ class Correction(Stage):
     Every ``steering``-th forecast steers the controllers. All of them give scores.
     """
 
-    STORED = ("calibrator", "drift", "issued", "idle")
+    STORED = ("calibrator", "own", "drift", "issued", "idle")
 
     def __init__(
-        self, settings: CalibratorSettings, series: int, sums: PanelSums, steering: int = 1
+        self,
+        settings: CalibratorSettings,
+        series: int,
+        sums: PanelSums,
+        steering: int,
+        is_adaptive: bool,
     ) -> None:
         self.settings, self.sums, self.steering = settings, sums, steering
         self.calibrator = Calibrator(settings, series)
         self.score = self.calibrator.score
+        self.own = (
+            OwnScores(self.calibrator)
+            if (is_adaptive and not self.score.band.scores_targets) or settings.shared
+            else None
+        )
         self.drift = PanelDrift(self.score.alpha, self.score.shape, settings.horizon)
         self.idle = np.zeros(series, dtype=np.int64)  # forecasts that had no width to be scored by
 
     def start(self, slots: int, members: int) -> None:
+        if self.own:
+            self.own.start(slots)
         self.issued = np.zeros((len(self.idle), -(-slots // self.steering), *self.score.shape[1:]))
 
     def issue(self, new: Slice) -> Slice:
         correction, slot = self._correction(new.clock), new.slot[:, 0]
         series = np.flatnonzero(new.active[:, 0] & (slot % self.steering == 0))
         self.issued[series, slot[series] // self.steering] = correction[series % len(correction)]
+        if self.own:
+            correction = self.own.within_experience(new.values, correction)
         bounds = np.concatenate(self.score.interval(new.values, correction), axis=1)
         return new._replace(values=bounds.swapaxes(1, 2))
 
@@ -57,8 +73,12 @@ class Correction(Stage):
         self.idle = self.idle + (due.certain & due.active)[:, : self.score.shape[-1]].sum(axis=1)
         if self.settings.conformal:
             feedback = self.calibrator.learn(due.values, due.y, self._issued_in(due.slot))
+            if self.own:
+                self.own.learn(due.values, due.y, feedback)
             if self.settings.shared:
-                self.drift.learn(feedback, due.clock, self.sums)
+                self.drift.learn(
+                    feedback, due.clock, self.sums.named(f"misses of {self.settings.band}")
+                )
         return due
 
     def rest(self) -> None:
@@ -79,10 +99,14 @@ class Correction(Stage):
     def _correction(self, clock: np.ndarray) -> np.ndarray:
         if not self.settings.conformal:
             return np.zeros(self.score.shape)
-        correction = self.calibrator.correction(self.drift.shift())
-        if self.settings.shared:
-            count, pooling = self.calibrator.memory.count(), POOLINGS[self.score.band.pooling]
-            correction = borrow(correction, count, clock, self.sums, pooling)
+        if not self.own:
+            correction = self.calibrator.correction()
+        elif self.settings.shared:
+            own = self.own.evidence(self.drift.shift())
+            so_far = self.sums.named(f"corrections of {self.settings.band}")
+            correction = borrow(own, clock, so_far, self.score.band.is_about_right)
+        else:
+            correction = self.own.evidence(np.zeros(1)).correction
         if self.idle.any():  # a long history without a sale is no lack of history
             long_enough = self.idle[:, None, None, None] >= self.calibrator.needed
             correction = np.where(np.isinf(correction) & long_enough, UNTRIED, correction)

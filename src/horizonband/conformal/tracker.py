@@ -26,6 +26,7 @@ class Slice(NamedTuple):
     outlier: np.ndarray
     certain: np.ndarray  # forecasts without a width, which are neither scored nor corrected
     adjustments: Adjustments
+    gap: np.ndarray | None = None  # as in ``Forecasts``
 
 
 class Stage(Stored):
@@ -115,6 +116,7 @@ class Tracker(Stored):
             adjustments=Adjustments(*(p[at] for p in given))
             if given
             else Adjustments.none(rows.shape),
+            gap=None if forecasts.gap is None else np.where(rows < 0, np.nan, forecasts.gap[at]),
         )
 
     def _scheduled(self, positions: np.ndarray) -> np.ndarray:

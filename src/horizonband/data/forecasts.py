@@ -45,6 +45,7 @@ class Forecasts:
     adjustments: Adjustments | None = None
     strides: np.ndarray | None = None  # (series,): steps between origins, if not every one is made
     points_only: bool = False  # the forecaster gave no bounds, so the point stands in for each
+    gap: np.ndarray | None = None  # like ``y``: from a sum's point to the total of its members'
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, or -1 if it is absent."""

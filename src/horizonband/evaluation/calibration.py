@@ -64,7 +64,7 @@ def _calibrated(forecasts: PastForecasts, settings: Settings, calendar: Calendar
         rows = ForecastRows(
             series, step - 1, cutoff, time, y, point, _reach(forecasts, point, levels[-1])
         )
-        lower, upper = calibrate_rows(rows, levels)
+        lower, upper = calibrate_rows(rows, settings)
     else:
         lower, upper = np.stack(
             [_own_band(forecasts, level) for level in levels], axis=1

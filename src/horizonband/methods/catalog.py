@@ -170,7 +170,9 @@ def _parts(pair: Pair, forecaster: Any, calibrator: Any) -> dict[str, Any]:
     name = pair.calibrator if calibrator is None else calibrator
     parts |= {"origins": "every"} if CALIBRATOR.is_open(name) else CALIBRATORS[name]
     if parts.get("strategy") == "auto":
-        parts |= {"origins": "every", "shared": name == "adaptive"}
+        parts["origins"] = "every"
+    if parts.get("strategy") in ("auto", None):
+        parts["shared"] = name == "adaptive"
     if parts.get("strategy") == "arima" and name != "none":
         parts["past_origins"] = ARIMA_ORIGINS
     return parts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from horizonband.conformal.pooling import PanelSums
+from horizonband.conformal.panel_sums import PanelSums
 from horizonband.conformal.tracker import Slice, Stage
 from horizonband.data.forecasts import split_bands
 from horizonband.methods.settings import Settings
@@ -70,8 +70,11 @@ class Combination(Stage):
         loss -= loss.min(axis=-1, keepdims=True)
         series = np.ones((len(clock), 1, 1))
         if self.settings.shares_weights:
-            series = self.sums.so_far("series", series, clock)
-            panel = self.sums.so_far("losses", np.minimum(loss, 1), clock) / series
+            series = self.sums.so_far(f"series of {self.settings.band}", series, clock)
+            panel = (
+                self.sums.so_far(f"losses of {self.settings.band}", np.minimum(loss, 1), clock)
+                / series
+            )
             loss += PANEL_SHARE * (panel - loss)
         weights = np.exp(-((loss / SPREAD) ** 2)) + 1e-300
         weights[..., :1] *= self.head_start * series**HEAD_START

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.conformal.limits import Intervals
-from horizonband.conformal.pooling import Tables
+from horizonband.conformal.panel_sums import Tables
 from horizonband.conformal.quantiles import scores_needed
 from horizonband.conformal.settings import CalibratorSettings
 from horizonband.data.forecasts import level_of
@@ -92,7 +92,8 @@ def in_order(tables: list[pd.DataFrame], series: list[Series]) -> pd.DataFrame:
     return table.iloc[np.argsort(rank, kind="stable")].reset_index(drop=True)
 
 
-def warn_of_infinite_bounds(table: pd.DataFrame) -> None:
+def warn_of_infinite_bounds(table: pd.DataFrame) -> list[str]:
+    """The series that have one."""
     kind = table_kind(table)
     infinite = table[np.isinf(table[list(kind.bounds)]).any(axis=1)]
     for (method, asked), rows in infinite.groupby(["method", kind.asked]):
@@ -102,6 +103,7 @@ def warn_of_infinite_bounds(table: pd.DataFrame) -> None:
             f"{kind.asked} {asked:g} needs at least {scores_needed(tail)} past errors, and more "
             "for a joint band or after a run of misses. Give more history or a lower level."
         )
+    return infinite["unique_id"].unique().tolist()
 
 
 def report_failures(failures: dict[str, str], succeeded: bool, method: str) -> None:

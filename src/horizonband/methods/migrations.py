@@ -13,18 +13,17 @@ from horizonband.reading.layout import Layout
 
 
 def restore(state: dict[str, Any], version: int, named: dict[str, Any]) -> Model:
-    """Every method goes on exactly, except that ``auto`` of format 1 is trained again."""
+    """Every method goes on exactly, except that ``auto`` of an earlier format is trained again."""
     if version == 1:
-        panel, settings = state["panel"], Settings(**state["settings"])
-        panel["source"]["layout"] = _layout(panel).model_dump(mode="json")
-        if settings.strategy == "auto":
-            warn(
-                f"The state has format {version}. Its history and settings are kept, and "
-                f"{state['method']} was trained again from them, so its intervals may differ a "
-                "little."
-            )
-            return Model.restore(state | {"fitted": []}, named).fit()
-        starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
+        state["panel"]["source"]["layout"] = _layout(state["panel"]).model_dump(mode="json")
+    if version <= 2 and (settings := Settings(**state["settings"])).strategy == "auto":
+        warn(
+            f"The state has format {version}. Its history and settings are kept, and "
+            f"{state['method']} was trained again from them, so its intervals may differ a little."
+        )
+        return Model.restore(state | {"fitted": []}, named).fit()
+    if version == 1:
+        starts = {one["name"]: one["calendar"]["start"] for one in state["panel"]["series"]}
         state["fitted"] = [_from_format_1(part, starts, settings) for part in state["fitted"]]
     if version <= 2:
         state["fitted"] = [_from_format_2(part, state["settings"]) for part in state["fitted"]]
@@ -54,11 +53,7 @@ def _from_format_1(
 ) -> dict[str, Any]:
     first, seen = part["tracker"]["first"], part["tracker"]["seen"]
     next_origin = seen + (first - seen) % settings.horizon
-    added: dict[str, Any] = {
-        "idle": np.zeros_like(seen),
-        "sums": {"tables": {}},
-        "issued_weights": None,
-    }
+    added: dict[str, Any] = {"idle": np.zeros_like(seen), "sums": {"tables": {}}}
     return {
         "follows": False,
         "starts": [(name, starts[name]) for name in part["names"]],
@@ -70,17 +65,12 @@ def _from_format_1(
 
 
 def _from_format_2(part: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
-    forecaster = part["forecaster"]
-    if "lessons" in forecaster:
-        forecaster["models"] = forecaster.pop("lessons")
-        for chunk in forecaster["chunks"]:  # a bookmark only saves time
-            chunk.update(model=chunk.pop("lesson"), bookmark={})
     old, stride = part.pop("tracker"), settings["horizon"] if settings["origins"] == "block" else 1
     part["calibration"] = {
         "tracker": old | {"stride": np.full_like(old["seen"], stride)},
         "sums": old["sums"],
-        "combination": old["blend"] | {"issued": old["issued_weights"]},
-        "rescale": None,
-        "correction": old,
+        "combination": {},
+        "correction": old | {"own": None},
+        **dict.fromkeys(["bottom_up", "rescale", "single"]),
     }
     return part

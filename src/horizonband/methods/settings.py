@@ -57,7 +57,10 @@ class Settings(ForecasterSettings, CalibratorSettings):
         if self.probabilities and self.nesting != "outwards":
             raise ValueError("quantiles are always nested outwards")
         if self.shared and (not can.takes_panel or self.score != "scaled"):
-            raise ValueError("only auto, with scaled scores, can share scores between series")
+            raise ValueError(
+                "scores are shared between series only if they are scaled, and the forecaster is "
+                "auto or one of the public protocol"
+            )
         return self
 
     @property
@@ -66,9 +69,15 @@ class Settings(ForecasterSettings, CalibratorSettings):
         return CALIBRATOR.is_open(self.calibrator)
 
     @property
+    def is_adaptive(self) -> bool:
+        """Whether the calibrator is the default one, which is auto's own too."""
+        is_autos = self.calibrator is None and self.can.has_members
+        return self.conformal and (self.calibrator == "adaptive" or is_autos)
+
+    @property
     def rescales(self) -> bool:
         """Whether the raw bands are drawn anew from past errors. Those of auto already are."""
-        return self.calibrator == "adaptive" and self.conformal and not self.can.has_members
+        return self.is_adaptive and not self.can.has_members
 
     @property
     def replays(self) -> bool:

@@ -1,0 +1,80 @@
+"""Sums over the series of a panel, never over one that is further on than the one that asks."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from horizonband.stored import Stored
+
+MOST_STEPS = 24  # that a table keeps; a further step takes the sums of a nearby one
+
+Table = tuple[np.ndarray, np.ndarray, np.ndarray]  # times, the series summed, and the sums
+Tables = dict[str, Table]
+Summing = Callable[[np.ndarray, np.ndarray], np.ndarray]  # ``so_far`` under one name
+
+
+class PanelSums(Stored):
+    """Sums over the series of a panel that are no further on than a given one.
+
+    The sample of a panel adds them up itself, and keeps them for each time. Any other series looks
+    up those small tables and adds its own part, so shards can run apart and in any order.
+    """
+
+    STORED = ("tables",)
+
+    def __init__(self) -> None:
+        self.sample: Tables | None = None  # set where the series follow one
+        self._kept: dict[str, list[Table]] = {}
+
+    def so_far(self, name: str, values: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+        """``values`` is (series, ..., steps), and ``clocks`` says where each series stands."""
+        steps = _kept_steps(values.shape[-1])
+        if self.sample is not None:
+            if name not in self.sample:
+                return values + 0.0
+            nearby = np.searchsorted(steps, np.arange(values.shape[-1]))
+            return values + _looked_up(self.sample[name], clocks)[..., nearby]
+        order = np.argsort(clocks, kind="stable")
+        ordered, sums = clocks[order], values[order].cumsum(axis=0, dtype=float)
+        ends = np.flatnonzero(np.diff(ordered, append=np.inf) > 0)
+        parts = self._kept.setdefault(name, [])
+        parts.append((ordered[ends], ends + 1, sums[ends][..., steps]))
+        if len(parts) > 100:
+            parts[:] = [_joined(parts)]
+        return sums[np.searchsorted(ordered, clocks, side="right") - 1]
+
+    def named(self, name: str) -> Summing:
+        return partial(self.so_far, name)
+
+    @property
+    def sample_size(self) -> int:
+        return max((int(table[1].max()) for table in (self.sample or {}).values()), default=1)
+
+    @property
+    def tables(self) -> Tables:
+        return {name: _joined(parts) for name, parts in self._kept.items()}
+
+    @tables.setter
+    def tables(self, tables: Tables) -> None:
+        self._kept = {name: [table] for name, table in tables.items()}
+
+
+def _joined(parts: list[Table]) -> Table:
+    """For each time, the latest of the sums that have the most series behind them."""
+    clocks, series, sums = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = np.lexsort((series, clocks))
+    best = order[np.diff(clocks[order], append=np.inf) > 0]
+    return clocks[best], series[best], sums[best]
+
+
+def _looked_up(table: Table, clocks: np.ndarray) -> np.ndarray:
+    times, _, sums = table
+    rows = np.searchsorted(times, clocks, side="right") - 1
+    return np.where((rows >= 0).reshape(-1, *[1] * (sums.ndim - 1)), sums[rows], 0)
+
+
+def _kept_steps(count: int) -> np.ndarray:
+    if count <= MOST_STEPS:
+        return np.arange(count)
+    return np.unique(np.geomspace(1, count, MOST_STEPS).round().astype(int)) - 1

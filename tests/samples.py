@@ -61,3 +61,12 @@ class Shrunk:
 def manual_module(page="extending.md"):
     """The source of the module that a page of the manual asks its reader to write."""
     return re.search(r"```python\n(# mine.py\n.*?)```", (ROOT / "docs" / page).read_text(), re.S)[1]
+
+
+def table_of(series):
+    """From values by name to daily series that end together."""
+    days = pd.date_range("2022-01-01", periods=max(map(len, series.values())))
+    parts = (
+        pd.DataFrame({"unique_id": n, "ds": days[-len(y) :], "y": y}) for n, y in series.items()
+    )
+    return pd.concat(parts, ignore_index=True)

@@ -1,12 +1,12 @@
 """The cheap half of a method, for one unit of series. Live models and backtests both use it.
 
-raw forecasts → combination → the band's terms → scale → calibrator → adjustments → limits
+raw forecasts → combination → bottom-up → the band's terms → scale → calibrator → limits
 """
 
 import numpy as np
 
 from horizonband.conformal.limits import Intervals, within_limits
-from horizonband.conformal.pooling import PanelSums, Tables
+from horizonband.conformal.panel_sums import PanelSums, Tables
 from horizonband.conformal.scale import Rescale
 from horizonband.conformal.stages import Collapse, Correction
 from horizonband.conformal.tracker import Stage, Tracker
@@ -14,9 +14,11 @@ from horizonband.data.forecasts import Adjustments, Forecasts, split_bands
 from horizonband.data.panel import Series, start_clocks
 from horizonband.errors import SetupError
 from horizonband.forecasters.findings import Findings
+from horizonband.methods.bottom_up import BottomUp, with_members
 from horizonband.methods.combination import Alone, Combination
 from horizonband.methods.delegation import Delegation
 from horizonband.methods.settings import Settings
+from horizonband.methods.unchanged import reach_of_unchanged
 from horizonband.stored import Stored
 
 MOST_STEERING = 64  # pending corrections in a replay, so that the state is linear in the horizon
@@ -27,11 +29,17 @@ NOT_A_NUMBER = "the forecast is not a number. Look for extreme values in the dat
 class Calibration(Stored):
     """``series`` are the unit's targets, and ``trained`` the length of each one's training part."""
 
-    STORED = ("tracker", "sums", "combination", "rescale", "correction")
+    STORED = ("tracker", "sums", "combination", "bottom_up", "rescale", "correction", "single")
 
-    def __init__(self, settings: Settings, series: list[Series], trained: np.ndarray) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        series: list[Series],
+        trained: np.ndarray,
+        sums: PanelSums | None = None,
+    ) -> None:
         self.settings, self.series, self.trained = settings, series, trained
-        self.band, self.sums = settings.promise, PanelSums()
+        self.band, self.sums = settings.promise, sums or PanelSums()
         self.tracker = Tracker(settings, start_clocks(series))
         has_members = settings.can.has_members
         self.combination = Combination(settings, trained, self.sums) if has_members else Alone()
@@ -40,10 +48,24 @@ class Calibration(Stored):
         self.correction = (
             Delegation(settings, series)
             if settings.delegates
-            else Correction(settings, len(series), self.sums, steering)
+            else Correction(settings, len(series), self.sums, steering, settings.is_adaptive)
         )
-        stages = [self.combination, Collapse(self.band), self.rescale, self.correction]
+        self.bottom_up = (
+            BottomUp(len(series), settings.horizon) if any(one.members for one in series) else None
+        )
+        stages = [
+            self.combination,
+            self.bottom_up,
+            Collapse(self.band),
+            self.rescale,
+            self.correction,
+        ]
         self.stages: list[Stage] = [stage for stage in stages if stage]
+        # The total of one step is that step, whose own interval draws on the scores of all steps.
+        self.single: Calibration | None = None
+        if self.band.is_sum and self.band.steps[0] == 1 and settings.is_adaptive:
+            by_step = settings.model_copy(update={"band": "step"})
+            self.single = Calibration(by_step, series, trained, self.sums)
 
     def start(self, held_out: Forecasts, sample: Tables | None = None) -> None:
         """Take the first scores. ``sample`` is the sums of the sample that the series follow."""
@@ -52,7 +74,9 @@ class Calibration(Stored):
             raise SetupError(
                 f"{settings.forecaster_label} gives points only, so it needs a calibrator"
             )
-        held_out = self.band.accumulate(held_out)
+        if self.single:
+            self.single.start(held_out, sample)
+        held_out = self._prepared(held_out)
         strides = np.ones_like(self.trained) if held_out.strides is None else held_out.strides
         live = settings.horizon if settings.origins == "block" else strides
         if settings.replays and held_out.origins.size:
@@ -78,10 +102,13 @@ class Calibration(Stored):
         self, forecasts: Forecasts, origins: np.ndarray, until: np.ndarray | None = None
     ) -> list[Intervals]:
         """Learn up to each of (series, blocks) ``origins`` and give its intervals, then go on."""
-        forecasts, blocks = self.band.accumulate(forecasts), []
-        for origin in origins.T:
+        singles = (
+            self.single.run(forecasts, origins, until) if self.single else [None] * origins.shape[1]
+        )
+        forecasts, blocks = self._prepared(forecasts), []
+        for origin, single in zip(origins.T, singles, strict=True):
             self.tracker.advance(forecasts, origin, self.stages)
-            blocks.append(self._intervals(forecasts))
+            blocks.append(self._intervals(forecasts, single))
         if until is not None:
             self.tracker.advance(forecasts, until, self.stages)
         self.correction.rest()
@@ -100,23 +127,34 @@ class Calibration(Stored):
             failures[name] = cause or own.get(name, NOT_A_NUMBER)
         return failures
 
+    def _prepared(self, forecasts: Forecasts) -> Forecasts:
+        return self.band.accumulate(with_members(forecasts, self.series, self.trained))
+
     def _start_calibrator(self, correction: Correction, held_out: Forecasts) -> None:
         """From all held-out forecasts at once, unless it is about to live through them."""
         rows = slice(0 if self.settings.replays else None)
         values, y = held_out.values[:, rows, :, 0], held_out.y[:, rows]
         values, y, _ = self.band.collapse(values, y, Adjustments.none(y.shape))
+        if correction.own and self.bottom_up:
+            correction.own.set_apart(np.array([bool(one.members) for one in self.series]))
         rng = self.settings.generator(self.series[0].name, "calibrator")
         panel = len(self.series) if self.sums.sample is None else self.sums.sample_size
         correction.calibrator.start(values, y, rng, panel)
 
-    def _intervals(self, forecasts: Forecasts) -> Intervals:
+    def _intervals(self, forecasts: Forecasts, single: Intervals | None) -> Intervals:
         """The intervals from where the tracker stands."""
         new = self.tracker.issue(forecasts, self.stages, kept=np.zeros(len(self.series), bool))
         point, lower, upper = (part.swapaxes(1, 2) for part in split_bands(new.values))
         certain, adjustments = self.band.everywhere(new.certain)[:, None], new.adjustments
-        lower = np.where(certain, point, lower) - adjustments.below[:, None]
-        upper = np.where(certain, point, upper) + adjustments.above[:, None]
-        pairs = zip(self.series, self.tracker.seen, strict=True)
-        never_negative = np.array([not (one.y[:seen] < 0).any() for one, seen in pairs])
-        intervals = Intervals(point[:, 0], lower, upper, adjustments.closed)
-        return within_limits(intervals, never_negative, self.settings)
+        seen = [one.y[:count] for one, count in zip(self.series, self.tracker.seen, strict=True)]
+        reach = np.zeros(lower.shape)
+        for row in np.flatnonzero(certain.any(axis=(1, 2))):
+            reach[row] = reach_of_unchanged(seen[row], point[row, 0], self.settings)
+        lower = np.where(certain, point - reach, lower) - adjustments.below[:, None]
+        upper = np.where(certain, point + reach, upper) + adjustments.above[:, None]
+        intervals = Intervals(point[:, 0].copy(), lower, upper, adjustments.closed)
+        for ours, theirs in zip(intervals[:3], single[:3] if single else (), strict=False):
+            ours[..., 0] = theirs[..., 0]
+        never_negative = np.array([not (y < 0).any() for y in seen])
+        members = np.array([len(one.members) or 1 for one in self.series])
+        return within_limits(intervals, never_negative, self.settings, members)

@@ -41,7 +41,9 @@ def test_the_share_of_infinite_bounds():
 
 def test_measures_by_step_and_by_width(tmp_path):
     half = np.tile([1.0, 2, 3, 4, 5, 6, 7, 8, 9, 10], 10)
-    used = {"m": {"whole": False, "levels": [80.0], "probabilities": [], "horizon": 2}}
+    used = {
+        "m": {"whole": False, "levels": [80.0], "probabilities": [], "horizon": 2, "band": "step"}
+    }
     finish(Panel([SERIES]), rows(np.full(100, 1.5), half), {"m": {}}, Design(used, 100)).save(
         tmp_path
     )

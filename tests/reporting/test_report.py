@@ -20,7 +20,7 @@ HOSTILE = "</script><img src=x onerror=console.error(1)>"
 def folder(tmp_path):
     panel = read_panel(sales(8).replace("s3", HOSTILE), ReadOptions())
     own = {"horizon": 4, "levels": [80, 90], "learner": Shrunk}
-    methods = {"aenbmimocqr": own, "enbpi": own | {"maximum": 60}}
+    methods = {"aenbmimocqr": own, "enbpi": own | {"conformal": False}}
     backtest(panel, {m: method_settings(m, s) for m, s in methods.items()}, 40).save(tmp_path)
     return tmp_path
 

@@ -19,7 +19,7 @@ from horizonband.cli.flags import default_method, events_file, given_settings
 from horizonband.data.archive import is_stream
 from horizonband.data.panel import Block, Panel
 from horizonband.data.tables import tidy, write_csv
-from horizonband.errors import InputError
+from horizonband.errors import InputError, warn
 from horizonband.methods import state
 from horizonband.methods.catalog import (
     HALVES,
@@ -29,12 +29,15 @@ from horizonband.methods.catalog import (
     refuse_unread,
 )
 from horizonband.methods.changes import compare
+from horizonband.methods.checks import check_data
 from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
 from horizonband.methods.stored_parts import require_named
 from horizonband.parts.loading import name_of
 from horizonband.reading.later import read_future
 from horizonband.reading.meaning import check_same_meaning
+
+REFIT = "Add --refit to train anew on the whole history, or use another --state"
 
 
 class Request(NamedTuple):
@@ -69,7 +72,9 @@ def run(request: Request, out: Path, plot: bool) -> None:
             with progress_shown("Fitting"):
                 model.fit(request.jobs)
         # The state moves on last, so that a night that fails can simply be run again.
+        troubles = model.unforecast, model.unbounded
         table = model.predict(future)
+        changed |= troubles != (model.unforecast, model.unbounded)  # which ``status`` reports
         write_csv(table, out)
         if picture and len(table):
             _plot(table, model, picture)
@@ -86,15 +91,18 @@ def dry_run(request: Request) -> None:
     stored = _stored(request)
     if stored and not request.refit:
         model, events = stored, _checked_settings(request, stored).events
-        lines = compare(model.panel, _merged(request, model)).lines()
+        panel = _merged(request, model)
+        lines = compare(model.panel, panel).lines()
+        model.panel = panel
         lines += ["The table of events was replaced."] * (events != model.settings.events)
     else:
         model = _plan(request, stored)
+        warn(*check_data(model.panel, model.settings))
         series = model.panel.targets()
         lines = [
             f"A model was trained on {len(series):,} series of {sum(map(len, series)):,} values."
         ]
-    _future(request, model)
+    model.check_future(_future(request, model))
     say("Nothing was written. After a real run:" if lines else "Nothing would change.")
     for line in lines:
         say(f"  {line}")
@@ -151,13 +159,17 @@ def _checked_settings(request: Request, model: Model) -> Settings:
         "method": label_of(model.method, asked) if is_same else request.method,
         **asked.describe(),
     }
+    if (kind := _asked_for(model.settings)) != _asked_for(asked):
+        raise InputError(f"the state was fitted with {kind}, not {_asked_for(asked)}. {REFIT}")
     for name, was in before.items():
         if name != "events" and now.get(name, was) != was:
-            raise InputError(
-                f"the state was fitted with {name} {was}, not {now[name]}. Add --refit to train "
-                "anew on the whole history, or use another --state"
-            )
+            raise InputError(f"the state was fitted with {name} {was}, not {now[name]}. {REFIT}")
     return asked
+
+
+def _asked_for(settings: Settings) -> str:
+    quantiles = list(settings.probabilities)
+    return f"quantile {quantiles}" if quantiles else f"levels {list(settings.levels)}"
 
 
 def _merged(request: Request, model: Model) -> Panel:

@@ -30,6 +30,7 @@ def show(folder: Path, as_json: bool, max_age: float | None) -> bool:
     series = pd.DataFrame(found["series"]).rename(columns={"unique_id": "series"})
     series["note"] = series.pop("skipped").fillna("")
     series.loc[series.pop("stale") & (series["note"] == ""), "note"] = "stale"
+    series.loc[series.pop("too_low") & (series["note"] == ""), "note"] = "covered too rarely"
     show_table(series.sort_values("note", key=lambda note: note == "", kind="stable"), most=50)
     say("")
     for problem in found["problems"] or ["All is well."]:

@@ -53,6 +53,7 @@ def backtest(
         warn(*one.notes())
         report_failures(one.failures, True, method)
     warn_of_infinite_bounds(result.intervals)
+    warn(*result.record["shortfalls"])
     return result
 
 

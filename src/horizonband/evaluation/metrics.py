@@ -90,6 +90,7 @@ def score(
     keys, values = [rows[name] for name in names], {kind.coverage: hit}
     if kind is QUANTILES:
         values["pinball"] = pinball(rows) / scale
+        values["below"] = (rows["y"] < rows["value"]).astype(float).where(hit.notna())
     else:
         values |= {"pinaw": width(rows) / scale, "winkler": winkler(rows) / scale}
         if "oracle_lower" in rows:
@@ -116,6 +117,7 @@ def score(
 def further_last(table: pd.DataFrame) -> pd.DataFrame:
     further = [name for name in FURTHER_MEASURES if name in table]
     further += [name for name in table if name.endswith("_sd") or name == "n_seeds"]
+    further += [name for name in table if name.endswith("too_low")]
     return table[[*table.columns.drop(further), *further]]
 
 

@@ -22,6 +22,7 @@ from horizonband.evaluation.seeds import by_method, method_of, with_seeds
 from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
 from horizonband.methods.intervals import in_order, report_failures
 from horizonband.methods.reconciling import reconciled
+from horizonband.methods.shortfalls import shortfall_notes, too_low
 
 FILES = (
     "intervals.csv",
@@ -150,12 +151,21 @@ def assemble(
     summary = pd.DataFrame(rows, columns=keys)
     for table in (summarise(metrics, count), mean_ranks(metrics)):
         summary = summary.merge(table, how="left", on=keys)
-    counts = {"n_series": 0, "n_failed": count}
     horizon = next(iter(settings.values()))["horizon"]
+    stride, notes = design.stride or horizon, list[str]()
+    metrics = metrics.assign(too_low=False)
+    for method, own in metrics.groupby("method", sort=False):
+        metrics.loc[own.index, "too_low"] = too_low(own, settings[method], stride)
+        found = shortfall_notes(metrics.loc[own.index], settings[method]["band"])
+        notes += [f"{method}: {note}" for note in found]
+    low = metrics[metrics["too_low"]].groupby(keys)["unique_id"].nunique()
+    summary = summary.join(low.rename("n_too_low"), on=keys)
+    counts = {"n_series": 0, "n_failed": count, "n_too_low": 0}
     record = {
         "test_size": design.test_size,
-        "stride": (stride := design.stride or horizon),
+        "stride": stride,
         "notes": _phase_notes(panel, horizon, stride, design.test_size),
+        "shortfalls": notes,
         "n_series": count,
         "data_checksum": panel.checksum(),
         "methods": settings,

@@ -8,6 +8,8 @@ from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing
 from horizonband.methods.settings import Settings
 
+RECENT = 30  # values of a series that are held against the limits
+
 
 def check_data(panel: Panel, settings: Settings) -> list[str]:
     """Refuse what cannot be done, and give a note on each thing that will go unused."""
@@ -21,7 +23,7 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
         notes.append(
             f"{settings.forecaster_label} takes no covariates or holidays; they are unused."
         )
-    notes += _check_calendar(panel, settings)
+    notes += _check_calendar(panel, settings) + limit_notes(panel, settings, refuse=True)
     if has_inputs and not (settings.together or can.takes_any_covariates):
         raise InputError("columns given with --input are only used by auto, or with --together")
     text = [panel.exog_names[at] for at in panel.series[0].categorical]
@@ -29,6 +31,27 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
         raise InputError(f"{listing(text)} holds text, and only auto takes categories")
     if settings.together and panel.has_sums():
         raise InputError("--sum-by cannot be combined with --together")
+    return notes
+
+
+def limit_notes(panel: Panel, settings: Settings, refuse: bool = False) -> list[str]:
+    """Of recent values beyond a limit. If most of a series' are, the limit may be refused."""
+    notes = []
+    for name, side, word in (("minimum", -1, "below"), ("maximum", 1, "above")):
+        if (limit := getattr(settings, name)) is None:
+            continue
+        recent = {o.name: o.y[~np.isnan(o.y)][-RECENT:] for o in panel.targets() if not o.members}
+        beyond = {one: (side * (y - limit) > 0).mean() for one, y in recent.items() if len(y)}
+        if refuse and (wrong := [one for one, share in beyond.items() if share > 0.5]):
+            raise InputError(
+                f"most recent values of {listing(wrong)} lie {word} the {name} of {limit:g}. "
+                f"Correct the {name}, or leave it out"
+            )
+        if some := [one for one, share in beyond.items() if share]:
+            notes.append(
+                f"Recent values of {listing(some)} lie {word} the {name} of {limit:g}, where no "
+                "interval can cover them."
+            )
     return notes
 
 

@@ -25,7 +25,7 @@ from horizonband.forecasters.units import (
 )
 from horizonband.methods.catalog import label_of
 from horizonband.methods.changes import compare, stale_note
-from horizonband.methods.checks import check_data, missing_future
+from horizonband.methods.checks import check_data, limit_notes, missing_future
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
     SampleFit,
@@ -38,6 +38,7 @@ from horizonband.methods.newcomers import borrowed, borrowing_note
 from horizonband.methods.reconciling import reconciled
 from horizonband.methods.settings import Settings
 from horizonband.methods.stored_parts import restored_settings, settings_state
+from horizonband.methods.unchanged import unchanged_notes
 from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future
 from horizonband.reading.later import read_later
@@ -53,6 +54,7 @@ class Model:
         self.fitted: list[Fitted] = []
         self.failures: dict[str, str] = {}
         self.unforecast: dict[str, str] = {}  # the same, of those that the last forecast lacked
+        self.unbounded: list[str] = []  # the series whose last forecast had an infinite bound
         self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
 
     @property
@@ -84,7 +86,7 @@ class Model:
         """Take a merged history: score what has come due, and fit only series that are new."""
         if panel is self.panel:
             return
-        warn(*compare(self.panel, panel).notes())
+        warn(*compare(self.panel, panel).notes(), *limit_notes(panel, self.settings))
         units = self._units(panel.series)
         # A period that looked finished may turn out not to be. Its series are then fitted again.
         sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]
@@ -140,7 +142,8 @@ class Model:
         if shut:
             warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
         table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
-        warn_of_infinite_bounds(table)
+        self.unbounded = warn_of_infinite_bounds(table)
+        warn(*unchanged_notes(self.panel.targets()) * self.settings.is_adaptive)
         return table
 
     def past_intervals(self) -> pd.DataFrame:
@@ -195,6 +198,7 @@ class Model:
             "fitted": [part.state() for part in self.fitted],
             "failures": self.failures,
             "unforecast": self.unforecast,
+            "unbounded": self.unbounded,
         }
 
     @classmethod
@@ -205,6 +209,7 @@ class Model:
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
         model.failures, model.unforecast = state["failures"], state.get("unforecast", {})
+        model.unbounded = state.get("unbounded", [])
         by_name = {one.name: one for one in model.panel.series}
         model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model

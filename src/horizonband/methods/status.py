@@ -11,6 +11,7 @@ from horizonband.errors import listing
 from horizonband.methods.catalog import changed_settings
 from horizonband.methods.changes import steps_behind
 from horizonband.methods.model import Model
+from horizonband.methods.shortfalls import shortfall_notes, too_low
 from horizonband.methods.state import Generation
 
 # Coverage is too low if it lacks this much, and this many standard errors.
@@ -22,13 +23,21 @@ GROWN = 2  # times the history that it was trained on, from which a refit is wis
 def status(model: Model, generations: list[Generation], max_age: float | None) -> dict[str, Any]:
     """``problems`` want someone's attention. ``refit`` gives the reasons for one."""
     targets, saved = model.panel.targets(), generations[0].get("saved")
-    behind, coverage = steps_behind(targets), recent_coverage(model)
+    rows, behind = _recent_outcomes(model), steps_behind(targets)
+    coverage, by_series = recent_coverage(model, rows), _by_series(model, rows)
+    missing = set(by_series.loc[by_series["too_low"], "unique_id"])
     skipped = model.skipped()
     low = [one for one in coverage if one["too_low"]]
     problems = [
-        f"Level {one['level']:g} has lately covered {one['coverage']:.0%} of {one['count']:,}."
+        f"Quantile {one['level'] / 100:g} has lately had {one['coverage']:.0%} of {one['count']:,} "
+        "at or below it."
+        if model.settings.probabilities
+        else f"Level {one['level']:g} has lately covered {one['coverage']:.0%} of {one['count']:,}."
         for one in low
     ]
+    problems += shortfall_notes(by_series, model.settings.band)
+    if model.unbounded:
+        problems.append(f"Infinite bounds: {listing(model.unbounded)}.")
     if behind:
         problems.append(f"Stale: {listing(behind)}.")
     if skipped:
@@ -44,7 +53,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
     return {
         "ok": not problems,
         "problems": problems,
-        "refit": ["Coverage is below its level."] * bool(low) + _unused_history(model),
+        "refit": ["Coverage is below its level."] * bool(low or missing) + _unused_history(model),
         "method": model.label,
         "settings": settings
         | ({"events": len(model.settings.events)} if "events" in shown else {}),
@@ -59,39 +68,62 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
                 "length": len(one),
                 "stale": one.name in behind,
                 "skipped": skipped.get(one.name),
+                "too_low": one.name in missing,
             }
             for one in targets
         ],
     }
 
 
-def recent_coverage(model: Model) -> list[dict[str, Any]]:
-    """For each level, of what the band promises: values, paths, all targets, or totals."""
+def _recent_outcomes(model: Model) -> pd.DataFrame:
+    """With a ``hit`` for each of what the band promises: values, paths, all targets, or totals."""
     rows = model.past_intervals().dropna(subset="y")
-    hit, kind = covered(rows) == 1, table_kind(rows)
+    hit = covered(rows) == 1
     if model.settings.promise.joint_over == "steps":
         hit = hit.groupby([rows["level"], rows["unique_id"], rows["cutoff"]]).transform("all")
         rows = rows[rows["step"] == model.settings.horizon]
     elif model.settings.promise.joint_over == "series":
         group = rows["unique_id"].map({one.name: one.group for one in model.panel.series})
         hit = hit.groupby([rows["level"], group, rows["ds"]]).transform("all")
+    below = rows["y"] < rows["value" if "value" in rows else "lower"]
+    return rows.assign(hit=hit, below=below, above=(covered(rows) == 0) & ~below)
+
+
+def _by_series(model: Model, rows: pd.DataFrame) -> pd.DataFrame:
+    """As the metrics of a backtest."""
+    settings, kind = model.settings, table_kind(rows)
+    groups = rows.groupby(["unique_id", kind.asked])
+    name = kind.coverage if settings.probabilities else settings.promise.coverage
+    table = groups[["hit", "below", "above"]].mean().rename(columns={"hit": name})
+    is_path = settings.promise.joint_over == "steps"  # of which one row is left
+    table = table.assign(
+        n_points=groups.size() * (settings.horizon if is_path else 1)
+    ).reset_index()
+    return table.assign(too_low=too_low(table, settings.describe(), settings.horizon))
+
+
+def recent_coverage(model: Model, rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """For each level or quantile, over all series."""
+    kind = table_kind(rows)
     return [
-        _coverage(round(100 * asked / kind.certainty, 8), rows[rows[kind.asked] == asked], hit)
+        _coverage(round(100 * asked / kind.certainty, 8), rows[rows[kind.asked] == asked])
         for asked in model.settings.probabilities or model.settings.levels
     ]
 
 
-def _coverage(level: float, rows: pd.DataFrame, hit: pd.Series) -> dict[str, Any]:
+def _coverage(level: float, rows: pd.DataFrame) -> dict[str, Any]:
     if rows.empty:
         return {"level": level, "coverage": None, "count": 0, "too_low": False}
-    promised, share = level / 100, float(hit[rows.index].mean())
+    promised, share = level / 100, float(rows["hit"].mean())
+    is_low_quantile = "value" in rows and level < 50
+    lacking = rows["below"].mean() - promised if is_low_quantile else promised - share
     series = rows["unique_id"].nunique()
     forecasts = len(rows.drop_duplicates(["unique_id", "cutoff"]))
     # The steps of one forecast miss together too, so n of them count as about √n.
     independent = np.sqrt(len(rows) * forecasts) * min(MOST_INDEPENDENT_SERIES / series, 1)
     margin = max(SHORTFALL, STANDARD_ERRORS * np.sqrt(promised * (1 - promised) / independent))
-    too_low = bool(share < promised - margin and independent >= 3)
-    return {"level": level, "coverage": round(share, 4), "count": len(rows), "too_low": too_low}
+    is_low = bool(lacking > margin and independent >= 3)
+    return {"level": level, "coverage": round(share, 4), "count": len(rows), "too_low": is_low}
 
 
 def _unused_history(model: Model) -> list[str]:

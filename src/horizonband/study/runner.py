@@ -72,12 +72,15 @@ def record_run_times(logs: Path) -> None:
 
 
 def notices(results: Path, datasets: Sequence[str]) -> list[str]:
-    """A line for each of the first series that were skipped, and for infinite bounds."""
+    """A line for each of the first series that were skipped, for infinite bounds and shortfalls."""
     lines = []
     for name in datasets:
         rows = _rows(path := results / name / "failures.csv")
         lines += ["{method} skipped '{unique_id}': {cause}".format(**row) for row in rows[:10]]
         lines += [f"All {len(rows)} failures are in {path}."] if rows else []
+        if (record := results / name / "run.json").exists():
+            found = json.loads(record.read_text("utf-8")).get("shortfalls", [])
+            lines += [f"On {name}, {note}" for note in found]
         for row in _rows(results / name / "summary.csv"):
             if share := float(row.get("infinite") or 0):
                 asked = "level" if "level" in row else "quantile"

@@ -97,7 +97,7 @@ class RunningHistory:
         """Each value's error in units of the level, or 0 if it is no spike. A run counts once."""
         running, verdicts = self.running, self.verdicts
         values = np.pad(self.effects.plain(self.stretch.values), [(0, 0), (1, 0)])
-        values = (values - verdicts.offset) / verdicts.gain
+        values = (values - verdicts.offset) / np.where(verdicts.gain > 0, verdicts.gain, np.nan)
         values = np.where(verdicts.verdict == OPENS_RUN, values, self.observed)
         error = np.where(self.count > FEWEST_ERRORS, values - expected, np.nan)
         level = running.quantiles(

@@ -41,6 +41,7 @@ class FreshStart(Expert):
         places, row = np.unique(places, return_inverse=True)
         at = np.unravel_index(places, history.observed.shape)
         gain, offset = history.verdicts.gain[at][:, None], history.verdicts.offset[at][:, None]
+        gain = np.where(gain > 0, gain, np.nan)  # which it is not once a series has ended
 
         shape, doubt = cycle_shape(_logged(_window(self.values, at)), season)
         latest = _logged(gain * _window(self.steady, at) + offset)

@@ -12,6 +12,7 @@ PANEL_SHARE = 0.65  # of the losses that a series is judged by
 # The first member is a global model, and is trusted by how much it had to learn from.
 HEAD_START = 0.35  # power of the number of series
 SHORT = 150  # training values: a series with more gives it as many times the weight
+SPECIALIST = 0.3  # the weight of the last member, which is for rare times, at an equal loss
 MEMORY = 2  # horizons
 
 
@@ -78,6 +79,7 @@ class Combination(Stage):
             loss += PANEL_SHARE * (panel - loss)
         weights = np.exp(-((loss / SPREAD) ** 2)) + 1e-300
         weights[..., :1] *= self.head_start * series**HEAD_START
+        weights[..., -1] *= SPECIALIST
         return weights / weights.sum(axis=-1, keepdims=True)
 
     def _combined(self, part: Slice, weights: np.ndarray) -> Slice:

@@ -1,4 +1,4 @@
-"""The experts in use. The network comes first: the blend favours it in a large panel."""
+"""The experts in use. The combination favours the first in a large panel, and doubts the last."""
 
 from horizonband.forecasters.auto.experts import (
     baseline,

@@ -1,3 +1,6 @@
+from functools import cache
+
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +8,9 @@ from samples import BOUNDS, assert_same_bounds
 
 from horizonband import HorizonbandWarning, InputError, IntervalForecaster
 from horizonband.data.calendar import Calendar
+from horizonband.data.covariates import public_holidays
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.special import calendar_effects, candidates, renaming
 from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.sheet import Sheet
 from horizonband.forecasters.settings import ForecasterSettings
@@ -202,3 +207,45 @@ def test_a_bad_table_of_events_is_refused_with_its_row(text, message, tmp_path):
     (tmp_path / "events.csv").write_text(text)
     with pytest.raises(InputError, match=f"events.csv: .*{message}"):
         fitted(shop("2024-01-01", "2024-03-01"), events=tmp_path / "events.csv")
+
+
+def on_holiday(y, country, name):
+    days = [day for day, one in public_holidays(country, 2018, 2030) if one == name]
+    return y.index.isin(np.array(days, "M8[D]"))
+
+
+def test_a_date_that_is_only_estimated_is_the_same_holiday():
+    y = shop("2021-01-01", "2027-03-05")
+    y[on_holiday(y, "AE", "Eid al-Fitr")] *= 2
+    assert (
+        "estimated" in holidays.country_holidays("AE", years=2027, language="en_US")["2027-03-09"]
+    )
+    assert on(fitted(y, holidays="AE"), "2027-03-09")["point"] == pytest.approx(200, rel=0.1)
+
+
+def test_in_weekly_data_a_day_off_is_the_holiday_that_it_stands_for():
+    y = shop("2019-01-07", "2023-10-23", freq="W-MON")
+    rows = fitted(y, 4, holidays="US").predict().set_index("ds")
+    widths = rows["upper"] - rows["lower"]
+    assert widths["2023-11-06"] < 1.5 * widths["2023-10-30"]
+
+
+def test_a_stored_model_outlives_a_renamed_holiday(tmp_path, monkeypatch):
+    wide = pd.DataFrame({f"s{seed}": shop("2021-01-01", "2024-11-24", seed) for seed in range(3)})
+    wide[on_holiday(wide, "US", "Thanksgiving Day")] *= 0.4
+    model = fitted(wide, holidays="US")
+    model.save(tmp_path)
+    before = model.predict()
+
+    def renamed(*arguments):
+        pairs = public_holidays(*arguments)
+        return [(day, name.replace("Thanksgiving Day", "Harvest")) for day, name in pairs]
+
+    for module in (candidates, renaming):
+        monkeypatch.setattr(module, "public_holidays", renamed)
+    for name in ("candidates", "_common"):
+        monkeypatch.setattr(candidates, name, cache(getattr(candidates, name).__wrapped__))
+    monkeypatch.setattr(calendar_effects, "candidates", candidates.candidates)
+    model = IntervalForecaster.load(tmp_path)
+    assert_same_bounds(model.predict(), before)
+    assert "Harvest" in set(model.special_days_["name"])

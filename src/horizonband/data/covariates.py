@@ -10,6 +10,10 @@ from horizonband.data.panel import Panel, Series, filled_forward, resized
 from horizonband.errors import InputError, listing
 from horizonband.imports import importing
 
+OBSERVED = " (observed)"
+# The library's ways to mark a name, and ours. A date that is not yet confirmed is the same holiday.
+LABELS = {"observed_estimated_label": OBSERVED, "estimated_label": "", "observed_label": OBSERVED}
+
 
 def covariates(series: Series, end: int, country: str | None, start: int = 0) -> np.ndarray:
     """(end - start, covariates), with gaps filled from the past and the holidays last."""
@@ -84,7 +88,10 @@ def years_of(first_day: int, last_day: int) -> tuple[int, int]:
 
 @lru_cache(maxsize=256)
 def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple[int, str]]:
-    """Days since 1970, and names. ``country`` is an ISO code, with a region as in ``GB-ENG``."""
+    """Days since 1970, and names. ``country`` is an ISO code, with a region as in ``GB-ENG``.
+
+    A day off in place of a holiday has that one's name, and ``OBSERVED``.
+    """
     with importing:
         import holidays
 
@@ -103,6 +110,17 @@ def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple
         ) from None
     dates = sorted(found)
     days = np.array(dates, dtype="M8[D]").astype(np.int64).tolist()
+    labels = [(found.tr(getattr(found, label, "")), ending) for label, ending in LABELS.items()]
     return [
-        (day, name) for day, date in zip(days, dates, strict=True) for name in found.get_list(date)
+        (day, _unlabelled(name, labels))
+        for day, date in zip(days, dates, strict=True)
+        for name in found.get_list(date)
     ]
+
+
+def _unlabelled(name: str, labels: list[tuple[str, str]]) -> str:
+    for label, ending in labels:
+        before, marker, after = label.partition("%s")
+        if marker and (before or after) and name.startswith(before) and name.endswith(after):
+            return name.removeprefix(before).removesuffix(after) + ending
+    return name

@@ -20,6 +20,7 @@ from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
+from horizonband.forecasters.auto.special.renaming import named_holidays
 from horizonband.forecasters.auto.spikes import Spikes
 from horizonband.forecasters.auto.surge import Surge
 from horizonband.forecasters.base import lengths
@@ -124,7 +125,7 @@ def _serves(bookmark: dict[str, Any], pipeline: Pipeline, origins: np.ndarray) -
 
 def _digest(pipeline: Pipeline, state: dict[str, Any]) -> str:
     """Of all that a state was worked out from. Calendar effects may have seen further."""
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(repr(named_holidays(pipeline.settings.holidays)).encode())
     seen = np.maximum(state["position"], state["reviews"]["estimated_at"])
     for one, values, position in zip(pipeline.series, seen, state["position"], strict=True):
         digest.update(repr(events_of(pipeline.settings.events, one.name, one.group)).encode())

@@ -13,6 +13,7 @@ from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.seasons import own_seasons
+from horizonband.forecasters.auto.special.renaming import under_present_names
 from horizonband.forecasters.base import Forecaster, lengths
 from horizonband.forecasters.findings import Findings
 from horizonband.parallel import in_threads
@@ -69,7 +70,7 @@ class Auto(Forecaster):
                 members,
                 self.trained[rows],
                 cycles,
-                model["special"],
+                under_present_names(model["special"], model["holidays"], self.settings.holidays),
                 self.settings,
                 model["encoding"],
             )

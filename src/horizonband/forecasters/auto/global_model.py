@@ -5,7 +5,7 @@ few global models are trained, each on the panel as it stood at some date, and a
 last one that does not lie in its future.
 """
 
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from horizonband.forecasters.auto.pretrained import guess
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.panel import expectations
+from horizonband.forecasters.auto.special.renaming import named_holidays
 from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.auto.training import train_members
 from horizonband.forecasters.auto.tuning import GROWTH, MEMBERS, SERIES_FOR_DATES, TRAINING_CELLS
@@ -34,6 +35,7 @@ class GlobalModel(TypedDict):
     date: float  # on the scale of ``Calendar.clock``
     seasons: list[int]
     special: dict[str, Prior]  # what to expect of the days that are special in many series
+    holidays: list[Any]  # as they were named then
     encoding: Encoding
     block: int  # the steps in a row that one member of the network never sees
     weights: list[np.ndarray]
@@ -70,7 +72,13 @@ def learn(
     special = _common_days(visible, seasons, settings)
     encoding = learn_encoding(visible, usual, horizon)
     model = GlobalModel(
-        date=date, seasons=usual, special=special, encoding=encoding, block=block, weights=[]
+        date=date,
+        seasons=usual,
+        special=special,
+        holidays=named_holidays(settings.holidays),
+        encoding=encoding,
+        block=block,
+        weights=[],
     )
 
     share = min(1, TRAINING_CELLS / (used.sum() * horizon))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from dateutil.easter import easter
 
-from horizonband.data.covariates import public_holidays
+from horizonband.data.covariates import OBSERVED, public_holidays
 from horizonband.data.events import Event
 
 AROUND_HOLIDAY = range(-7, 8)  # days; more finds longer run-ups, and more chance ones
@@ -60,12 +60,15 @@ Entry = tuple[str, Kind, np.ndarray]
 
 @lru_cache(maxsize=64)
 def candidates(
-    first_year: int, last_year: int, country: str | None, events: tuple[Event, ...]
+    first_year: int, last_year: int, country: str | None, events: tuple[Event, ...], by_day: bool
 ) -> Candidates:
-    """Of two that fall on the same days, the earlier in this list is the one reported."""
+    """Of two that fall on the same days, the earlier in this list is the one reported.
+
+    Only ``by_day`` is a day off in place of a holiday told from the holiday itself.
+    """
     own = list(_events(events))
     taken = {name for name, _, _ in own}
-    common = _common(first_year, last_year, country)
+    common = _common(first_year, last_year, country, by_day)
     entries = own + [entry for entry in common if entry[0] not in taken]
     names, kinds, days = zip(*entries, strict=True)
     owner = np.repeat(np.arange(len(names)), [*map(len, days)])
@@ -74,10 +77,10 @@ def candidates(
 
 
 @lru_cache(maxsize=256)
-def _common(first_year: int, last_year: int, country: str | None) -> list[Entry]:
+def _common(first_year: int, last_year: int, country: str | None, by_day: bool) -> list[Entry]:
     years = range(first_year - 1, last_year + 2)  # the days around may reach over New Year
     years = range(max(years.start, 1), min(years.stop, 9999))
-    entries = [*_holidays(years, country), *_dates(years), *_easter(years)]
+    entries = [*_holidays(years, country, by_day), *_dates(years), *_easter(years)]
     return list({entry[0]: entry for entry in reversed(entries)}.values())[::-1]
 
 
@@ -102,10 +105,10 @@ def _events(events: tuple[Event, ...]) -> Iterator[Entry]:
         yield name, kind, np.array(sorted(found))
 
 
-def _holidays(years: range, country: str | None) -> Iterator[Entry]:
+def _holidays(years: range, country: str | None, by_day: bool) -> Iterator[Entry]:
     by_name = defaultdict(list)
     for day, name in public_holidays(country, years[0], years[-1]) if country else []:
-        by_name[name].append(day)
+        by_name[name if by_day else name.removesuffix(OBSERVED)].append(day)
     holidays = {
         n: np.array(d) for n, d in by_name.items() if len(d) < MOST_DAYS_A_YEAR * len(years)
     }
@@ -113,7 +116,7 @@ def _holidays(years: range, country: str | None) -> Iterator[Entry]:
         for name, days in holidays.items():
             if not offset:
                 yield name, Kind.HOLIDAY, days
-            elif "observed" not in name:
+            elif not name.endswith(OBSERVED):
                 yield _shifted(name, offset), Kind.AROUND_HOLIDAY, days + offset
 
 

@@ -93,3 +93,22 @@ def test_a_thousand_sound_series_seldom_raise_an_alarm(horizon, walks):
         metrics = pd.DataFrame({"level": 90, "picp": picp, "n_points": errors[0].size})
         alarms += too_low(metrics, {"band": "step", "horizon": horizon}, horizon).any()
     assert alarms <= 5
+
+
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        ({}, None),
+        ({"price": 950}, "'price' lies outside its past range in 's0': 950, against 8 to 10"),
+        ({"unique_id": "other"}, "The plan names 'other'"),
+    ],
+)
+def test_a_plan_that_the_history_cannot_speak_for(command, change, note):
+    data = sales(1, 90).assign(price=np.resize([8, 9, 10], 90))
+    without_last(data, 7).to_csv("sales.csv", index=False)
+    plan = data.drop(columns="y")[-7:]
+    pd.concat([plan.assign(**change), plan]).drop_duplicates(["unique_id", "ds"]).to_csv(
+        "plan.csv", index=False
+    )
+    status, _, err = command(*FIT, "--exog=price", "--future=plan.csv")
+    assert status == 0 and (note in err if note else "The plan" not in err)

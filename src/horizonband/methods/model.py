@@ -35,6 +35,7 @@ from horizonband.methods.intervals import (
     warn_of_infinite_bounds,
 )
 from horizonband.methods.newcomers import borrowed, borrowing_note
+from horizonband.methods.plans import plan_notes
 from horizonband.methods.reconciling import reconciled
 from horizonband.methods.settings import Settings
 from horizonband.methods.stored_parts import restored_settings, settings_state
@@ -110,6 +111,8 @@ class Model:
         series = with_future(self.panel.series, future or {})
         tables, failures, shut = [], dict(self.failures), list[str]()
         attributes = self._attributes()
+        if self.settings.can.takes_covariates:
+            warn(*plan_notes(series, self.panel.exog_names, future or {}, self.settings.horizon))
         for part, unit in self._in_turn(series):
             origins, wanted = lengths(unit)[:, None], targets(unit)
             try:

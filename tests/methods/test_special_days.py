@@ -224,7 +224,10 @@ def test_a_date_that_is_only_estimated_is_the_same_holiday():
 
 
 def test_in_weekly_data_a_day_off_is_the_holiday_that_it_stands_for():
-    y = shop("2019-01-07", "2023-10-23", freq="W-MON")
+    y = shop("2019-01-07", "2023-10-29")
+    for name in ("Thanksgiving Day", "Independence Day", "Christmas Day", "Labor Day"):
+        y[on_holiday(y, "US", name)] *= 4
+    y = y.resample("W-MON", label="left", closed="left").sum()
     rows = fitted(y, 4, holidays="US").predict().set_index("ds")
     widths = rows["upper"] - rows["lower"]
     assert widths["2023-11-06"] < 1.5 * widths["2023-10-30"]

@@ -4,7 +4,7 @@ import numpy as np
 
 from horizonband.conformal.calibrator import Calibrator
 from horizonband.conformal.controllers import Feedback
-from horizonband.conformal.pooling import Evidence
+from horizonband.conformal.pooling import Evidence, log_factor
 from horizonband.data.forecasts import UNIT_LEVEL, normal_scores, split_bands
 from horizonband.stored import Stored
 
@@ -18,6 +18,7 @@ EARNED = 0.2
 # A series' own misses move the logarithm of its width without end, whatever it borrows. A higher
 # pace corrects it sooner, and is noisier. Ties are always covered, so it may not fall without end.
 PACE, LEAST_OFFSET = 0.0004, -0.3
+LOOKED_DOWN = 1.6  # standard errors of the rank, over which the scores show their own scatter
 LARGE = 0.75  # raw widths
 UNLIKE_SUM = 0.3  # the variance of a sum's log correction about that of its members
 BLOCKS = 3  # in which such a run is kept
@@ -81,9 +82,12 @@ class OwnScores(Stored):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             room = MARGIN * largest - np.maximum(upper - point, point - lower)
             most = np.fmax(room / np.abs(upper - lower), LARGE)
-        if self.settings.tails == 1:  # a lopsided band would lose all of its short side
+        if (
+            self.settings.tails == 1
+        ):  # a lopsided band would lose its short side, unless that is at 0
             short, long = np.sort(np.maximum([upper - point, point - lower], 1e-300), axis=0)
-            correction = np.fmax(correction, -((short / long) ** 2))
+            least = np.where(lower > 0, -((short / long) ** 2), -np.inf)
+            correction = np.fmax(correction, least)
         is_held = (self.seen * self.alpha >= MISSES) & np.isfinite(correction)
         return np.where(is_held, np.minimum(correction, most), correction)
 
@@ -99,6 +103,9 @@ class OwnScores(Stored):
         most = np.maximum((MARGIN * (1 + 2 * peak) - 1) / 2, 0)
         least = -EARNED * self.alpha * count / self.overlap if about_right else -np.inf
         correction = np.where(np.isinf(correction), np.inf, np.clip(correction, least, most))
-        return Evidence(
-            correction, count, self.variance * self.overlap / count, self.unlike, self.offset
-        )
+        variance = self.variance * self.overlap / count
+        if not about_right:  # lumpy demand's quantile is far less sure than a normal law's
+            error = np.sqrt(self.alpha * (1 - self.alpha) * self.overlap / count)
+            lower = self.calibrator.correction(shift + LOOKED_DOWN * error)
+            variance = np.maximum(variance, (log_factor(correction) - log_factor(lower)) ** 2)
+        return Evidence(correction, count, variance, self.unlike, self.offset)

@@ -37,7 +37,7 @@ class Evidence(NamedTuple):
 def borrow(own: Evidence, clocks: np.ndarray, so_far: Summing, about_right: bool) -> np.ndarray:
     """Each series' correction. A raw band that is ``about_right`` is left so by a few scores."""
     known = np.isfinite(own.correction)
-    ours, count = _log_factor(np.where(known, own.correction, 0)), np.where(known, own.scores, 0)
+    ours, count = log_factor(np.where(known, own.correction, 0)), np.where(known, own.scores, 0)
     told = np.clip(ours, *ORDINARY)
     moments = np.stack([count, count * told, count * told**2, count * own.variance], axis=1)
     total, *rest = np.moveaxis(so_far(moments, clocks), 1, 0)
@@ -55,13 +55,13 @@ def borrow(own: Evidence, clocks: np.ndarray, so_far: Summing, about_right: bool
     return np.where(total > 0, _correction(estimate + own.offset), np.inf)
 
 
-def _log_factor(correction: np.ndarray) -> np.ndarray:
+def log_factor(correction: np.ndarray) -> np.ndarray:
     """A straight line below 0, since a band may be narrowed to nothing, and one bound further."""
     return np.log1p(2 * np.clip(correction, 0, LARGEST)) + 2 * np.minimum(correction, 0)
 
 
-def _correction(log_factor: np.ndarray) -> np.ndarray:
-    return (np.expm1(np.maximum(log_factor, 0)) + np.minimum(log_factor, 0)) / 2
+def _correction(logarithm: np.ndarray) -> np.ndarray:
+    return (np.expm1(np.maximum(logarithm, 0)) + np.minimum(logarithm, 0)) / 2
 
 
 class PanelDrift(Stored):

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from horizonband.data.calendar import BY_MONTHS, has_days
-from horizonband.data.covariates import period_days, years_of
+from horizonband.data.covariates import years_of
 from horizonband.data.events import events_of
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.special import yearly
@@ -46,9 +46,7 @@ def no_effects() -> CalendarEffects:
 
 def candidates_for(series: Series, days: np.ndarray, settings: ForecasterSettings) -> Candidates:
     events = events_of(settings.events, series.name, series.group)
-    first, after = period_days(series.calendar, np.arange(1))
-    by_day = bool(after[0] - first[0] <= 1)
-    return candidates(*years_of(days[0], days[-1]), settings.holidays, events, by_day)
+    return candidates(*years_of(days[0], days[-1]), settings.holidays, events)
 
 
 class Finds(NamedTuple):

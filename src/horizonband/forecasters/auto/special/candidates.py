@@ -60,15 +60,12 @@ Entry = tuple[str, Kind, np.ndarray]
 
 @lru_cache(maxsize=64)
 def candidates(
-    first_year: int, last_year: int, country: str | None, events: tuple[Event, ...], by_day: bool
+    first_year: int, last_year: int, country: str | None, events: tuple[Event, ...]
 ) -> Candidates:
-    """Of two that fall on the same days, the earlier in this list is the one reported.
-
-    Only ``by_day`` is a day off in place of a holiday told from the holiday itself.
-    """
+    """Of two that fall on the same days, the earlier in this list is the one reported."""
     own = list(_events(events))
     taken = {name for name, _, _ in own}
-    common = _common(first_year, last_year, country, by_day)
+    common = _common(first_year, last_year, country)
     entries = own + [entry for entry in common if entry[0] not in taken]
     names, kinds, days = zip(*entries, strict=True)
     owner = np.repeat(np.arange(len(names)), [*map(len, days)])
@@ -77,10 +74,10 @@ def candidates(
 
 
 @lru_cache(maxsize=256)
-def _common(first_year: int, last_year: int, country: str | None, by_day: bool) -> list[Entry]:
+def _common(first_year: int, last_year: int, country: str | None) -> list[Entry]:
     years = range(first_year - 1, last_year + 2)  # the days around may reach over New Year
     years = range(max(years.start, 1), min(years.stop, 9999))
-    entries = [*_holidays(years, country, by_day), *_dates(years), *_easter(years)]
+    entries = [*_holidays(years, country), *_dates(years), *_easter(years)]
     return list({entry[0]: entry for entry in reversed(entries)}.values())[::-1]
 
 
@@ -105,10 +102,10 @@ def _events(events: tuple[Event, ...]) -> Iterator[Entry]:
         yield name, kind, np.array(sorted(found))
 
 
-def _holidays(years: range, country: str | None, by_day: bool) -> Iterator[Entry]:
+def _holidays(years: range, country: str | None) -> Iterator[Entry]:
     by_name = defaultdict(list)
     for day, name in public_holidays(country, years[0], years[-1]) if country else []:
-        by_name[name if by_day else name.removesuffix(OBSERVED)].append(day)
+        by_name[name].append(day)
     holidays = {
         n: np.array(d) for n, d in by_name.items() if len(d) < MOST_DAYS_A_YEAR * len(years)
     }

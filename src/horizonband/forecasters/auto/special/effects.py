@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from horizonband.data.covariates import OBSERVED
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.special import yearly
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
@@ -86,7 +87,7 @@ def _by_period(
         layer[:, periods_of(day["name"])] = [[day["effect"]], [day["spread"]]]
     # A new holiday may do more than its date has done so far.
     for day in estimate["days"]:
-        if day["kind"] == Kind.HOLIDAY and not day["seen"]:
+        if day["kind"] == Kind.HOLIDAY and not day["seen"] and not day["name"].endswith(OBSERVED):
             periods = periods_of(day["name"])
             milder = periods[np.abs(layers[1, 0, periods]) < abs(day["effect"]) + day["spread"]]
             layers[1][:, milder] = [[day["effect"]], [day["spread"]]]

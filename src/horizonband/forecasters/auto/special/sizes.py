@@ -8,6 +8,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from horizonband.data.covariates import OBSERVED
 from horizonband.forecasters.auto.special.candidates import Candidates, Kind
 from horizonband.forecasters.auto.special.search import Claim
 from horizonband.forecasters.auto.tuning import SCATTER_BY_REPEATS, UNKNOWN_SPREAD
@@ -84,11 +85,17 @@ def measure(
     samples = [_sample(claim.periods, excess, noise, exposure, usual) for claim in claims]
     scatter = _scatter([s for s, claim in zip(samples, claims, strict=True) if claim.found])
     kinds = [candidates.kinds[claim.number] for claim in claims]
+    by_name = {names[claim.number]: one for claim, one in zip(claims, samples, strict=True)}
     sizes = Sizes([], {})
     for claim, sample, kind in zip(claims, samples, kinds, strict=True):
         fellows = [s for s, k in zip(samples, kinds, strict=True) if k == kind and s is not sample]
         name = names[claim.number]
+        holiday = by_name.get(name.removesuffix(OBSERVED), sample)
         prior = panel.get(name) or _among(fellows if kind.given else [], kind)
+        if name.endswith(OBSERVED) and name not in panel and holiday is not sample and holiday.seen:
+            # A day off does anything from nothing to all that its holiday does.
+            size, doubt = _posterior(holiday, prior, scatter)
+            prior = size / 2, abs(size) / 2 + doubt
         effect, spread = _posterior(sample, prior, scatter)
         closed = sample.seen > 1 and (excess[claim.periods[-CLOSURES:]] == -1).all()
         if closed:

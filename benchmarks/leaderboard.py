@@ -8,12 +8,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from covariate_tasks import COVARIATE_TASKS, naive_mase, panel_of, sql
+from covariate_tasks import Task as CovariateTask
 from leaderboard_aside import FURTHER, is_set_aside
 from leaderboard_tasks import TASKS, load, mase, seasonal_naive, wql
 
 from horizonband import HorizonbandWarning
 from horizonband.data.panel import Panel, Series
 from horizonband.data.tables import write_csv
+from horizonband.evaluation.backtest import backtest
 from horizonband.methods.catalog import method_settings
 from horizonband.methods.model import Model
 
@@ -28,10 +31,19 @@ def forecast(series: list[Series], horizon: int) -> np.ndarray:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
         rows = Model("auto", settings, Panel(pasts)).fit(jobs=1).predict()
-    cells = pd.MultiIndex.from_product([[one.name for one in series], range(1, horizon + 1)])
-    wide = rows.pivot(index=["unique_id", "step"], columns="level").reindex(cells)
+    return as_quantiles(rows, series, horizon)
+
+
+def as_quantiles(rows: pd.DataFrame, series: list[Series], last: int) -> np.ndarray:
+    """(series, their ``last`` times, nine quantiles) from a table of intervals."""
+    cells = [
+        (one.name, time)
+        for one in series
+        for time in one.calendar.labels(np.arange(len(one) - last, len(one)))
+    ]
+    wide = rows.pivot(index=["unique_id", "ds"], columns="level").reindex(cells)
     columns = [wide["lower"][LEVELS[::-1]], wide["point"][LEVELS[:1]], wide["upper"][LEVELS]]
-    return np.hstack(columns).reshape(len(series), horizon, -1)
+    return np.hstack(columns).reshape(len(series), last, -1)
 
 
 def outcomes_of(series: list[Series], horizon: int) -> np.ndarray:
@@ -85,27 +97,53 @@ def further_task(name: str) -> dict:
     }
 
 
+def backtested(panel: Panel, task: CovariateTask) -> dict:
+    """It is trained before the first window, and updated through the others."""
+    settings = method_settings("auto", {"horizon": task.horizon, "levels": LEVELS})
+    test_size, start = task.windows * task.horizon, time.process_time()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HorizonbandWarning)
+        rows = backtest(panel, {"auto": settings}, test_size, jobs=1).intervals
+    seconds, quantiles = time.process_time() - start, as_quantiles(rows, panel.series, test_size)
+    by_window = quantiles.reshape(len(quantiles), task.windows, task.horizon, -1)
+    return {
+        "sql": sql(panel, task, by_window),
+        "coverage_80": coverage(outcomes_of(panel.series, test_size), quantiles),
+        "cpu_seconds": seconds,
+    }
+
+
+def covariate_task(name: str) -> dict:
+    panel = panel_of(task := COVARIATE_TASKS[name])
+    if not np.isclose(found := naive_mase(panel, task), task.checksum, rtol=1e-4):
+        raise SystemExit(f"{name}: the seasonal naive MASE is {found:.5g}, not {task.checksum}")
+    scores = backtested(panel, task)
+    return {"task": name, "chronos_2": task.chronos, "ratio": scores["sql"] / task.chronos} | scores
+
+
 def show(table: pd.DataFrame, file: str) -> None:
     write_csv(table.round(5), OUT / file)
     print(table.round(4).to_string(index=False), flush=True)
+    if "ratio" in table:
+        print(f"Geometric mean of the ratios: {np.exp(np.log(table['ratio']).mean()):.3f}\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tasks", nargs="*", default=[*TASKS, *FURTHER])
+    parser.add_argument("tasks", nargs="*", default=[*TASKS, *FURTHER, *COVARIATE_TASKS])
     names = parser.parse_args().tasks
-    if unknown := set(names) - {*TASKS, *FURTHER}:
+    if unknown := set(names) - {*TASKS, *FURTHER, *COVARIATE_TASKS}:
         parser.error(f"no such task: {', '.join(sorted(unknown))}")
     panels = {name: load(name) for name in names if name in TASKS}
     for name, series in panels.items():
         check(name, series)
     with ProcessPoolExecutor() as pool:
         if panels:
-            table = pd.DataFrame(pool.map(published_task, panels, panels.values()))
-            show(table, "published.csv")
-            print(f"Geometric mean of the ratios: {np.exp(np.log(table['ratio']).mean()):.3f}\n")
+            show(pd.DataFrame(pool.map(published_task, panels, panels.values())), "published.csv")
         if further := [name for name in names if name in FURTHER]:
             show(pd.DataFrame(pool.map(further_task, further)), "aside.csv")
+        if driven := [name for name in names if name in COVARIATE_TASKS]:
+            show(pd.DataFrame(pool.map(covariate_task, driven)), "covariates.csv")
 
 
 if __name__ == "__main__":

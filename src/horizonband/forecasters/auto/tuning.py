@@ -4,6 +4,36 @@ Numba renews a compiled loop only when its own file changes, so those stages kee
 ``outliers``, ``filters``, ``opening``, ``seasons``, ``special.sheet`` and ``special.search``.
 """
 
+LONGEST_HISTORY = 10_000  # values that are read: more learns a rare effect, and takes longer
+
+# Covariates and long seasons
+
+FOLDS = 10  # more hold out less at a time, and take longer in proportion
+# Prior standard deviations: of an elasticity, and of the effect over a covariate's whole range.
+ELASTICITY, OVER_RANGE = 2.0, 1.0
+GENTLE = 0.2  # times those, for a second try at each term. It suits a weak effect in noisy data
+# What each column of a term must explain of held-out data, in variances of the noise; and the rows
+# at which it must be twice that. Lower finds weaker effects, and more that are chance.
+COLUMN_PRICE, FEW_ROWS = 1.5, 60
+SUSPICION = 0.2  # that a term which has not paid has an effect after all; higher is wider
+# The effects are learnt again once a series has grown by this share, and by its recent past.
+REFIT_SHARE = 0.05  # lower learns sooner, and takes longer
+# A value whose effect is in doubt by so many times the noise could pass for an outlier. The filters
+# leave it out, and the effects learn from it at once.
+SURPRISE = 2.0
+# The share of an effect beyond the past range that is in doubt. It grows by as much again with each
+# further width of that range. Higher is safer where the law bends, and wider where it holds.
+EXTRAPOLATION = 0.06
+FARTHEST = 2.5  # such widths, beyond which the effect grows no more
+SURE = 3.0  # standard errors at which half of it is believed
+DISAGREEMENT = 0.1  # of a panel's mean effect, by which one more series is taken to differ
+# The price of working days or an event, and of a holiday's season, which has many lengths to choose
+# from, above all in daily data.
+GIVEN_PRICE, SEASON_PRICES = 4.0, (8.0, 25.0)
+WEEK_PRICE = 0.12  # for each day of history, if the weekly pattern is to change with the season
+SEASON_SCATTER = 0.08  # of a season's effect, between years
+EDGE_DOUBT = 0.3  # of the jump at a season's edge
+
 # Special days
 
 # Days between two estimates. Fewer learns from a new occurrence sooner, and takes longer.

@@ -1,0 +1,1 @@
+"""What covariates and long seasons do to a series, learnt by one regression."""

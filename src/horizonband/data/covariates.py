@@ -11,6 +11,7 @@ from horizonband.errors import InputError, listing
 from horizonband.imports import importing
 
 OBSERVED = " (observed)"
+EXCHANGED = "a day off in exchange for a working day"
 # The library's ways to mark a name, and ours. A date that is not yet confirmed is the same holiday.
 LABELS = {"observed_estimated_label": OBSERVED, "estimated_label": "", "observed_label": OBSERVED}
 
@@ -111,11 +112,22 @@ def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple
     dates = sorted(found)
     days = np.array(dates, dtype="M8[D]").astype(np.int64).tolist()
     labels = [(found.tr(getattr(found, label, "")), ending) for label, ending in LABELS.items()]
+    # Each of these is named after the working day that it was exchanged for, and is always new.
+    exchanged = [(found.tr(getattr(found, "substituted_label", "")), "")]
     return [
-        (day, _unlabelled(name, labels))
+        (day, _unlabelled(name, labels) if _unlabelled(name, exchanged) == name else EXCHANGED)
         for day, date in zip(days, dates, strict=True)
         for name in found.get_list(date)
     ]
+
+
+@lru_cache(maxsize=16)
+def weekend_of(country: str) -> list[int]:
+    """The weekdays that are free there, from 0 for Monday."""
+    with importing:
+        import holidays
+
+    return sorted(holidays.country_holidays(country.upper().partition("-")[0]).weekend)
 
 
 def _unlabelled(name: str, labels: list[tuple[str, str]]) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from dateutil.easter import easter
 
-from horizonband.data.covariates import OBSERVED, public_holidays
+from horizonband.data.covariates import EXCHANGED, OBSERVED, public_holidays
 from horizonband.data.events import Event
 
 AROUND_HOLIDAY = range(-7, 8)  # days; more finds longer run-ups, and more chance ones
@@ -113,7 +113,7 @@ def _holidays(years: range, country: str | None) -> Iterator[Entry]:
         for name, days in holidays.items():
             if not offset:
                 yield name, Kind.HOLIDAY, days
-            elif not name.endswith(OBSERVED):
+            elif not name.endswith((OBSERVED, EXCHANGED)):
                 yield _shifted(name, offset), Kind.AROUND_HOLIDAY, days + offset
 
 

@@ -1,0 +1,162 @@
+"""Learn what long and moving seasons, and the make-up of each period, do to one series.
+
+In daily data the week around a holiday is left to the special days, which know each day apart.
+"""
+
+import numpy as np
+
+from horizonband.data.calendar import has_days
+from horizonband.data.events import events_of
+from horizonband.data.panel import Series
+from horizonband.forecasters.auto import tuning
+from horizonband.forecasters.auto.drivers import fits, season_terms
+from horizonband.forecasters.auto.drivers.regression import Prior, Regression
+from horizonband.forecasters.auto.drivers.residuals import Timing
+from horizonband.forecasters.auto.drivers.season_terms import Season
+from horizonband.forecasters.auto.drivers.selection import Terms
+from horizonband.forecasters.auto.special.candidates import AROUND_HOLIDAY
+from horizonband.forecasters.auto.special.sheet import Sheet, grid_of
+from horizonband.forecasters.settings import ForecasterSettings
+
+FEWEST_DAYS = 700  # a season is checked on other years than it was learnt from
+FEWEST_PERIODS = 12
+# The lengths of a season before a holiday, and from it on. Longer periods tell fewer apart.
+BY_DAY = ([*range(8, 41)], [*range(9, 29)])
+BY_PERIOD = ([3, 7, 10, 14, 21, 30], [1, 3, 7, 10, 14, 21])
+MOST_SEASONS = 50  # that are tried, of those that stand out most when taken alone
+EVENT_VARIANCE = 9.0  # of the prior; an event may take a small share of a period and still count
+
+
+class SeasonFit(fits.Fit):
+    seasons: list[Season]
+
+
+def no_seasons() -> SeasonFit:
+    return SeasonFit(
+        relative=True, unit=1.0, noise=1.0, coefficients=[], doubted=[], doubt=[], recent=[],
+        anchor=0.0, seasons=[],
+    )  # fmt: skip
+
+
+def fit_seasons(series: Series, cycles: list[int], settings: ForecasterSettings) -> SeasonFit:
+    if not has_days(series.calendar) or (np.abs(series.y) > 0).sum() < FEWEST_PERIODS:
+        return no_seasons()
+    days = np.ptp(series.calendar.local_days(np.array([0, len(series)])))
+    if days < FEWEST_DAYS or not (settings.holidays or settings.events or days <= 2 * len(series)):
+        return no_seasons()
+    trial = _Trial(series, cycles, settings)
+    if (np.abs(trial.y) > 0).sum() < FEWEST_PERIODS or not (suspects := trial.suspects()):
+        return no_seasons()
+    found = np.zeros(len(suspects), dtype=bool)
+    for _ in range(2):  # what the first round finds no longer counts as noise in the second
+        found = trial.paying(suspects, found)
+        if not found.any():
+            return no_seasons()
+    return trial.fit([season for season, pays in zip(suspects, found, strict=True) if pays])
+
+
+class _Trial:
+    """One series by period, on which seasons are tried."""
+
+    def __init__(self, series: Series, cycles: list[int], settings: ForecasterSettings) -> None:
+        self.series, self.settings = series, settings
+        y = np.where(np.logical_or.accumulate(np.abs(series.y) > 0), series.y, np.nan)
+        sheet, country = Sheet(y, series.calendar, cycles), settings.holidays or ""
+        self.grid, self.relative, self.has_week = sheet.grid, not (y < 0).any(), sheet.lag == 7
+        counts, days = np.isfinite(sheet.values).sum(axis=1), sheet.grid.first_day[:-1]
+        self.y = np.nansum(sheet.values, 1) / np.where(counts > 0.9 * counts.max(), counts, np.nan)
+        count, age = len(days), np.arange(len(days))[::-1]
+        if self.grid.daily:
+            years = max(round(count / 365), 2)
+            self.timing = Timing(28, self.grid.weekdays, age * years // count % tuning.FOLDS)
+            for name in season_terms.moving_holidays(country) if country else []:
+                dates = season_terms.holiday_dates(country, name, days)
+                around = season_terms.within(days, dates, AROUND_HOLIDAY[0], AROUND_HOLIDAY[-1])
+                self.y[around] = np.nan
+        else:
+            cycle = max((cycle for cycle in cycles if 3 * cycle <= count), default=1)
+            self.timing = Timing(6, age % cycle, age * tuning.FOLDS // count)
+
+    def suspects(self) -> list[Season]:
+        """The seasons that stand out enough, taken alone, to be worth the trial."""
+        series, country, daily, given = self.series, self.settings.holidays, self.grid.daily, []
+        if country:
+            given += season_terms.holiday_seasons(country, *(BY_DAY if daily else BY_PERIOD))
+        if not daily:
+            events = events_of(self.settings.events, series.name, series.group)
+            given += season_terms.event_seasons(events) + [season_terms.WORKING_DAYS] * bool(
+                country
+            )
+        regression = self._regression(given)[0]
+        evidence = regression.evidence()
+        order = np.argsort(-evidence, kind="stable")[:MOST_SEASONS]
+        seasons = [given[at] for at in order if not daily or evidence[at] > self._price(given[at])]
+        if daily and self.has_week:
+            errors, weight, noise = regression.errors(np.zeros(len(given)))
+            weeks, gain = season_terms.week_seasons(
+                self.grid.first_day[:-1], errors * weight / noise
+            )
+            seasons += weeks if gain > self._price(weeks[0]) else []
+        return seasons
+
+    def paying(self, seasons: list[Season], suspected: np.ndarray) -> np.ndarray:
+        """(seasons,): whether each pays on held-out periods."""
+        regression, variances = self._regression(seasons)
+        none, prices = np.zeros(variances.shape[1]), np.array([*map(self._price, seasons)])
+        prior = Prior(none, none, suspected @ variances)
+        return (
+            variances @ np.abs(regression.solve(Terms(variances, prices), prior).coefficients) > 0
+        )
+
+    def fit(self, seasons: list[Season]) -> SeasonFit:
+        regression, variances = self._regression(seasons)
+        variance = variances.sum(axis=0)
+        terms, prior = (
+            Terms(variances, np.zeros(len(seasons))),
+            Prior(0 * variance, variance, variance),
+        )
+        return SeasonFit(**fits.fit_of(regression, regression.solve(terms, prior)), seasons=seasons)
+
+    def _regression(self, seasons: list[Season]) -> tuple[Regression, np.ndarray]:
+        """With the prior variances of (seasons, columns)."""
+        columns, owners = season_columns(seasons, self.series, self.grid.first_day, self.settings)
+        sizes = np.array([EVENT_VARIANCE if one["kind"] == "event" else 1.0 for one in seasons])
+        return Regression(self.y, columns, self.timing, self.relative), sizes[:, None] * owners
+
+    def _price(self, season: Season) -> float:
+        if season["kind"] in ("week", "turning week"):  # the filters follow a slight change anyway
+            return tuning.WEEK_PRICE * len(self.y)
+        if season["kind"] == "holiday":
+            return tuning.SEASON_PRICES[self.grid.daily]
+        return tuning.GIVEN_PRICE
+
+
+def season_columns(
+    seasons: list[Season], series: Series, first_day: np.ndarray, settings: ForecasterSettings
+) -> tuple[np.ndarray, np.ndarray]:
+    """(periods, columns), and (seasons, columns) that say whose each column is."""
+    events = events_of(settings.events, series.name, series.group)
+    blocks = [season_terms.shares(one, first_day, settings.holidays, events) for one in seasons]
+    owners = np.eye(len(blocks), dtype=bool).repeat([one.shape[1] for one in blocks], axis=1)
+    return np.hstack([np.empty((len(first_day) - 1, 0)), *blocks]), owners
+
+
+def season_drive(
+    fit: SeasonFit, series: Series, start: int, end: int, settings: ForecasterSettings
+) -> fits.Drive:
+    """What the seasons do at these positions."""
+    if not fit["seasons"] and not fit["anchor"]:
+        return fits.Drive.none(end - start)
+    grid = grid_of(series.calendar, np.arange(start, end))
+    first_day = (
+        np.arange(grid.first_day[0] - 1, grid.first_day[-1] + 2) if grid.daily else grid.first_day
+    )
+    columns, owners = season_columns(fit["seasons"], series, first_day, settings)
+    is_holiday = owners[np.array([one["kind"] == "holiday" for one in fit["seasons"]], dtype=bool)]
+    of_holidays = fits.effect_of(fit, columns * is_holiday.any(axis=0))
+    effect = other = fits.effect_of(fit, columns)
+    doubt = np.hypot(fits.doubt_of(fit, columns), tuning.SEASON_SCATTER * of_holidays)
+    if grid.daily:  # the moon may begin or end a season a day later
+        effect, doubt = effect[1:-1], doubt[1:-1]
+        other = effect + tuning.EDGE_DOUBT * np.diff(of_holidays, 2)
+    return fits.Drive(*(part[grid.period] for part in fits.drive_of(fit, effect, doubt, other)))

@@ -24,7 +24,13 @@ class Case:
     draws: np.ndarray  # (draws, times)
     arguments: dict[str, Any] = field(default_factory=dict)
     reading: dict[str, Any] = field(default_factory=dict)
+    covariates: pd.DataFrame | None = None  # over the history and the times
     horizon: int | None = None  # if it is not the number of times
+
+    def table(self) -> pd.Series | pd.DataFrame:
+        if self.covariates is None:
+            return self.history
+        return self.covariates.assign(y=self.history).rename_axis("ds").reset_index()
 
 
 def days_until(end: pd.Timestamp, count: int) -> pd.DatetimeIndex:
@@ -302,6 +308,95 @@ def first_moves(rng: Rng) -> Case:
     return normal(rng, times, np.ones(len(times)), 14, moving)
 
 
+def driven(case: Case, **covariates: np.ndarray) -> Case:
+    case.covariates = pd.DataFrame(covariates, case.history.index.append(case.times))
+    case.reading = {"target": "y", "exog": list(covariates)}
+    return case
+
+
+def long_days(rng: Rng) -> pd.DatetimeIndex:
+    return days_until(some_days(rng)[-1], int(rng.choice([365, 730])) + 14)
+
+
+def priced(rng: Rng, above: bool) -> Case:
+    """A constant elasticity. The plan keeps to the past prices, or lies a quarter above them."""
+    times, lasting = long_days(rng), rng.choice([3, 7, 14])
+    price = rng.choice([8, 8.5, 9, 10], len(times)).repeat(lasting)[: len(times)]
+    price[-14:] = 12.5 if above else price[-14:]
+    factor = (price / 9) ** rng.uniform(-3, -1)
+    mean = week(rng, times) * factor
+    return driven(normal(rng, times, mean, 14, mean), price=price * rng.choice([0.1, 1, 30]))
+
+
+def temperature(rng: Rng) -> Case:
+    """Heating below one temperature, and cooling above a higher one."""
+    times = long_days(rng)
+    weather = np.convolve(rng.normal(0, 2.5, len(times) + 29), 0.7 ** np.arange(30), "valid")
+    degrees = 12 - 10 * np.cos(2 * np.pi * times.day_of_year.to_numpy() / 365) + weather
+    heating, cooling = np.maximum([rng.uniform(12, 16) - degrees, degrees - rng.uniform(18, 22)], 0)
+    mean = week(rng, times) + rng.uniform(0.02, 0.04) * heating + rng.uniform(0.02, 0.06) * cooling
+    return driven(
+        normal(rng, times, mean, 14), degrees=rng.choice([1, 1.8]) * degrees + rng.choice([0, 32])
+    )
+
+
+def reopening(rng: Rng) -> Case:
+    """Closed for the last weeks of the history, and in half of the shops on Sundays too."""
+    times = some_days(rng)
+    is_open = (times.day_of_week != 6) | (rng.random() < 0.5)
+    is_open[-14 - rng.choice([10, 35, 70]) : -14] = False
+    return driven(normal(rng, times, week(rng, times) * is_open, 14), open=is_open * 1)
+
+
+def useless(rng: Rng, count: int) -> dict[str, np.ndarray]:
+    """Ten covariates that do nothing: noise, drifts, and flags that are common or rare."""
+    columns = [*rng.normal(size=(3, count)), *rng.normal(size=(3, count)).cumsum(axis=1)]
+    columns += [(rng.random(count) < chance) * 1.0 for chance in (0.3, 0.03, 0.01, 0.01)]
+    return {f"x{number}": column for number, column in enumerate(columns)}
+
+
+def useless_covariates(rng: Rng) -> Case:
+    case = weekly(rng)
+    return driven(case, **useless(rng, len(case.history) + 14))
+
+
+def lunar_season(rng: Rng) -> Case:
+    """The month before Eid, or some weeks around the Chinese new year."""
+    country, name, first, last = [
+        (str(rng.choice(["SA", "AE", "PK"])), "Eid al-Fitr", -29, -1),
+        ("CN", "Chinese New Year (", -int(rng.integers(5, 15)), int(rng.integers(8, 16))),
+    ][rng.integers(2)]
+    known = holidays.country_holidays(country, years=range(2018, 2026), language="en_US")
+    dates = pd.DatetimeIndex(sorted(known.get_named(name, "startswith")))
+    dates = dates[np.diff(dates.year, prepend=0) > 0]
+    season = [date + pd.Timedelta(days=day) for date in dates for day in range(first, last + 1)]
+    end = str(dates[-1] + pd.Timedelta(days=first + 20))
+    case = special(rng, end, lambda times: times.isin(season), rng.choice([0.6, 1.5]), 28)
+    case.arguments = {"holidays": country}
+    return case
+
+
+def working_days(rng: Rng) -> Case:
+    country = str(rng.choice(["DE", "US", "FR", "JP"]))
+    months = periods(rng, "MS", int(rng.choice([60, 96])) + 7)
+    free = list(holidays.country_holidays(country, years=range(2005, 2022)))
+    starts = months.to_numpy().astype("M8[D]")
+    mean = np.busday_count(starts[:-1], starts[1:], holidays=free) / 21
+    case = normal(rng, months[:-1], mean, 6, 0.4)
+    case.arguments = {"holidays": country}
+    return case
+
+
+def summer_week(rng: Rng) -> Case:
+    """The weekly pattern is another one for some months, which begin within the horizon."""
+    start = pd.Timestamp("2023-04-15") + pd.Timedelta(days=int(rng.integers(60)))
+    times = days_until(start + pd.Timedelta(days=20), int(rng.choice([3, 4])) * 365 + 100)
+    since = pd.to_datetime({"year": times.year, "month": start.month, "day": start.day})
+    is_summer = (times - pd.DatetimeIndex(since)).days.isin(range(rng.integers(90, 150)))
+    weekend = times.day_of_week > 4
+    return normal(rng, times, np.where(is_summer == weekend, 1, rng.choice([0.5, 0.75])), 28)
+
+
 # Each kind, and the most that its expected Winkler score may be over the true interval's.
 KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
     "weekly": (weekly, 1.15),
@@ -336,4 +431,12 @@ KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
     "saturation": (saturation, 4),
     "bulk_orders": (bulk_orders, 1.15),
     "first_moves": (first_moves, 3),
+    "known_prices": (partial(priced, above=False), 1.4),
+    "price_rise": (partial(priced, above=True), 3),
+    "temperature": (temperature, 1.6),
+    "reopening": (reopening, 1.5),
+    "useless_covariates": (useless_covariates, 1.15),
+    "lunar_season": (lunar_season, 2),
+    "working_days": (working_days, 1.5),
+    "summer_week": (summer_week, 1.5),
 }

@@ -1,4 +1,4 @@
-"""Covariates, holidays, multivariate series and anomalies on public data, at default settings."""
+"""Holidays, multivariate series and anomalies on public data, at default settings."""
 
 import json
 import warnings
@@ -10,13 +10,6 @@ from tasks import data_folder
 from horizonband import HorizonbandWarning, IntervalForecaster, detect_anomalies
 
 COLUMNS = ["picp", "pinaw", "winkler"]
-
-
-def covariates() -> None:
-    path = data_folder() / "electricity-short-with-ex-vars.csv"
-    for exog in ([], ["Exogenous1", "Exogenous2"]):
-        summary = IntervalForecaster(24).backtest(path, 480, exog=exog).summary
-        print("prices with", exog or "no covariates", summary[COLUMNS].round(3).to_dict("records"))
 
 
 def special_days() -> None:
@@ -49,7 +42,6 @@ def taxi() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", HorizonbandWarning)
-    covariates()
     special_days()
     air_quality()
     taxi()

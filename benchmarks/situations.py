@@ -25,7 +25,7 @@ def judge(kind: str, seed: int) -> dict:
     model = IntervalForecaster(case.horizon or len(case.times), jobs=1, **case.arguments)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
-        forecast = model.fit(case.history, **case.reading).predict()
+        forecast = model.fit(case.table(), **case.reading).predict()
     if list(forecast["ds"]) != list(case.times):
         return {"kind": kind, "seed": seed, "ratio": np.inf, "worst_step": 0.0}
     lower, upper = forecast["lower"].to_numpy(), forecast["upper"].to_numpy()

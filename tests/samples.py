@@ -70,3 +70,20 @@ def table_of(series):
         pd.DataFrame({"unique_id": n, "ds": days[-len(y) :], "y": y}) for n, y in series.items()
     )
     return pd.concat(parts, ignore_index=True)
+
+
+def shop(series, days, seed=0, noise=0.05):
+    """Sales of about 100 with a price elasticity of -2.5, and a promotion that doubles them."""
+    rng, parts = np.random.default_rng(seed), []
+    for number in range(series):
+        price = rng.choice([8, 8.5, 9, 9.5, 10], days).repeat(5)[:days]
+        promotion, week = rng.random(days) < 0.1, 1 + 0.1 * np.sin(2 * np.pi * np.arange(days) / 7)
+        y = 100 * week * (price / 9) ** -2.5 * (1 + promotion) * rng.lognormal(0, noise, days)
+        columns = {"unique_id": f"s{number}", "ds": pd.date_range("2023-01-02", periods=days)}
+        parts.append(pd.DataFrame(columns | {"y": y, "price": price, "promotion": promotion * 1}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def without_future(table, count):
+    """The last rows keep their covariates, as a plan."""
+    return table.assign(y=without_last(table, count)["y"])

@@ -50,7 +50,7 @@ def backtest(
     result = finish(panel, intervals, failures, Design(used, test_size, stride))
 
     for method, one in results.items():
-        warn(*one.notes())
+        warn(*one.notes(), *one.findings.idle_notes(panel.exog_names))
         report_failures(one.failures, True, method)
     warn_of_infinite_bounds(result.intervals)
     warn(*result.record["shortfalls"])

@@ -6,7 +6,7 @@ import numpy as np
 
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, paths
-from horizonband.forecasters.findings import Findings
+from horizonband.forecasters.findings import Explanation, Findings
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.imports import import_object
 from horizonband.stored import Stored
@@ -45,6 +45,10 @@ class Forecaster(Stored):
         """``predict``, beside what then happened."""
         values = self.predict(unit, origins)[..., None, :]
         return Forecasts(origins, values, self.outcomes(unit, origins))
+
+    def explain(self, unit: list[Series]) -> Explanation:
+        """Of the forecast from the end of each series, if it ``explains``."""
+        raise NotImplementedError
 
     def outcomes(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         pairs = zip(targets(unit), origins, strict=True)

@@ -18,6 +18,7 @@ class Capabilities(NamedTuple):
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
     is_open: bool = False  # it is called through the public protocol
     has_members: bool = False  # several forecasts of each value, which the calibration combines
+    explains: bool = False  # it gives its forecast's parts, and allows for doubt about their size
 
     @property
     def takes_learner(self) -> bool:
@@ -46,6 +47,7 @@ STRATEGIES = {
         serves_newcomers=True,
         forecasts_paths=True,
         has_members=True,
+        explains=True,
     ),
 }
 

@@ -3,17 +3,47 @@
 from collections.abc import Container
 from typing import Any, NamedTuple
 
-from horizonband.errors import Note
+import numpy as np
+
+from horizonband.errors import Note, listing
 
 # For each kind of remark, the note that gathers those of all series.
 NOTES = {
     "set_aside": "Set aside as outliers: {}. The setting set_aside=false keeps such values in.",
     "shifted": "The level shifted, and the forecast follows it: {}.",
     "special": "Special days: {}.",
+    "seasons": "Learnt from the calendar: {}.",
+    "no_calendar": "The holidays change nothing: {}.",
     "unseen": "Special days ahead that were seen once or never, and are therefore wide: {}.",
     "cycles": "Cycles besides the usual ones: {}.",
     "unscored": "The forecasts from some origins are missing, and give no scores: {}.",
 }
+
+
+class Part(NamedTuple):
+    """What one thing adds to each step of a series' forecast."""
+
+    series: str
+    name: str | int  # a number stands for that covariate
+    amount: np.ndarray  # (steps,)
+
+
+class Response(NamedTuple):
+    """What a series does if a covariate has a ``value`` and not the ``usual`` one; NaN for any."""
+
+    series: str
+    column: int
+    usual: float
+    value: float
+    effect: float
+    lower: float
+    upper: float
+    relative: bool  # in percent, and otherwise in the series' unit
+
+
+class Explanation(NamedTuple):
+    parts: list[Part]
+    responses: list[Response]
 
 
 class Findings(NamedTuple):
@@ -23,10 +53,11 @@ class Findings(NamedTuple):
     special_days: list[dict[str, Any]]  # rows of a table
     outliers: list[tuple[str, int, int]]  # a series, and the first and last time of a run
     causes: dict[str, dict[str, str]]  # why a forecast is missing, by series and then by origin
+    idle: dict[str, list[int]]  # by series: the covariates that get no weight
 
     @classmethod
     def none(cls) -> "Findings":
-        return cls({}, [], [], {})
+        return cls({}, [], [], {}, {})
 
     def remark(self, kind: str, series: str, text: str) -> None:
         if text:
@@ -38,6 +69,17 @@ class Findings(NamedTuple):
         self.special_days.extend(other.special_days)
         self.outliers.extend(other.outliers)
         self.causes.update(other.causes)
+        self.idle.update(other.idle)
+
+    def idle_notes(self, names: list[str]) -> list[str]:
+        """Of the covariates that no series uses."""
+        unused = set.intersection(*map(set, self.idle.values())) if self.idle else set()
+        if not unused:
+            return []
+        return [
+            f"No weight goes to {listing(names[column] for column in sorted(unused))}: held-out "
+            "past data has shown no effect so far."
+        ]
 
     def notes(self, skipped: Container[str] = (), most: int = 3) -> list[str]:
         """Nothing is said of the series that were ``skipped``: they have a note of their own."""

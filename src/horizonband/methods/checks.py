@@ -4,6 +4,7 @@ import numpy as np
 
 from horizonband.data.calendar import has_days
 from horizonband.data.covariates import holiday_counts
+from horizonband.data.events import Event
 from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing
 from horizonband.methods.settings import Settings
@@ -23,6 +24,7 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
         notes.append(
             f"{settings.forecaster_label} takes no covariates or holidays; they are unused."
         )
+    notes += _covariate_gaps(panel) if can.takes_covariates else []
     notes += _check_calendar(panel, settings) + limit_notes(panel, settings, refuse=True)
     if has_inputs and not (settings.together or can.takes_any_covariates):
         raise InputError("columns given with --input are only used by auto, or with --together")
@@ -55,6 +57,17 @@ def limit_notes(panel: Panel, settings: Settings, refuse: bool = False) -> list[
     return notes
 
 
+def _covariate_gaps(panel: Panel) -> list[str]:
+    gaps = np.zeros(len(panel.exog_names), dtype=int)
+    for one in panel.targets():
+        if one.exog is not None and not one.members:
+            gaps += np.isnan(resized(one.exog, len(one))[np.isfinite(one.y)]).sum(axis=0)
+    if not gaps.any():
+        return []
+    counts = [f"'{name}' ({n:,})" for name, n in zip(panel.exog_names, gaps, strict=True) if n]
+    return [f"Past values are missing from {', '.join(counts)}. The one before each stands in."]
+
+
 def _check_calendar(panel: Panel, settings: Settings) -> list[str]:
     given = [name for name in ("events", "season") if getattr(settings, name)]
     if unused := [name for name in given if name not in settings.can.own_settings]:
@@ -70,7 +83,19 @@ def _check_calendar(panel: Panel, settings: Settings) -> list[str]:
     names = {name for one in panel.series for name in (one.name, one.group)}
     if unknown := {event.series for event in settings.events if event.series} - names:
         return [f"The events name series that the data does not have: {listing(sorted(unknown))}."]
+    if settings.events and not _reach_the_data(settings.events, panel, settings.horizon):
+        return ["No event falls within the data or the horizon, so the events change nothing yet."]
     return []
+
+
+def _reach_the_data(events: tuple[Event, ...], panel: Panel, horizon: int) -> bool:
+    days = [one.calendar.local_days(np.array([-1, len(one) + horizon])) for one in panel.series]
+    first, last = np.min(days), np.max(days)
+    spans = np.array([(event.date, event.end or event.date) for event in events], "M8[D]").astype(
+        int
+    )
+    spans += [(-event.before, event.after) for event in events]
+    return bool(((spans[:, 0] <= last) & (spans[:, 1] >= first)).any())
 
 
 def check_test_size(test_size: int, settings: Settings, stride: int | None = None) -> None:

@@ -88,7 +88,7 @@ class Model:
         if panel is self.panel:
             return
         warn(*compare(self.panel, panel).notes(), *limit_notes(panel, self.settings))
-        units = self._units(panel.series)
+        units = self.units(panel.series)
         # A period that looked finished may turn out not to be. Its series are then fitted again.
         sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]
         if not all(sound):
@@ -112,7 +112,7 @@ class Model:
         tables, failures, shut = [], dict(self.failures), list[str]()
         attributes = self._attributes()
         if self.settings.can.takes_covariates:
-            warn(*plan_notes(series, self.panel.exog_names, future or {}, self.settings.horizon))
+            warn(*plan_notes(series, self.panel.exog_names, future or {}, self.settings))
         for part, unit in self._in_turn(series):
             origins, wanted = lengths(unit)[:, None], targets(unit)
             try:
@@ -141,7 +141,9 @@ class Model:
         warn(*unseen_categories(self.panel, trained))
         self.unforecast = {n: cause for n, cause in failures.items() if n not in self.failures}
         report_failures(failures, any(map(len, tables)) or bool(shut), self.label)
-        warn(*filter(None, [*self.findings().notes(failures), stale_note(self.panel.targets())]))
+        findings = self.findings()
+        warn(*findings.idle_notes(self.panel.exog_names))
+        warn(*filter(None, [*findings.notes(failures), stale_note(self.panel.targets())]))
         if shut:
             warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
         table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
@@ -152,7 +154,7 @@ class Model:
     def past_intervals(self) -> pd.DataFrame:
         """What it forecast for the recent values that came after training, beside those."""
         tables = []
-        for part, unit in zip(self.fitted, self._units(self.panel.series), strict=True):
+        for part, unit in zip(self.fitted, self.units(self.panel.series), strict=True):
             origins, blocks = part.record.forecasts()
             wanted, ends = targets(unit), lengths(unit)
             tables.append(interval_table(wanted, origins, blocks, self.label, self.settings, ends))
@@ -171,7 +173,7 @@ class Model:
 
     def special_days(self) -> pd.DataFrame:
         with one_blas_thread():
-            for part, unit in zip(self.fitted, self._units(self.panel.series), strict=True):
+            for part, unit in zip(self.fitted, self.units(self.panel.series), strict=True):
                 part.forecaster.forecasts(unit, lengths(unit)[:, None])
         columns = ["unique_id", "name", "effect", "spread", "unit", "seen"]
         table = pd.DataFrame(self.findings().special_days, columns=columns)
@@ -263,7 +265,7 @@ class Model:
         """Each part with its series. One that follows gets its sample's latest sums."""
         sample_fits: dict[str, SampleFit] = {}
         with one_blas_thread():
-            for part, unit in zip(self.fitted, self._units(series), strict=True):
+            for part, unit in zip(self.fitted, self.units(series), strict=True):
                 if part.follows:
                     sample_fits = (
                         sample_fits if frequency_of(unit[0]) in sample_fits else self._sample_fits()
@@ -273,7 +275,7 @@ class Model:
                     sample_fits = {}
                 yield part, unit
 
-    def _units(self, series: list[Series]) -> list[list[Series]]:
+    def units(self, series: list[Series]) -> list[list[Series]]:
         by_name = {one.name: one for one in series}
         return [part.unit(by_name, self.settings) for part in self.fitted]
 

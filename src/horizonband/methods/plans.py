@@ -4,22 +4,25 @@ import numpy as np
 
 from horizonband.data.panel import Block, Series
 from horizonband.errors import listing
+from horizonband.methods.settings import Settings
 
 SLACK = 0.1  # of a covariate's past range, by which a plan may leave it without a note
 
 
 def plan_notes(
-    series: list[Series], names: list[str], future: dict[str, Block], horizon: int
+    series: list[Series], names: list[str], future: dict[str, Block], settings: Settings
 ) -> list[str]:
     """``series`` have their ``future`` covariates behind them already."""
-    notes = []
+    notes, allowance = [], "The interval does not allow for what that may do."
+    if settings.can.explains:
+        allowance = "The interval is wider for it, but no past value shows what it does."
     if unknown := future.keys() - {"", *(key for one in series for key in (one.name, one.group))}:
         notes.append(
             f"The plan names {listing(sorted(unknown))}, without a history to forecast from."
         )
     for column, name in enumerate(names):
         found = {
-            one.name: _furthest(one, column, horizon)
+            one.name: _furthest(one, column, settings.horizon)
             for one in series
             if one.target and not one.members
         }
@@ -27,8 +30,7 @@ def plan_notes(
             value, least, most = next(iter(outside.values()))
             notes.append(
                 f"The plan's '{name}' lies outside its past range in {listing(outside)}: "
-                f"{value:g}, against {least:g} to {most:g}. The interval does not allow for what "
-                "that may do. Check the unit too."
+                f"{value:g}, against {least:g} to {most:g}. {allowance} Check the unit too."
             )
     return notes
 

@@ -28,8 +28,7 @@ class Cells:
         self.series, self.origin, self.step = series, origin, step
         self.near = history.paths[series, origin, NEAR, step]
         self.far = history.paths[series, origin, FAR, step]
-        # 0 at the first step and 1 at the far one. Errors grow roughly with its square root.
-        depth = np.sqrt(step / max(far_step(history.horizon) - 1, 1))
+        depth = depth_of(step, history.horizon)
         self.centre = self.near + np.minimum(depth, 1) * (self.far - self.near)
         growth = np.maximum(self.now(history.far_slow) / self.now(history.near_slow) - 1, 0)
         self.scale = self.now(history.scale) * (1 + depth * growth)
@@ -54,6 +53,11 @@ class Cells:
             time = np.where(time < self.origin, time, time - season)
             time = np.clip(time, self.origin - past.depth - 1, self.origin - 1)
         return _at(past.table, self.series, past.depth + time + 1)  # known from the origin after it
+
+
+def depth_of(step: np.ndarray, horizon: int) -> np.ndarray:
+    """0 at the first step and 1 at the far one. Errors grow roughly with a step's square root."""
+    return np.sqrt(step / max(far_step(horizon) - 1, 1))
 
 
 def _at(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -47,8 +47,7 @@ def forecast_chunk(
     time: if it lies too late, or a value before it has changed, the pipeline starts afresh.
     """
     settings, horizon = pipeline.settings, pipeline.settings.horizon
-    if _serves(bookmark, pipeline, origins):
-        pipeline.restore(_copied(bookmark["pipeline"]))
+    resume(pipeline, bookmark, origins)
     ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
     starts = start_clocks(pipeline.series)
     shape = (*origins.shape, horizon)
@@ -115,6 +114,12 @@ def _copied(state: Any) -> Any:
     return state.copy()
 
 
+def resume(pipeline: Pipeline, bookmark: dict[str, Any], origins: np.ndarray) -> None:
+    """Move a new pipeline to the bookmark, if it can reach all ``origins`` from there."""
+    if _serves(bookmark, pipeline, origins):
+        pipeline.restore(_copied(bookmark["pipeline"]))
+
+
 def _serves(bookmark: dict[str, Any], pipeline: Pipeline, origins: np.ndarray) -> bool:
     if not bookmark:
         return False
@@ -124,12 +129,15 @@ def _serves(bookmark: dict[str, Any], pipeline: Pipeline, origins: np.ndarray) -
 
 
 def _digest(pipeline: Pipeline, state: dict[str, Any]) -> str:
-    """Of all that a state was worked out from. Calendar effects may have seen further."""
+    """Of all that a state was worked out from. Effects may have seen further."""
     digest = hashlib.sha256(repr(named_holidays(pipeline.settings.holidays)).encode())
-    seen = np.maximum(state["position"], state["reviews"]["estimated_at"])
+    reviews = state["reviews"]
+    seen = np.max(
+        [state["position"], reviews["estimated_at"], reviews["covariates"]["fitted_at"]], axis=0
+    )
     for one, values, position in zip(pipeline.series, seen, state["position"], strict=True):
         digest.update(repr(events_of(pipeline.settings.events, one.name, one.group)).encode())
         digest.update(one.y[:values].tobytes())
-        digest.update(b"" if one.exog is None else one.exog[:position].tobytes())
+        digest.update(b"" if one.exog is None else one.exog[:values].tobytes())
         digest.update(b"" if one.past is None else one.past[:position].tobytes())
     return digest.hexdigest()

@@ -9,8 +9,11 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from horizonband.data.calendar import BY_MONTHS
 from horizonband.data.covariates import constant_columns, covariates
 from horizonband.data.panel import Series, resized
+from horizonband.forecasters.auto.drivers.covariate_effects import NO_COVARIATES, PanelEffects
+from horizonband.forecasters.auto.drivers.panel import learn_effects
 from horizonband.forecasters.auto.seasons import innovations_of, without_cycles
 
 MOST_FLAGS = 16  # of one column; rarer categories share the absence of all flags
@@ -22,6 +25,7 @@ class Encoding(TypedDict):
     flags: list[tuple[int, float]]  # a covariate, and one of its categories
     attributes: list[tuple[int, float, float]]  # a numeric covariate, its mean and its spread
     lags: list[list[int]]  # for each past column
+    effects: PanelEffects
 
 
 class Covariates(NamedTuple):
@@ -32,10 +36,12 @@ class Covariates(NamedTuple):
     past: np.ndarray  # which may only be read before an origin
 
 
-PLAIN = Encoding(flags=[], attributes=[], lags=[])
+PLAIN = Encoding(flags=[], attributes=[], lags=[], effects=NO_COVARIATES)
 
 
-def learn_encoding(series: list[Series], seasons: list[int], horizon: int) -> Encoding:
+def learn_encoding(
+    series: list[Series], seasons: list[int], own_seasons: list[list[int]], horizon: int
+) -> Encoding:
     tables = [one.exog for one in series if one.exog is not None]
     flags, attributes = [], []
     for column in series[0].categorical:
@@ -48,14 +54,24 @@ def learn_encoding(series: list[Series], seasons: list[int], horizon: int) -> En
         attributes.append((column, float(np.nanmean(values)), float(np.nanstd(values))))
     columns = 0 if series[0].past is None else series[0].past.shape[1]
     lags = [_leading_lags(series[:LAG_SERIES], at, seasons, horizon) for at in range(columns)]
-    return Encoding(flags=flags, attributes=attributes, lags=lags)
+    effects = learn_effects(series, own_seasons, flags, horizon)
+    return Encoding(flags=flags, attributes=attributes, lags=lags, effects=effects)
 
 
 def encode(
-    series: Series, start: int, end: int, holidays: str | None, encoding: Encoding
+    series: Series,
+    start: int,
+    end: int,
+    holidays: str | None,
+    encoding: Encoding,
+    weighted: list[int],
 ) -> Covariates:
-    """One series' tables of (times, columns)."""
-    table = covariates(series, end, holidays, start)
+    """One series' tables of (times, columns). A covariate without a weight is unknown in them."""
+    # What holidays do to a month is for the working days and the moving seasons to say.
+    table = covariates(series, end, None if series.calendar.unit in BY_MONTHS else holidays, start)
+    table[:, sorted({form["column"] for form in encoding["effects"]["forms"]} - {*weighted})] = (
+        np.nan
+    )
     flags = [table[:, column] == code for column, code in encoding["flags"]]
     attributes = [(table[:, at] - mean) / spread for at, mean, spread in encoding["attributes"]]
     taken = [*series.categorical, *(column for column, _, _ in encoding["attributes"])]

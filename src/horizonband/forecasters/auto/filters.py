@@ -140,6 +140,34 @@ class Filters(Stored):
         _advance(self.bank, state, self.scratch, values, remembered, clock.copy(), moving, paths)
         return paths
 
+    def by_cycles(self, clock: np.ndarray) -> np.ndarray:
+        """(1 + cycles, series, ranges, steps): the latest forecast with ever more cycles."""
+        state, first = State(**self.states), self.bank.first_phase
+        paths = np.full((len(first), len(clock), 2, len(self.bank.reach)), np.nan)
+        state = state._replace(seasonal=state.seasonal.copy())
+        for cycles in reversed(range(len(first))):
+            if cycles + 1 < len(first):
+                phases = state.seasonal[:, :, first[cycles] : first[cycles + 1]]
+                phases[:] = phases.mean(axis=2, keepdims=True)
+            _forecast_all(self.bank, state, self.scratch, clock, paths[cycles])
+        return paths
+
+
+@compiled_in_place
+def _forecast_all(
+    bank: Bank, state: State, scratch: Scratch, clock: np.ndarray, paths: np.ndarray
+) -> None:
+    for series in range(len(clock)):
+        scales, ceiling = 1 + (state.extremes[series, 0] > 0), _ceiling(state, series)
+        _weigh(state.losses[series], bank.steady, scales, state.seen[series], scratch.weights)
+        _blend(bank, state, scratch, series, scales, clock[series], ceiling, paths[series])
+
+
+@compiled_in_place
+def _ceiling(state: State, series: int) -> float:
+    """It keeps a logged trend from overflowing."""
+    return np.log(state.extremes[series, 1]) + 3
+
 
 @compiled_in_place
 def _advance(
@@ -177,7 +205,7 @@ def _advance(
         )
         state.age[series] += 1
 
-        ceiling = np.log(state.extremes[series, 1]) + 3  # keeps a logged trend from overflowing
+        ceiling = _ceiling(state, series)
         for slot, step in ((0, 1), (far_slot, far)):
             for scale in range(2):
                 forecasts = state.waiting[series, slot, scale]

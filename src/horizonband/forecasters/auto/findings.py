@@ -2,13 +2,18 @@
 
 import numpy as np
 
+from horizonband.data.calendar import BY_MONTHS
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.drivers.fits import doubt_of, effect_of
+from horizonband.forecasters.auto.drivers.season_effects import SeasonFit, season_columns
+from horizonband.forecasters.auto.drivers.season_terms import label_of
 from horizonband.forecasters.auto.outliers import patience
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.sheet import grid_of
 from horizonband.forecasters.auto.special.sizes import SpecialDay
 from horizonband.forecasters.findings import Findings
+from horizonband.forecasters.settings import ForecasterSettings
 
 RECENT = 366  # steps within which a value that was set aside is still worth a note
 MOST_DAYS = 12  # named in the note on one series
@@ -21,6 +26,7 @@ def findings_of(pipeline: Pipeline) -> Findings:
     cycles = [season for season in cycles if season not in pipeline.settings.season]
     for row, series in enumerate(pipeline.series):
         estimate, runs = pipeline.reviews.estimates[row], pipeline.outlier_filter.runs[row]
+        fit = pipeline.reviews.season_fits[row]
         runs = runs[(runs[:, 0] >= 0) & (runs[:, 1] >= len(series) - RECENT)]
         aside = [_span(series, first, last) for first, last, shifted in runs if not shifted]
         for run in runs[runs[:, 2] == 0]:
@@ -35,6 +41,8 @@ def findings_of(pipeline: Pipeline) -> Findings:
             "set_aside": aside,
             "shifted": [f"on {series.calendar.label(run[0])}" for run in runs if run[2]],
             "special": shown[:MOST_DAYS] + more,
+            "seasons": [*dict.fromkeys(map(label_of, fit["seasons"]))],
+            "no_calendar": _idle_holidays(pipeline, series, fit),
             "unseen": _unseen_ahead(pipeline, series, estimate),
             "cycles": [f"{season} steps" for season in cycles],
         }
@@ -52,7 +60,46 @@ def findings_of(pipeline: Pipeline) -> Findings:
             }
             for day in days
         )
+        findings.special_days.extend(_events_by_share(series, fit, pipeline.settings))
+    if forms := pipeline.encoding["effects"]["forms"]:
+        judged = {form["column"] for form in forms}
+        for series, weighted in zip(
+            pipeline.series, pipeline.reviews.covariates.weighted(), strict=True
+        ):
+            findings.idle[series.name] = sorted(judged - {*weighted})
     return findings
+
+
+def _idle_holidays(pipeline: Pipeline, series: Series, fit: SeasonFit) -> list[str]:
+    is_used = any(season["kind"] != "event" for season in fit["seasons"])
+    if not pipeline.settings.holidays or series.calendar.unit not in BY_MONTHS or is_used:
+        return []
+    return ["neither the working days nor a moving holiday has shown an effect"]
+
+
+def _events_by_share(series: Series, fit: SeasonFit, settings: ForecasterSettings) -> list[dict]:
+    """Rows of the table of special days, for the period that each event has taken most of."""
+    if not (names := {one["name"] for one in fit["seasons"] if one["kind"] == "event"}):
+        return []
+    first_day = grid_of(series.calendar, np.arange(len(series))).first_day
+    columns, owners = season_columns(fit["seasons"], series, first_day, settings)
+    rows, unit = [], 100 if fit["relative"] else fit["unit"]
+    for name in sorted(names):
+        own = columns * owners[[one["name"] == name for one in fit["seasons"]]].any(axis=0)
+        effects = effect_of(fit, own)
+        largest = [int(np.abs(effects).argmax())]
+        effect = (np.expm1(effects) if fit["relative"] else effects)[largest[0]]
+        rows.append(
+            {
+                "unique_id": series.name,
+                "name": name,
+                "effect": effect * unit,
+                "spread": doubt_of(fit, own[largest], 0 * own[largest])[0] * unit,
+                "unit": "percent" if fit["relative"] else "value",
+                "seen": int((np.diff(own.any(axis=1) * 1, prepend=0) > 0).sum()),
+            }
+        )
+    return rows
 
 
 def _span(series: Series, first: int, last: int) -> str:

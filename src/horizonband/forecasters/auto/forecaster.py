@@ -1,5 +1,6 @@
 """The forecaster of the method ``auto``: global models, and a pipeline for each chunk."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 from horizonband import progress
 from horizonband.data.forecasts import Adjustments, Forecasts
 from horizonband.data.panel import Series, start_clocks
-from horizonband.forecasters.auto.chunk import forecast_chunk
+from horizonband.forecasters.auto.chunk import forecast_chunk, resume
+from horizonband.forecasters.auto.decomposition import decompose
+from horizonband.forecasters.auto.drivers.covariate_reviews import FirstFits
+from horizonband.forecasters.auto.drivers.responses import responses_of
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
 from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
@@ -15,7 +19,7 @@ from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, firs
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import under_present_names
 from horizonband.forecasters.base import Forecaster, lengths
-from horizonband.forecasters.findings import Findings
+from horizonband.forecasters.findings import Explanation, Findings
 from horizonband.parallel import in_threads
 
 THREADS_FROM = 200_000  # cells; with fewer, threads mostly wait for each other
@@ -30,17 +34,20 @@ class Auto(Forecaster):
         starts = start_clocks(unit)
         dates = training_dates(starts + first_position(length), starts + length)
         with progress.part(0, 0.7):
-            models = list(progress.each(lambda d: learn(unit, d, self.settings, self.jobs), dates))
+            learnt = progress.each(lambda d: learn(unit, d, self.settings, self.jobs), dates)
+            models, first_fits = map(list, zip(*learnt, strict=True))
         affordable = max(REPLAY_CELLS // (len(unit) * horizon), 2 * horizon)
         global_model = {"models": models, "replayed": min(max(150, 8 * horizon), affordable)}
         with progress.part(0.7, 1):
-            return self.follow(unit, global_model)
+            return self.follow(unit, global_model, first_fits)
 
     def global_model(self) -> dict[str, Any]:
         since = self.models[0]["date"]  # a series that ends earlier may not use any of it
         return {"models": self.models, "replayed": self.replayed, "since": since}
 
-    def follow(self, unit: list[Series], global_model: dict[str, Any]) -> Forecasts:
+    def follow(
+        self, unit: list[Series], global_model: dict[str, Any], first_fits: Sequence[FirstFits] = ()
+    ) -> Forecasts:
         self.models: list[GlobalModel] = global_model["models"]
         self.replayed: int = global_model["replayed"]  # origins before the end that are scored
         self.trained = length = lengths(unit)
@@ -57,24 +64,47 @@ class Auto(Forecaster):
             for rows in chunks(np.flatnonzero(model_of == number), length, seasons)
         ]
         origins = length[:, None] + np.arange(-min(self.replayed, length.max() - FIRST_ORIGIN), 0)
-        return self._forecasts(unit, origins, held_out=True)
+        return self._forecasts(unit, origins, True, first_fits)
 
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
         return self._forecasts(unit, origins, held_out=False)
 
-    def _forecasts(self, unit: list[Series], origins: np.ndarray, held_out: bool) -> Forecasts:
+    def explain(self, unit: list[Series]) -> Explanation:
+        explanation = Explanation([], [])
+        for chunk in self.chunks:
+            pipeline = self._pipeline(unit, chunk, {})
+            resume(pipeline, chunk["bookmark"], lengths(pipeline.series)[:, None])
+            explanation.parts.extend(decompose(pipeline))
+            forms = pipeline.encoding["effects"]["forms"]
+            for series, fit in zip(pipeline.series, pipeline.reviews.covariates.fits, strict=True):
+                explanation.responses.extend(responses_of(fit, forms, series) if fit else [])
+        return explanation
+
+    def _pipeline(
+        self, unit: list[Series], chunk: dict[str, Any], first_fits: FirstFits
+    ) -> Pipeline:
+        rows, model = chunk["rows"], self.models[chunk["model"]]
+        return Pipeline(
+            [unit[row] for row in rows],
+            self.trained[rows],
+            Cycles(chunk["seasons"], model["seasons"]),
+            under_present_names(model["special"], model["holidays"], self.settings.holidays),
+            self.settings,
+            model["encoding"],
+            first_fits,
+        )
+
+    def _forecasts(
+        self,
+        unit: list[Series],
+        origins: np.ndarray,
+        held_out: bool,
+        first_fits: Sequence[FirstFits] = (),
+    ) -> Forecasts:
         def run(chunk: dict[str, Any]) -> tuple[list[np.ndarray], Findings]:
             rows, model = chunk["rows"], self.models[chunk["model"]]
-            cycles, members = Cycles(chunk["seasons"], model["seasons"]), [unit[r] for r in rows]
-            pipeline = Pipeline(
-                members,
-                self.trained[rows],
-                cycles,
-                under_present_names(model["special"], model["holidays"], self.settings.holidays),
-                self.settings,
-                model["encoding"],
-            )
-            typical = origins[rows] >= warm_up(self.trained[rows, None], cycles.own)
+            pipeline = self._pipeline(unit, chunk, first_fits[chunk["model"]] if first_fits else {})
+            typical = origins[rows] >= warm_up(self.trained[rows, None], chunk["seasons"])
             part = forecast_chunk(
                 pipeline, typical * origins[rows], model, chunk["bookmark"], held_out
             )

@@ -10,15 +10,17 @@ from typing import Any, TypedDict
 import numpy as np
 
 from horizonband import progress
-from horizonband.data.calendar import DAY
+from horizonband.data.calendar import BY_MONTHS, DAY
 from horizonband.data.panel import Series, start_clocks
 from horizonband.data.seasons import find_seasons
+from horizonband.forecasters.auto.drivers.covariate_reviews import CovariateReviews, FirstFits
+from horizonband.forecasters.auto.drivers.panel import evenly
 from horizonband.forecasters.auto.encoding import Encoding, learn_encoding
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_examples
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.pretrained import guess
+from horizonband.forecasters.auto.reviews import Reviews
 from horizonband.forecasters.auto.seasons import own_seasons
-from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.panel import expectations
 from horizonband.forecasters.auto.special.renaming import named_holidays
 from horizonband.forecasters.auto.special.sizes import Prior
@@ -59,7 +61,7 @@ def fold_of(model: GlobalModel, clock: np.ndarray) -> np.ndarray:
 
 def learn(
     series: list[Series], date: float, settings: ForecasterSettings, jobs: int | None
-) -> GlobalModel:
+) -> tuple[GlobalModel, FirstFits]:
     rng, horizon = settings.generator("auto"), settings.horizon
     starts = start_clocks(series)
     seen = np.minimum(np.floor(date - starts + 1e-6).astype(int), lengths(series))
@@ -69,8 +71,9 @@ def learn(
     seasons = [own_seasons(one, usual, settings.season) for one in visible]
     used = seen - first_position(seen)
     block = max(horizon, int(np.median(used)) // (3 * MEMBERS), 2)
-    special = _common_days(visible, seasons, settings)
-    encoding = learn_encoding(visible, usual, horizon)
+    encoding = learn_encoding(visible, usual, seasons, horizon)
+    first_fits: FirstFits = {}
+    special = _common_days(visible, seasons, encoding, first_fits, settings)
     model = GlobalModel(
         date=date,
         seasons=usual,
@@ -85,7 +88,7 @@ def learn(
 
     def draw(rows: np.ndarray) -> Examples:
         members, cycles = [visible[row] for row in rows], Cycles(seasons[rows[0]], usual)
-        pipeline = Pipeline(members, seen[rows], cycles, special, settings, encoding)
+        pipeline = Pipeline(members, seen[rows], cycles, special, settings, encoding, first_fits)
         return draw_examples(pipeline, share, settings.generator("auto", str(rows[0])))
 
     with progress.part(0, 0.4):
@@ -105,15 +108,26 @@ def learn(
             rng,
             jobs,
         )
-    return model
+    return model, first_fits
 
 
 def _common_days(
-    series: list[Series], seasons: list[list[int]], settings: ForecasterSettings
+    series: list[Series],
+    seasons: list[list[int]],
+    encoding: Encoding,
+    first_fits: FirstFits,
+    settings: ForecasterSettings,
 ) -> dict[str, Prior]:
-    if len(series) == 1:
+    if len(series) == 1 or (series[0].calendar.unit in BY_MONTHS and not settings.events):
         return {}
-    rows = np.unique(np.linspace(0, len(series) - 1, CALENDAR_SERIES).astype(int))
-    estimates = [estimate_effects(series[row], seasons[row], settings, {}) for row in rows]
+    rows, estimates = evenly(len(series), CALENDAR_SERIES), []
+    for row in rows:
+        seen = lengths(one := [series[row]])
+        covariates = CovariateReviews(
+            one, seen, seasons[row], encoding["effects"], settings.horizon, first_fits
+        )
+        reviews = Reviews(covariates, {}, settings)
+        reviews.bring_up_to(seen, seen > 0)
+        estimates += reviews.estimates
     ends = [series[row].calendar.times(np.array([0, len(series[row])])) for row in rows]
     return expectations(estimates, [int(last - first) // DAY for first, last in ends])

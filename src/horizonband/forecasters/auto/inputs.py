@@ -30,6 +30,12 @@ class Inputs:
         for number, values in enumerate(np.moveaxis(history.stretch.covariates.changing, 2, 0)):
             past, mean, deviation = _follow(running, f"covariate {number}", values, 4 * season)
             self.covariates.append((values, past, mean[:, 1:], deviation[:, 1:]))
+        self.drives, effects = [], history.effects
+        for name in ("driving_factor", "driving_offset") * history.stretch.has_covariates:
+            table, rates = getattr(effects, name), (1, 1 / (season + 2), 0.15 / (season + 2))
+            by_origin = np.pad(np.where(effects.hidden > 0, np.nan, table), [(0, 0), (1, 0)])
+            means = [running.mean(f"{name} {n}", by_origin, rate) for n, rate in enumerate(rates)]
+            self.drives.append((table, means, running.past(name, by_origin, 4 * season)))
         self.leading = []
         for number, lags in enumerate(history.stretch.lags):
             values = history.stretch.covariates.past[:, :, number]
@@ -39,6 +45,7 @@ class Inputs:
         """(cells, inputs). What is unknown is 0, and what is far out is drawn in."""
         groups = (
             self._date,
+            self._drive,
             self._covariates,
             self._leading,
             self._calendar,
@@ -60,6 +67,18 @@ class Inputs:
         for power in range(DATE_INPUTS // 2):
             for wave in (np.sin, np.cos):
                 yield wave(2**power * angle) if self.history.year else 0 * angle
+
+    def _drive(self, cells: Cells) -> Columns:
+        """How far the covariates' effect departs from its past, of which less may come true."""
+        if not self.drives:
+            return
+        inverse, changes = InverseTransform(cells), []
+        for table, means, past in self.drives:
+            before = cells.same_phase(past, self.history.season, 4)
+            usual = [*map(cells.now, means), before[0], before.mean(axis=0)]
+            changes.append(cells.ahead(table) - np.array(usual))
+        yield from (changes[0] * inverse.undriven + changes[1]) / inverse.scale / 2
+        yield np.log(inverse.effects.driving_factor)
 
     def _covariates(self, cells: Cells) -> Columns:
         yield from map(cells.ahead, np.moveaxis(self.history.stretch.covariates.standing, 2, 0))
@@ -84,7 +103,7 @@ class Inputs:
         if not has_days(history.stretch.calendar) or history.stretch.calendar.unit in BY_MONTHS:
             return
         inverse = InverseTransform(cells)
-        yield (inverse.centre - inverse.ordinary) / cells.scale / 2
+        yield (inverse.undriven - inverse.ordinary) / cells.scale / 2
         yield inverse.spread / cells.scale
 
     def _days(self, times: np.ndarray) -> np.ndarray:

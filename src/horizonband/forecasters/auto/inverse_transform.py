@@ -1,6 +1,6 @@
 """From forecasts of the steady series back to the series itself.
 
-The experts forecast values from which the calendar and the level shifts were taken out.
+The experts forecast values from which the effects and the level shifts were taken out.
 For each cell, one straight line puts those back.
 """
 
@@ -19,7 +19,8 @@ class InverseTransform:
         self.cells, self.effects = cells, Effects(*map(cells.ahead, history.effects))
         effects, gain = self.effects, cells.now(verdicts.gain)
         self.ordinary = self._ordinary(gain, cells.now(verdicts.offset))
-        self.centre = self.ordinary * effects.factor + effects.offset
+        self.undriven = self.ordinary * effects.factor + effects.offset
+        self.centre = self.undriven * effects.driving_factor + effects.driving_offset
 
         # A busy day multiplies the doubt about the level. Its own noise is in its spread.
         noise_share = np.minimum(cells.now(history.scale) / cells.scale, 1) ** 2
@@ -29,7 +30,9 @@ class InverseTransform:
         usual = cells.scale * gain * effects.year_factor * np.sqrt(factor)
         spread = effects.relative_spread * np.abs(self.ordinary) + effects.absolute_spread
         self.spread = spread / DEVIATION
-        self.scale = np.hypot(usual, self.spread)
+        doubt = effects.driving_relative_spread * np.abs(self.undriven)
+        doubt = np.hypot(doubt, effects.driving_absolute_spread) / DEVIATION
+        self.scale = np.hypot(np.hypot(usual, self.spread) * effects.driving_factor, doubt)
 
     def restore(self, steady: np.ndarray) -> np.ndarray:
         """(cells, columns) of forecasts, in the series' own terms."""
@@ -50,7 +53,8 @@ class InverseTransform:
         below = np.where(
             cells.now(cells.history.launching), np.maximum(self.ordinary, below), below
         )
-        return below * effects.factor, above * effects.factor
+        factor = effects.factor * effects.driving_factor
+        return below * factor, above * factor
 
     def _ordinary(self, gain: np.ndarray, offset: np.ndarray) -> np.ndarray:
         effects = self.effects

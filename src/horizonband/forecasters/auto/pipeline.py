@@ -1,8 +1,8 @@
 """The stages of ``auto`` for a chunk of series, advanced together through time.
 
-    special days → outlier filter → filters → history → experts
+    effects → outlier filter → filters → history → experts
 
-Special days come first, because the last day of a month is not an outlier.
+Effects come first, because neither a promotion nor the last day of a month is an outlier.
 """
 
 from collections.abc import Iterator
@@ -11,20 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.drivers.covariate_reviews import CovariateReviews, FirstFits
 from horizonband.forecasters.auto.encoding import PLAIN, Encoding
 from horizonband.forecasters.auto.filters import NEAR, Filters
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.opening import Opening
 from horizonband.forecasters.auto.outliers import OutlierFilter, Verdicts
+from horizonband.forecasters.auto.reviews import Reviews
 from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.special.effects import Effects
-from horizonband.forecasters.auto.special.reviews import Reviews
 from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.auto.stretch import Stretch, cut_stretch
+from horizonband.forecasters.auto.tuning import LONGEST_HISTORY
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.stored import Stored
 
-LONGEST_HISTORY = 10_000  # values before the end of the training part that the filters run over
 CHUNK_SERIES = 64  # more saves calls, fewer keeps the filters in the processor's cache
 STRETCH_CELLS = 2_000_000  # of the baseline's forecasts held at once
 
@@ -50,13 +51,18 @@ class Pipeline(Stored):
         panel: dict[str, Prior],
         settings: ForecasterSettings,
         encoding: Encoding = PLAIN,
+        first_fits: FirstFits | None = None,
     ) -> None:
         self.encoding = encoding
         self.series, self.cycles, self.settings = series, cycles, settings
         count, calendar = len(series), series[0].calendar
         self.position = first_position(trained)
         self.expected = np.full(count, np.nan)  # the filters' forecast of the next value
-        self.reviews = Reviews(series, trained, cycles.own, panel, settings)
+        known = {} if first_fits is None else first_fits
+        covariates = CovariateReviews(
+            series, trained, cycles.own, encoding["effects"], settings.horizon, known
+        )
+        self.reviews = Reviews(covariates, panel, settings)
         self.opening = Opening(count, calendar)
         self.outlier_filter = OutlierFilter(count, cycles.own, calendar, settings.set_aside)
         self.filters = Filters(count, cycles.own, settings.horizon)
@@ -70,7 +76,13 @@ class Pipeline(Stored):
             start, next_review = self.position, self.reviews.bring_up_to(self.position, moving)
             stop = np.clip(np.minimum(until, next_review), start, start + longest)
             stretch = cut_stretch(
-                self.series, start, stop, settings.horizon, settings.holidays, self.encoding
+                self.series,
+                start,
+                stop,
+                settings.horizon,
+                settings.holidays,
+                self.encoding,
+                self.reviews.covariates.weighted(),
             )
             self.position, self.running.counts = stop, stretch.counts
             yield self._history(stretch, self.reviews.effects(start, stretch.clock.shape[1]))

@@ -20,6 +20,7 @@ class Stretch(NamedTuple):
     clock: np.ndarray  # (series, times): the count that sets the phase of a cycle
     covariates: Covariates
     lags: list[list[int]]  # at which each past column is looked up
+    has_covariates: bool
 
     @property
     def values(self) -> np.ndarray:
@@ -35,11 +36,15 @@ def cut_stretch(
     horizon: int,
     holidays: str | None,
     encoding: Encoding,
+    weighted: list[list[int]],
 ) -> Stretch:
     width = int((stop - start).max()) + horizon
     positions = start[:, None] + np.arange(width)
     rows = list(zip(series, positions, strict=True))
-    tables = [encode(one, at[0], at[-1] + 1, holidays, encoding) for one, at in rows]
+    tables = [
+        encode(one, at[0], at[-1] + 1, holidays, encoding, own)
+        for (one, at), own in zip(rows, weighted, strict=True)
+    ]
     return Stretch(
         calendar=series[0].calendar,
         start=start,
@@ -49,4 +54,5 @@ def cut_stretch(
         clock=np.stack([one.calendar.clock_steps(at) for one, at in rows]),
         covariates=Covariates(*map(np.stack, zip(*tables, strict=True))),
         lags=encoding["lags"],
+        has_covariates=bool(encoding["effects"]["forms"]),
     )

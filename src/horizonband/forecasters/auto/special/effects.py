@@ -6,16 +6,20 @@ import numpy as np
 
 from horizonband.data.covariates import OBSERVED
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.drivers.fits import Drive
 from horizonband.forecasters.auto.special import yearly
 from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sheet import Grid, grid_of
-from horizonband.forecasters.auto.tuning import LARGE_EFFECT, LARGE_SPREAD, OVERLAP
+from horizonband.forecasters.auto.tuning import LARGE_EFFECT, LARGE_SPREAD, OVERLAP, SURPRISE
 from horizonband.forecasters.settings import ForecasterSettings
 
 
 class Effects(NamedTuple):
-    """Arrays over times. A value is ``(plain × year_factor + year_offset) × factor + offset``."""
+    """Arrays over times, in three layers that each multiply and then add.
+
+    The year acts on the plain value, special days on that, and covariates and seasons drive it all.
+    """
 
     year_factor: np.ndarray
     year_offset: np.ndarray
@@ -25,21 +29,40 @@ class Effects(NamedTuple):
     absolute_spread: np.ndarray  # or in the series' unit
     hidden: np.ndarray  # 1 where the value says too little of ordinary days
     absent: np.ndarray  # 1 where there is never a value
+    driving_factor: np.ndarray
+    driving_offset: np.ndarray
+    driving_relative_spread: np.ndarray
+    driving_absolute_spread: np.ndarray
 
     def plain(self, y: np.ndarray) -> np.ndarray:
-        """The first values without the calendar's part; NaN where that cannot be taken out."""
+        """The first values without the effects; NaN where that cannot be taken out."""
         effects = Effects(*(table[..., : y.shape[-1]] for table in self))
-        factor = np.where(effects.hidden > 0, np.nan, effects.factor)
-        return ((y - effects.offset) / factor - effects.year_offset) / effects.year_factor
+        y = (
+            np.where(effects.hidden > 0, np.nan, y) - effects.driving_offset
+        ) / effects.driving_factor
+        return ((y - effects.offset) / effects.factor - effects.year_offset) / effects.year_factor
+
+    def restored(self, plain: np.ndarray) -> np.ndarray:
+        """The other way round."""
+        undriven = (plain * self.year_factor + self.year_offset) * self.factor + self.offset
+        return undriven * self.driving_factor + self.driving_offset
 
 
 def effects_at(
-    estimate: CalendarEffects, series: Series, positions: np.ndarray, settings: ForecasterSettings
+    estimate: CalendarEffects,
+    drive: Drive,
+    series: Series,
+    positions: np.ndarray,
+    settings: ForecasterSettings,
 ) -> np.ndarray:
     """(the fields of ``Effects``, positions)."""
     table = np.zeros((len(Effects._fields), len(positions)))
     out = Effects(*table)
     out.year_factor[:] = out.factor[:] = 1
+    out.driving_factor[:], out.driving_offset[:] = drive.factor, drive.offset
+    out.driving_relative_spread[:] = drive.relative_spread
+    out.driving_absolute_spread[:] = drive.absolute_spread
+    out.hidden[:] = (drive.factor == 0) | (drive.surprise > SURPRISE)
     if not (estimate["days"] or estimate["yearly"] or estimate["absent"] or estimate["anchor"]):
         return table
     grid = grid_of(series.calendar, positions)
@@ -62,7 +85,7 @@ def effects_at(
     else:
         out.year_offset[:], out.offset[:] = year * estimate["unit"], effect * estimate["unit"]
         out.absolute_spread[:] = spread * estimate["unit"]
-    out.hidden[:], out.absent[:] = hidden | (out.factor < 1 - LARGE_EFFECT), absent
+    out.hidden[hidden | (out.factor < 1 - LARGE_EFFECT)], out.absent[:] = 1, absent
     return table
 
 

@@ -10,11 +10,13 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from horizonband.api.arguments import Data, Levels, as_levels, as_options, as_panel
+from horizonband.data.panel import Block
 from horizonband.errors import InputError
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
 from horizonband.methods import state
 from horizonband.methods.catalog import changed_settings, label_of, method_settings, refuse_unread
+from horizonband.methods.explanation import effects_table, explain, parts_table
 from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
 from horizonband.methods.stored_parts import require_named
@@ -136,10 +138,16 @@ class IntervalForecaster(BaseEstimator):
         ``future`` has the coming values of the ``exog`` columns, unless the data had them.
         """
         check_is_fitted(self)
-        if future is None:
-            return self.model_.predict()
-        panel = self.model_.panel
-        return self.model_.predict(read_future(future, as_options({}, panel), panel))
+        return self.model_.predict(self._plan(future))
+
+    def explain(self, future: Data | None = None) -> pd.DataFrame:
+        """``unique_id, ds, part, amount``: the parts that add up to each point of ``predict``.
+
+        They are associations in the data, and no proof of a cause.
+        """
+        check_is_fitted(self)
+        plan = self._plan(future)
+        return parts_table(self.model_, explain(self.model_, plan), self.model_.predict(plan))
 
     def update(self, data: Data, *, events: Any = None, **reading: Any) -> Self:
         """Take the grown data or only its new rows, and learn from them without retraining.
@@ -210,6 +218,15 @@ class IntervalForecaster(BaseEstimator):
     def special_days_(self) -> pd.DataFrame:
         """``unique_id, name, effect, spread, unit, seen`` for each special day that auto knows."""
         return self.model_.special_days()
+
+    @property
+    def covariate_effects_(self) -> pd.DataFrame:
+        """``unique_id, covariate, change, effect, lower, upper, unit, summary`` from auto."""
+        return effects_table(self.model_.panel, explain(self.model_))
+
+    def _plan(self, future: Data | None) -> dict[str, Block]:
+        panel = self.model_.panel
+        return {} if future is None else read_future(future, as_options({}, panel), panel)
 
     def _settings(self) -> Settings:
         named = {name: getattr(self, name) for name in _NAMED} | {"levels": as_levels(self.level)}

@@ -132,6 +132,13 @@ def forecast(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what FILE would change, and write nothing.")
     ] = False,
+    explain: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Write the parts of each point. The covariates' effects go beside them.",
+        ),
+    ] = None,
     no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
@@ -140,7 +147,9 @@ def forecast(
 
     halves = {"forecaster": forecaster, "calibrator": calibrator}
     fitting |= {word: name for word, name in halves.items() if name}
-    request = work.Request(file, reading, fitting, horizon, method, future, jobs, state, refit)
+    request = work.Request(
+        file, reading, fitting, horizon, method, future, jobs, state, refit, explain
+    )
     if dry_run:
         work.dry_run(request)
     else:

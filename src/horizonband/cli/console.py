@@ -100,9 +100,10 @@ def plot_beside(out: Path) -> Path | None:
 
 def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
     """Refuse, before any long work, what could not be written or would replace an input."""
-    for path in outputs:
-        if path is None or is_stream(path):
-            continue
+    files = [path for path in outputs if path and not is_stream(path)]
+    for path in files:
+        if [other.resolve() for other in files].count(path.resolve()) > 1:
+            raise InputError(f"{path} would be written twice. Give the outputs other names")
         if path.is_dir():
             raise InputError(f"{path} is a folder; --out needs the name of a file")
         if blocker := next((folder for folder in path.parents if folder.is_file()), None):
@@ -116,6 +117,6 @@ def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None])
             raise InputError(f"{path} cannot be written: {error.strerror}") from None
 
 
-def check_table_name(path: Path) -> None:
+def check_table_name(path: Path, flag: str = "--out") -> None:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".png", ".json"):
-        raise InputError(f"--out is written as CSV, so {path.name} would not open. End it in .csv")
+        raise InputError(f"{flag} is written as CSV, so {path.name} would not open. End it in .csv")

@@ -20,7 +20,7 @@ from horizonband.data.archive import is_stream
 from horizonband.data.panel import Block, Panel
 from horizonband.data.tables import tidy, write_csv
 from horizonband.errors import InputError, warn
-from horizonband.methods import state
+from horizonband.methods import explanation, state
 from horizonband.methods.catalog import (
     HALVES,
     changed_settings,
@@ -50,16 +50,21 @@ class Request(NamedTuple):
     jobs: int | None
     folder: Path | None
     refit: bool
+    explain: Path | None
 
 
 def run(request: Request, out: Path, plot: bool) -> None:
     check_table_name(out)
     folder, picture = request.folder, plot_beside(out) if plot else None
-    check_outputs([out, picture], [request.file, request.future, events_file(request.fitting)])
+    explained = _explanation_files(request.explain, plot)
+    check_outputs(
+        [out, picture, *explained], [request.file, request.future, events_file(request.fitting)]
+    )
     with state.locked(folder) if folder else nullcontext():
         stored = _stored(request)
         if stored and not request.refit:
             model, events = stored, _checked_settings(request, stored).events
+            _check_explains(request, model)
             panel = _merged(request, model)
             changed = model.use_events(events) | (panel is not model.panel)
             with progress_shown("Updating"):
@@ -67,6 +72,7 @@ def run(request: Request, out: Path, plot: bool) -> None:
             future = _future(request, model)
         else:
             model, changed = _plan(request, stored), True
+            _check_explains(request, model)
             future = _future(request, model)
             model.check_future(future)
             with progress_shown("Fitting"):
@@ -78,12 +84,15 @@ def run(request: Request, out: Path, plot: bool) -> None:
         write_csv(table, out)
         if picture and len(table):
             _plot(table, model, picture)
+        written = [out, *([picture] if picture and len(table) else [])]
+        written += _explain(model, future, table, *explained) if explained else []
         if folder and changed:
             state.save(model, folder)
     if not is_stream(out):
         show_table(table.drop(columns=["cutoff", "step", "method"]))
         kept = f"; the state in {folder} is {'saved' if changed else 'unchanged'}" if folder else ""
-        say(f"Wrote {out}{f' and {picture}' if picture and len(table) else ''}{kept}.")
+        names = [", ".join(map(str, written[:-1])), str(written[-1])]
+        say(f"Wrote {' and '.join(filter(None, names))}{kept}.")
 
 
 def dry_run(request: Request) -> None:
@@ -102,6 +111,7 @@ def dry_run(request: Request) -> None:
         lines = [
             f"A model was trained on {len(series):,} series of {sum(map(len, series)):,} values."
         ]
+    _check_explains(request, model)
     model.check_future(_future(request, model))
     say("Nothing was written. After a real run:" if lines else "Nothing would change.")
     for line in lines:
@@ -184,6 +194,40 @@ def _future(request: Request, model: Model) -> dict[str, Block]:
     if request.future is None:
         return {}
     return read_future(request.future, as_options(request.reading, model.panel), model.panel)
+
+
+def _check_explains(request: Request, model: Model) -> None:
+    if request.explain:
+        explanation.check_explains(model.settings)
+
+
+def _explanation_files(path: Path | None, plot: bool) -> list[Path]:
+    """The parts, the covariates' effects, and the picture if one is wanted."""
+    if path is None:
+        return []
+    check_table_name(path, "--explain")
+    if is_stream(path):
+        raise InputError("--explain needs the name of a file, since others go beside it")
+    return [path, path.with_stem(f"{path.stem}_effects"), *[path.with_suffix(".png")] * plot]
+
+
+def _explain(
+    model: Model, future: dict[str, Block], table: pd.DataFrame, *files: Path
+) -> list[Path]:
+    """Those of the ``_explanation_files`` that there was anything to write to."""
+    found = explanation.explain(model, future)
+    write_csv(parts := explanation.parts_table(model, found, table), files[0])
+    written = [files[0]]
+    if model.panel.exog_names:
+        write_csv(explanation.effects_table(model.panel, found), files[1])
+        written.append(files[1])
+    if files[2:] and len(parts):
+        from horizonband.reporting.parts import parts as draw
+        from horizonband.reporting.style import save
+
+        save(draw(parts), files[2])
+        written.append(files[2])
+    return written
 
 
 def _plot(table: pd.DataFrame, model: Model, path: Path) -> None:

@@ -18,7 +18,7 @@ from horizonband.reporting.terms import common
 MOST_SERIES = 6
 
 
-def _times(rows: pd.DataFrame) -> pd.Series:
+def times_of(rows: pd.DataFrame) -> pd.Series:
     times = rows["ds"]
     if pd.api.types.is_string_dtype(times):
         times = pd.to_datetime(times, format="ISO8601", utc=True)
@@ -58,14 +58,14 @@ def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
         if "lower" not in band:
             line = ["--", ":", "-."][depth % 3] + ("_" if len(band) == 1 else "")
             axes.plot(
-                _times(band), band["value"], line, color=colour, label=f"quantile {level / 100:g}"
+                times_of(band), band["value"], line, color=colour, label=f"quantile {level / 100:g}"
             )
             continue
         style: dict[str, Any] = {
             "color": colour,
             "alpha": 0.3 if len(levels) == 1 else 0.2 + 0.1 * depth,
         }
-        bounds = (_times(band), band["lower"], band["upper"])
+        bounds = (times_of(band), band["lower"], band["upper"])
         if len(band) == 1:
             axes.vlines(*bounds, linewidth=8, label=f"{level:g}% interval", **style)
         else:
@@ -73,9 +73,9 @@ def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
 
 
 def _draw_outcomes(axes: Axes, rows: pd.DataFrame) -> None:
-    axes.plot(_times(rows), rows["y"], color=INK, linewidth=0.7, label="observed")
+    axes.plot(times_of(rows), rows["y"], color=INK, linewidth=0.7, label="observed")
     missed = rows[covered(rows) == 0]
-    axes.plot(_times(missed), missed["y"], "x", color=INK, markersize=5, label="missed")
+    axes.plot(times_of(missed), missed["y"], "x", color=INK, markersize=5, label="missed")
 
 
 @themed()
@@ -97,10 +97,10 @@ def forecast(intervals: pd.DataFrame, history: pd.DataFrame, of_totals: bool = F
         if of_totals:
             axes.set_ylabel("running total")
         else:
-            axes.plot(_times(past), past["y"], ".-", color=INK, lw=0.9, ms=2, label="observed")
+            axes.plot(times_of(past), past["y"], ".-", color=INK, lw=0.9, ms=2, label="observed")
         _draw_bands(axes, rows, colour)
         points = rows.drop_duplicates("ds")
-        axes.plot(_times(points), points["point"], ".-", color=colour, ms=3, label="forecast")
+        axes.plot(times_of(points), points["point"], ".-", color=colour, ms=3, label="forecast")
         axes.set_title(str(name), loc="left")
     for axes in grid.flat[len(shown) :]:
         axes.set_visible(False)
@@ -137,9 +137,9 @@ def against_oracle(intervals: pd.DataFrame) -> Figure:
     for axes, (method, colour) in zip(grid.flat, palette(methods).items(), strict=False):
         band = rows[rows["method"] == method]
         _draw_bands(axes, band, colour)
-        axes.plot(_times(band), band["y"], ".", color="#777777", markersize=2, label="observed")
+        axes.plot(times_of(band), band["y"], ".", color="#777777", markersize=2, label="observed")
         for side in band.columns.intersection(["oracle_lower", "oracle_upper"]):
-            axes.plot(_times(band), band[side], color=INK, linewidth=1, label="oracle")
+            axes.plot(times_of(band), band[side], color=INK, linewidth=1, label="oracle")
         axes.set_title(method, loc="left")
         if axes is not grid[0, 0]:
             axes.sharey(grid[0, 0])
@@ -158,7 +158,7 @@ def anomalies(table: pd.DataFrame) -> Figure:
     for axes, (name, count) in zip(grid.flat, counts.items(), strict=True):
         rows = table[table["unique_id"] == name]
         axes.fill_between(
-            _times(rows),
+            times_of(rows),
             rows["lower"],
             rows["upper"],
             color=colour,
@@ -166,8 +166,10 @@ def anomalies(table: pd.DataFrame) -> Figure:
             linewidth=0,
             label="expected",
         )
-        axes.plot(_times(rows), rows["y"], color=INK, linewidth=0.4, label="observed")
+        axes.plot(times_of(rows), rows["y"], color=INK, linewidth=0.4, label="observed")
         alarms = rows[rows["anomaly"]]
-        axes.plot(_times(alarms), alarms["y"], "o", color="#D55E00", markersize=4, label="anomaly")
+        axes.plot(
+            times_of(alarms), alarms["y"], "o", color="#D55E00", markersize=4, label="anomaly"
+        )
         axes.set_title(f"{name}: {count} of {len(rows)} values flagged", loc="left")
     return with_legend(figure)

@@ -72,8 +72,9 @@ def forecast_chunk(
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
             steady = take_over(np.stack([expert.forecast(cells) for expert in experts], axis=1))
             steady = widen_for_growth(cells, steady, settings.quantiles)
-            steady = np.hstack(
-                [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)]
+            steady = np.stack(
+                [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)],
+                axis=1,
             )
             bands, adjusted = _restored(cells, steady, counts)
             for table, part in zip([values, *adjustments], [bands, *adjusted], strict=True):
@@ -83,18 +84,18 @@ def forecast_chunk(
 
 
 def _restored(cells: Cells, steady: np.ndarray, counts: Counts) -> tuple[np.ndarray, Adjustments]:
-    """The experts' (cells, experts × quantiles) in the series' own terms, and the adjustments."""
+    """The experts' (cells, experts, quantiles) in the series' own terms, and the adjustments."""
     history, inverse = cells.history, InverseTransform(cells)
     bands = inverse.restore(steady)
     mean, variance = counts.moments(cells)
-    mean = inverse.restore(mean[:, None])[:, 0]
+    mean = inverse.restore(mean[:, None, None])[:, 0, 0]
     variance = variance * (inverse.scale / cells.scale) ** 2
     closed = history.closed[cells.series, cells.origin, cells.step] | (inverse.effects.absent > 0)
     certain = closed | cells.now(history.flat) | (inverse.scale == 0)
     value = np.where(cells.now(history.flat), cells.now(history.last), inverse.centre)
-    bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None]
+    bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None, None]
     below, above = np.where(closed, 0, np.nan_to_num(inverse.stretches()))
-    mean, variance = np.where(certain, bands[:, 0], mean), np.where(certain, 0, variance)
+    mean, variance = np.where(certain, bands[:, 0, 0], mean), np.where(certain, 0, variance)
     return bands, Adjustments(below, above, mean, variance, closed)
 
 

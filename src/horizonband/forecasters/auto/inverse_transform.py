@@ -32,13 +32,18 @@ class InverseTransform:
         self.spread = spread / DEVIATION
         doubt = effects.driving_relative_spread * np.abs(self.undriven)
         doubt = np.hypot(doubt, effects.driving_absolute_spread) / DEVIATION
-        self.scale = np.hypot(np.hypot(usual, self.spread) * effects.driving_factor, doubt)
+        self.sure_scale = np.hypot(usual, self.spread) * effects.driving_factor
+        self.scale = np.hypot(self.sure_scale, doubt)
 
     def restore(self, steady: np.ndarray) -> np.ndarray:
-        """(cells, columns) of forecasts, in the series' own terms."""
-        cells = self.cells
-        slope = (self.scale / cells.scale)[:, None]
-        return self.centre[:, None] + slope * (steady - cells.centre[:, None])
+        """(cells, experts, quantiles) in the series' own terms. The point is the first quantile.
+
+        Doubt about what drives the series widens a band, and does not move its point.
+        """
+        cells, each = self.cells, np.s_[:, None, None]
+        slope, wider = self.sure_scale / cells.scale, (self.scale - self.sure_scale) / cells.scale
+        bands = self.centre[each] + slope[each] * (steady - cells.centre[each])
+        return bands + wider[each] * (steady - steady[..., :1])
 
     def stretches(self) -> tuple[np.ndarray, np.ndarray]:
         """How far the bounds must move down and up, to hold the other reading of an open run."""

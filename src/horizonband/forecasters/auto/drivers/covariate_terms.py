@@ -18,6 +18,7 @@ from horizonband.forecasters.auto.tuning import COLUMN_PRICE, ELASTICITY, GENTLE
 OUTLINE = np.array([0, 1, 0.5, 0.2, 0.8, 0.04, 0.96, 0.35, 0.65])
 LEAST, MOST, USUAL, LOW, HIGH = 0, 1, 2, 5, 6
 FINE, COARSE = len(OUTLINE) - 1, 4  # the columns of a curve, with the straight one
+PRICE_RANGE = 4  # a positive covariate whose most is less than so many times its least is a price
 
 
 class Form(TypedDict):

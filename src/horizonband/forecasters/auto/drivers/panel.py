@@ -11,11 +11,15 @@ from horizonband.forecasters.auto.drivers.covariate_effects import (
     PanelEffects,
     fit_covariates,
 )
-from horizonband.forecasters.auto.drivers.covariate_terms import Form, day_length, design_of
+from horizonband.forecasters.auto.drivers.covariate_terms import (
+    PRICE_RANGE,
+    Form,
+    day_length,
+    design_of,
+)
 from horizonband.forecasters.auto.drivers.regression import Solution, posterior_covariance
 from horizonband.forecasters.auto.drivers.selection import Folds, select
 
-WIDEST_PRICE = 20  # its most over its least; a covariate with a wider range is not logged
 LINK_SERIES = 20  # that say whether effects multiply or add
 FEWEST_SERIES, MOST_SERIES = 3, 100  # that say what they are
 ROUNDS = 12
@@ -81,9 +85,7 @@ def _forms(
         if values := [one for one in values if len(one)]:
             positive = [one for one in values if one[0] > 0]
             is_price = len(positive) >= 0.9 * len(values)
-            is_price &= (
-                bool(positive) and np.median([o[-1] / o[0] for o in positive]) < WIDEST_PRICE
-            )
+            is_price &= bool(positive) and np.median([o[-1] / o[0] for o in positive]) < PRICE_RANGE
             is_price &= any(one[-1] != 1 for one in positive)  # else a flag that was always raised
             floor = float(min(one[0] for one in positive) / 2) if relative and is_price else 0.0
             curved = max(map(len, values)) > 2

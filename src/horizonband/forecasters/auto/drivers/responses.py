@@ -9,10 +9,17 @@ from horizonband.data.panel import Series
 from horizonband.forecasters.auto.drivers import covariate_terms as terms
 from horizonband.forecasters.auto.drivers import fits
 from horizonband.forecasters.auto.drivers.covariate_effects import CovariateFit
-from horizonband.forecasters.auto.drivers.covariate_terms import HIGH, LEAST, LOW, MOST, USUAL, Form
+from horizonband.forecasters.auto.drivers.covariate_terms import (
+    HIGH,
+    LEAST,
+    LOW,
+    MOST,
+    PRICE_RANGE,
+    USUAL,
+    Form,
+)
 from horizonband.forecasters.findings import Response
 
-PRICE_RANGE = 4  # a positive covariate whose most is less than so many times its least is a price
 STEP = 0.1  # by which a price is moved
 REACH = 1.645  # standard errors, for a 90% interval
 

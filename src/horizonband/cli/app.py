@@ -14,7 +14,7 @@ from horizonband.errors import InputError, describe
 METHODS = "auto (the default), aenbmimocqr, mimocqr, enbpi, enbcqr, arima or seasonal_naive"
 FORECASTERS = (
     "In place of the method's own: auto, mimo, direct, arima, naive, seasonal_naive, "
-    "statsforecast:MODEL, table:PATH or module:Class."
+    "statsforecast:MODEL, chronos:MODEL, table:PATH or module:Class."
 )
 CALIBRATORS = "adaptive, none, split, nexcp, aci, agaci, dtaci, pid, acmcp, spci or module:Class"
 OTHER_CALIBRATOR = (

@@ -26,22 +26,33 @@ PARALLEL_FROM = 200  # forecasts; with fewer, starting the processes takes longe
 class Adapter(Forecaster):
     """It keeps each forecast until that has been scored, so that none is made twice."""
 
-    STORED = ("trained", "strides")
+    STORED = ("trained", "strides", "revision")
 
     def __init__(self, settings: ForecasterSettings) -> None:
         super().__init__(settings)
         self.issued: dict[tuple[str, int], tuple[str, np.ndarray]] = {}  # with their inputs' digest
+        self.revision: str | None = None  # of a model that can be pinned to one
         self._fitted: Any = None
         self._stored_fit: list[Any] = []  # the fitted model's attributes, if they were plain data
 
     @cached_property
     def unfitted(self) -> Any:
-        return FORECASTER.make(self.settings.forecaster, self.settings.forecaster_params)
+        model = FORECASTER.make(self.settings.forecaster, self.settings.forecaster_params)
+        if hasattr(model, "pin"):
+            self.revision = model.pin(self.revision)
+        return model
+
+    def begin(self, unit: list[Series], revision: str | None) -> None:
+        """In place of ``fit``, for a caller that chooses the origins itself."""
+        self.trained, self.revision = lengths(unit), revision
+        self.strides = np.full(len(unit), self.settings.horizon)
+        self._model(unit)
 
     def fit(self, unit: list[Series]) -> Forecasts:
         """A model that trains is fitted twice: before its past origins, and on everything."""
         model, self.trained = self.unfitted, lengths(unit)
-        budget = self.settings.past_origins or int(getattr(model, "past_origins", PAST_ORIGINS))
+        budget = self.settings.past_origins or getattr(model, "past_origins", PAST_ORIGINS)
+        budget = int(budget(len(unit), self.settings.horizon) if callable(budget) else budget)
         usual = self.trained // (2 if hasattr(model, "fit") else 3)
         shortest = np.maximum(getattr(model, "min_history", usual), np.ones_like(usual))
         origins, self.strides = past_origins(unit, self.settings.horizon, max(budget, 1), shortest)
@@ -54,8 +65,11 @@ class Adapter(Forecaster):
         return held_out
 
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
+        return self.at(unit, origins, origins <= lengths(unit)[:, None])
+
+    def at(self, unit: list[Series], origins: np.ndarray, wanted: np.ndarray) -> Forecasts:
+        """From the ``wanted`` origins alone."""
         ends = {one.name: len(one) for one in unit}
-        wanted = origins <= lengths(unit)[:, None]
         forecasts = self._forecasts(unit, origins, wanted, self._model(unit), kept=True)
         pending = [key for key in self.issued if key[1] > ends[key[0]] - self.settings.horizon]
         self.issued = {key: self.issued[key] for key in pending}
@@ -132,6 +146,8 @@ class Adapter(Forecaster):
         return found | {key: self.issued[key][1] for key in asked if key in self.issued}
 
     def _answers(self, asked: dict[Any, Request], model: Any) -> dict[Any, Answer]:
+        if hasattr(model, "pin"):  # it runs on threads of its own
+            model.jobs = self.jobs
         is_large = getattr(model, "parallel", False) and len(asked) >= PARALLEL_FROM
         count = min(4 * (self.jobs or cores()), len(asked)) if is_large and self.jobs != 1 else 1
         keys = [list(asked)[start::count] for start in range(count)]

@@ -1,8 +1,10 @@
 """From the name of a forecaster or a calibrator to the object, and from the object to a name."""
 
 import inspect
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from horizonband.errors import InputError, SetupError, describe
@@ -38,6 +40,8 @@ class Role(NamedTuple):
     def label(self, part: Any) -> str:
         """What it is called in tables."""
         name = name_of(part)
+        if name.startswith(CHRONOS):
+            return re.sub(r"[^\w-]", "-", PurePath(name.removeprefix(CHRONOS)).name) or "chronos"
         return "table" if name.startswith("table:") else name.replace(":", ".").split(".")[-1]
 
     def make(self, part: Any, params: dict[str, Any]) -> Any:
@@ -92,7 +96,9 @@ class BadResult(Exception):
     """A part returned what the protocol does not allow. The message goes on from its name."""
 
 
+CHRONOS = "chronos:"
 BUILT_IN_FORECASTERS = {
+    CHRONOS: "forecasters.chronos:Chronos",
     "naive": "forecasters.naive:Naive",
     "seasonal_naive": "forecasters.naive:SeasonalNaive",
     "statsforecast:": "forecasters.nixtla:StatsForecastModel",

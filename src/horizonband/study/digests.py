@@ -49,6 +49,9 @@ def part_digest(role: Role, part: str | None) -> str | None:
     digest = code_digest(home.partition(":")[0]) + home.partition(":")[2]
     if module == "table":
         return digest + file_digest(Path(argument))
+    if module == "chronos":  # a model on Hugging Face is known by its name alone
+        files = sorted(Path(argument).glob("*.*"))
+        return digest + "".join(map(file_digest, files)) + metadata.version("chronos-forecasting")
     return digest + (metadata.version(module) if argument else "")
 
 

@@ -29,6 +29,7 @@ _NAMED = (
     "forecaster_params",
     "calibrator",
     "calibrator_params",
+    "pretrained",
     "lags",
     "epochs",
     "seed",
@@ -58,6 +59,7 @@ class IntervalForecaster(BaseEstimator):
         forecaster_params: The arguments of a forecaster that is given by name.
         calibrator: In place of the method's own, and given in the same ways.
         calibrator_params: The arguments of a calibrator that is given by name.
+        pretrained: For auto, a Chronos model to blend it with: "amazon/chronos-2", or a folder.
         lags: Past values per input. By default from the frequency and the length.
         epochs: Passes over the training rows. By default from their number.
         seed: Of every random choice.
@@ -88,6 +90,7 @@ class IntervalForecaster(BaseEstimator):
         forecaster_params: dict[str, Any] | None = None,
         calibrator: Any = None,
         calibrator_params: dict[str, Any] | None = None,
+        pretrained: str | None = None,
         lags: int | None = None,
         epochs: int | None = None,
         seed: int = 0,
@@ -111,6 +114,7 @@ class IntervalForecaster(BaseEstimator):
         self.forecaster_params = forecaster_params
         self.calibrator = calibrator
         self.calibrator_params = calibrator_params
+        self.pretrained = pretrained
         self.lags = lags
         self.epochs = epochs
         self.seed = seed

@@ -171,7 +171,7 @@ def _checked_settings(request: Request, model: Model) -> Settings:
     }
     if (kind := _asked_for(model.settings)) != _asked_for(asked):
         raise InputError(f"the state was fitted with {kind}, not {_asked_for(asked)}. {REFIT}")
-    for name, was in before.items():
+    for name, was in ({"pretrained": None} | before).items():
         if name != "events" and now.get(name, was) != was:
             raise InputError(f"the state was fitted with {name} {was}, not {now[name]}. {REFIT}")
     return asked

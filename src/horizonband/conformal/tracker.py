@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.conformal.settings import CalibratorSettings
-from horizonband.data.forecasts import Adjustments, Forecasts
+from horizonband.data.forecasts import Adjustments, Forecasts, Partner
 from horizonband.stored import Stored
 
 
@@ -27,6 +27,7 @@ class Slice(NamedTuple):
     certain: np.ndarray  # forecasts without a width, which are neither scored nor corrected
     adjustments: Adjustments
     gap: np.ndarray | None = None  # as in ``Forecasts``
+    partner: Partner | None = None
 
 
 class Stage(Stored):
@@ -117,6 +118,7 @@ class Tracker(Stored):
             if given
             else Adjustments.none(rows.shape),
             gap=None if forecasts.gap is None else np.where(rows < 0, np.nan, forecasts.gap[at]),
+            partner=forecasts.partner and Partner(*(part[at] for part in forecasts.partner)),
         )
 
     def _scheduled(self, positions: np.ndarray) -> np.ndarray:

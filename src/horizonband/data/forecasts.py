@@ -30,6 +30,14 @@ class Adjustments(NamedTuple):
         return cls(*(np.broadcast_to(value, shape) for value in (0.0, 0.0, np.nan, np.nan, False)))
 
 
+class Partner(NamedTuple):
+    """A second forecaster's forecasts of the same values. Each array is (..., steps) at least."""
+
+    values: np.ndarray  # with quantiles last; NaN from an origin where it was not asked
+    share: np.ndarray  # of its weight that it may have here
+    scored: np.ndarray  # its origin is one of those that the weight is learnt from
+
+
 @dataclass(frozen=True)
 class Forecasts:
     """Raw forecasts and their outcomes. An origin is the number of observations seen.
@@ -46,6 +54,8 @@ class Forecasts:
     strides: np.ndarray | None = None  # (series,): steps between origins, if not every one is made
     points_only: bool = False  # the forecaster gave no bounds, so the point stands in for each
     gap: np.ndarray | None = None  # like ``y``: from a sum's point to the total of its members'
+    ordinary: np.ndarray | None = None  # like ``y``: 1, and less where the calendar has an effect
+    partner: Partner | None = None
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, or -1 if it is absent."""
@@ -67,7 +77,8 @@ class Forecasts:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> Self:
         given: Any = state["adjustments"] and Adjustments(*state["adjustments"])
-        return replace(cls(**state), adjustments=given)
+        partner: Any = state["partner"] and Partner(*state["partner"])
+        return replace(cls(**state), adjustments=given, partner=partner)
 
 
 def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -18,6 +18,7 @@ class Capabilities(NamedTuple):
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
     is_open: bool = False  # it is called through the public protocol
     has_members: bool = False  # several forecasts of each value, which the calibration combines
+    has_partner: bool = False  # a second forecaster, which the calibration blends with it
     explains: bool = False  # it gives its forecast's parts, and allows for doubt about their size
 
     @property
@@ -50,6 +51,12 @@ STRATEGIES = {
         explains=True,
     ),
 }
+
+PAIRED = STRATEGIES["auto"]._replace(
+    forecaster="horizonband.forecasters.paired:Paired",
+    own_settings=(*STRATEGIES["auto"].own_settings, "pretrained"),
+    has_partner=True,
+)
 
 # Those of the public protocol. Nothing is known of a user's own, so it is given everything.
 USERS = Capabilities(

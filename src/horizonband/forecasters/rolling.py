@@ -66,7 +66,9 @@ def roll(
     elif held_out.strides is not None:
         offsets = _with_blocks(held_out.strides, blocks, test_size)
     with progress.part(0.6, 1):
-        test = forecaster.forecasts(unit, (lengths(unit) - test_size)[:, None] + offsets)
+        start = (lengths(unit) - test_size)[:, None]
+        test = forecaster.forecasts(unit, start + offsets)
+        test = forecaster.with_partner(test, unit, start + blocks)
     names = [one.name for one in unit]
     return Rolled(names, held_out, test, forecaster.findings, forecaster.global_model())
 

@@ -8,26 +8,32 @@ from pydantic import Field, PositiveInt, field_serializer, field_validator
 from horizonband.data.events import Event
 from horizonband.data.forecasts import USUAL_LEVEL, Task
 from horizonband.data.seasons import LONGEST_SEASON
-from horizonband.forecasters.capabilities import BUILT_IN, STRATEGIES, USERS, Capabilities
+from horizonband.forecasters.capabilities import BUILT_IN, PAIRED, STRATEGIES, USERS, Capabilities
 from horizonband.learners.base import LearnerSettings
-from horizonband.parts.loading import FORECASTER, name_of
+from horizonband.parts.loading import CHRONOS, FORECASTER, name_of
 
 MOST_SEASONS = 3
 # Read only by a strategy that names them.
 OWN_SETTINGS = {"events", "season", "set_aside", "sample"}
-OWN_SETTINGS |= {"forecaster", "forecaster_params", "past_origins"}
+OWN_SETTINGS |= {"forecaster", "forecaster_params", "past_origins", "pretrained"}
 
 
 class ForecasterSettings(Task, LearnerSettings):
     forecaster: Any = Field(
         None,
         description="In place of the method's own: `auto`, `mimo`, `direct`, `arima`, `naive`, "
-        "`seasonal_naive`, `statsforecast:MODEL`, `table:PATH` or `module:Class`.",
+        "`seasonal_naive`, `statsforecast:MODEL`, `chronos:MODEL`, "
+        "`table:PATH` or `module:Class`.",
     )
     forecaster_params: dict[str, Any] = Field({}, description="The arguments of that class.")
     past_origins: PositiveInt | None = Field(
         None,
         description="Past forecasts for the first scores. By default the forecaster's own budget.",
+    )
+    pretrained: str | None = Field(
+        None,
+        min_length=1,
+        description="For `auto`: a Chronos model to blend it with, by name or folder.",
     )
     strategy: Literal[*STRATEGIES] = Field(  # type: ignore[valid-type]
         "mimo", description="How the horizon is covered."
@@ -78,8 +84,18 @@ class ForecasterSettings(Task, LearnerSettings):
     @property
     def can(self) -> Capabilities:
         if not FORECASTER.is_open(self.forecaster):
-            return STRATEGIES[self.strategy]
-        return USERS if FORECASTER.is_users(self.forecaster) else BUILT_IN
+            return (
+                PAIRED if self.pretrained and self.strategy == "auto" else STRATEGIES[self.strategy]
+            )
+        takes_all = FORECASTER.is_users(self.forecaster) or self.forecaster.startswith(CHRONOS)
+        return USERS if takes_all else BUILT_IN
+
+    def for_partner(self) -> Self:
+        """The settings of the forecaster that ``pretrained`` names: a model, or a built-in one."""
+        name = (
+            self.pretrained if FORECASTER.home(self.pretrained) else f"{CHRONOS}{self.pretrained}"
+        )
+        return self.model_copy(update={"forecaster": name, "pretrained": None})
 
     @property
     def forecaster_label(self) -> str:

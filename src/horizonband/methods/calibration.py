@@ -1,6 +1,6 @@
 """The cheap half of a method, for one unit of series. Live models and backtests both use it.
 
-raw forecasts → combination → bottom-up → the band's terms → scale → calibrator → limits
+raw forecasts → combination → blend → bottom-up → the band's terms → scale → calibrator → limits
 """
 
 import numpy as np
@@ -14,6 +14,7 @@ from horizonband.data.forecasts import Adjustments, Forecasts, split_bands
 from horizonband.data.panel import Series, start_clocks
 from horizonband.errors import SetupError
 from horizonband.forecasters.findings import Findings
+from horizonband.methods.blend import Blend
 from horizonband.methods.bottom_up import BottomUp, with_members
 from horizonband.methods.combination import Alone, Combination
 from horizonband.methods.delegation import Delegation
@@ -29,7 +30,16 @@ NOT_A_NUMBER = "the forecast is not a number. Look for extreme values in the dat
 class Calibration(Stored):
     """``series`` are the unit's targets, and ``trained`` the length of each one's training part."""
 
-    STORED = ("tracker", "sums", "combination", "bottom_up", "rescale", "correction", "single")
+    STORED = (
+        "tracker",
+        "sums",
+        "combination",
+        "blend",
+        "bottom_up",
+        "rescale",
+        "correction",
+        "single",
+    )
 
     def __init__(
         self,
@@ -43,6 +53,7 @@ class Calibration(Stored):
         self.tracker = Tracker(settings, start_clocks(series))
         has_members = settings.can.has_members
         self.combination = Combination(settings, trained, self.sums) if has_members else Alone()
+        self.blend = Blend(settings, len(series), self.sums) if settings.can.has_partner else None
         self.rescale = Rescale(settings, len(series)) if settings.rescales else None
         steering = -(-settings.horizon // MOST_STEERING) if has_members else 1
         self.correction = (
@@ -55,6 +66,7 @@ class Calibration(Stored):
         )
         stages = [
             self.combination,
+            self.blend,
             self.bottom_up,
             Collapse(self.band),
             self.rescale,

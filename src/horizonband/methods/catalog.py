@@ -66,6 +66,8 @@ def method_settings(
             made = role.make(part, params)
         elif params:
             raise InputError(f"{role.word}_params are for a {role.word} that is a class")
+    if settings.can.has_partner:
+        FORECASTER.make(settings.for_partner().forecaster, {})
     if settings.delegates and settings.probabilities and not getattr(made, "tails_apart", False):
         raise InputError(
             f"a quantile needs each bound to keep its own share of the misses, and the calibrator "
@@ -122,6 +124,10 @@ def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
         raise InputError(
             f"rate has no effect on the controller {min(own_rates)}, which sets its own. Leave it "
             "out, or use the calibrator of that name with calibrator_params"
+        )
+    if given.get("pretrained") and "pretrained" not in read:
+        raise InputError(
+            "pretrained adds a model to auto. For it alone, use the forecaster chronos:MODEL"
         )
     if all(given.get(word) is None for word in HALVES):
         return

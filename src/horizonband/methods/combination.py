@@ -34,11 +34,8 @@ class Combination(Stage):
 
     def __init__(self, settings: Settings, trained: np.ndarray, sums: PanelSums) -> None:
         self.settings, self.quantiles, self.sums = settings, settings.quantiles, sums
-        depth = np.sqrt(np.linspace(0, 1, settings.horizon))
-        self.ranges = np.stack([1 - depth, depth])  # how near and how far each step is
+        self.ranges = near_and_far(settings.horizon)
         self.decay = 1 - 1 / max(40, MEMORY * settings.horizon)
-        # Each bound counts as it does in the Winkler score, and the point a little.
-        self.importance = 1 / np.minimum(self.quantiles, 1 - self.quantiles)
         self.head_start = np.clip(trained / SHORT, 1, 4)[:, None, None]
 
     def start(self, slots: int, members: int) -> None:
@@ -53,8 +50,7 @@ class Combination(Stage):
     def learn(self, due: Slice) -> Slice:
         combined = self._combined(due, self.issued[np.arange(len(due.y))[:, None], due.slot])
         y = np.where(combined.certain | due.outlier, np.nan, due.y)
-        miss = y[..., None, None] - due.values
-        loss = np.maximum(self.quantiles * miss, (self.quantiles - 1) * miss) @ self.importance
+        loss = pinball(y, due.values, self.quantiles)
         # A member that gave no forecast is taken to have done as badly as the worst.
         loss = np.where(np.isnan(loss), np.fmax.reduce(loss, axis=-1, keepdims=True), loss)
         scored = ~np.isnan(loss).all(axis=(1, 2), keepdims=True)
@@ -89,6 +85,18 @@ class Combination(Stage):
         # All members give one point, as for a series that has never moved.
         certain = (part.values == part.values[:, :, :1, :1]).all(axis=(2, 3))
         return part._replace(values=values, certain=certain)
+
+
+def near_and_far(horizon: int) -> np.ndarray:
+    """(2, steps): how near and how far each step is."""
+    depth = np.sqrt(np.linspace(0, 1, horizon))
+    return np.stack([1 - depth, depth])
+
+
+def pinball(y: np.ndarray, values: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
+    """(series, steps, members). A bound counts as in the Winkler score, and the point a little."""
+    miss, importance = y[..., None, None] - values, 1 / np.minimum(quantiles, 1 - quantiles)
+    return np.maximum(quantiles * miss, (quantiles - 1) * miss) @ importance
 
 
 def combine(values: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -53,7 +53,8 @@ class Fitted:
         """The intervals from the end of each series."""
         ends = lengths(unit)[:, None]
         self.advance(unit)  # in case a fault held it up
-        return self.calibration.run(self.forecaster.forecasts(unit, ends), ends)[0]
+        forecasts = self.forecaster.with_partner(self.forecaster.forecasts(unit, ends), unit, ends)
+        return self.calibration.run(forecasts, ends)[0]
 
     def advance(self, unit: list[Series]) -> None:
         """Score what has come due, stopping where a forecast is to be put on record."""
@@ -66,6 +67,7 @@ class Fitted:
         if self.forecaster.settings.can.is_open:  # whose schedule may pass over those on record
             origins = np.hstack([origins, recorded])
         forecasts = self.forecaster.forecasts(unit, origins)
+        forecasts = self.forecaster.with_partner(forecasts, unit, recorded[:, :0])
         blocks = self.calibration.run(forecasts, np.minimum(recorded, until[:, None]), until)
         for origins, block in zip(recorded.T, blocks, strict=True):
             self.record.add(block, origins < until)

@@ -71,6 +71,6 @@ def _from_format_2(part: dict[str, Any], settings: dict[str, Any]) -> dict[str, 
         "sums": old["sums"],
         "combination": {},
         "correction": old | {"own": None},
-        **dict.fromkeys(["bottom_up", "rescale", "single"]),
+        **dict.fromkeys(["blend", "bottom_up", "rescale", "single"]),
     }
     return part

@@ -39,7 +39,13 @@ def task(stage: str, *modules: str, depends_on: Any = None, **arguments: Any) ->
 def _forecaster_digest(settings: Settings) -> str | None:
     if settings.can.takes_learner:
         return learner_digest(settings.learner)
-    return part_digest(FORECASTER, settings.forecaster)
+    asked = settings.for_partner() if settings.can.has_partner else settings
+    return part_digest(FORECASTER, asked.forecaster)
+
+
+def _forecaster_modules(settings: Settings) -> list[str]:
+    alone = settings.model_copy(update={"pretrained": None})
+    return sorted({one.can.forecaster.partition(":")[0] for one in (settings, alone)})
 
 
 def _methods(runs: dict[str, list[str]]) -> list[str]:
@@ -214,7 +220,7 @@ class Plan:
         settings: Settings = self.settings(name, method)
         return task(
             "shard.forecast",
-            settings.can.forecaster.partition(":")[0],
+            *_forecaster_modules(settings),
             depends_on=[settings.can, part_digest(CALIBRATOR, settings.calibrator)],
             method=method,
             settings=settings.describe(),
@@ -232,19 +238,23 @@ class Plan:
         can = settings.can
         return task(
             "train.train",
-            settings.can.forecaster.partition(":")[0],
+            *_forecaster_modules(settings),
             depends_on=[can, _forecaster_digest(settings)],
             settings=settings.for_training(),
             # The others forecast from every origin anyway.
             **self._test_part(name)
-            | ({} if can.scores_blocks_only or can.is_open else {"stride": None}),
+            | (
+                {} if can.scores_blocks_only or can.is_open or can.has_partner else {"stride": None}
+            ),
         )
 
     def _calibrate(self, name: str, method: str) -> str:
         settings: Settings = self.settings(name, method)
         structure = {"strategy": settings.strategy, "together": settings.together}
         structure |= {
-            n: v for n, v in settings.for_training().items() if n in ("forecaster", "past_origins")
+            n: v
+            for n, v in settings.for_training().items()
+            if n in ("forecaster", "past_origins", "pretrained")
         }
         return task(
             "calibrate.calibrate",

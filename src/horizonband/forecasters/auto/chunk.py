@@ -39,8 +39,8 @@ def forecast_chunk(
 ) -> list[np.ndarray]:
     """Run a new pipeline to the end of its series, and forecast from (series, origins).
 
-    The result is the experts' values, NaN for an origin that a series lacks; the two verdicts of
-    ``Ledger.judge``; and each of the adjustments.
+    The result is the experts' values, NaN for an origin that a series lacks; how ordinary
+    each time is; the two verdicts of ``Ledger.judge``; and each of the adjustments.
 
     ``bookmark`` holds the pipeline's state a little more than a horizon before the end, because
     the forecasts from there on have yet to be scored. It is moved up in place. It only saves
@@ -53,6 +53,7 @@ def forecast_chunk(
     shape = (*origins.shape, horizon)
     values = np.full((*shape, len(EXPERTS), len(settings.quantiles)), np.nan)
     adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, dtype=bool)]
+    ordinary = np.ones(shape, dtype=np.float32)
 
     for history in _histories(pipeline, bookmark):
         ledger.record(history)
@@ -76,16 +77,25 @@ def forecast_chunk(
                 [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)],
                 axis=1,
             )
-            bands, adjusted = _restored(cells, steady, counts)
-            for table, part in zip([values, *adjustments], [bands, *adjusted], strict=True):
+            inverse = InverseTransform(cells)
+            bands, adjusted = _restored(inverse, steady, counts)
+            parts = [bands, inverse.ordinariness(), *adjusted]
+            for table, part in zip([values, ordinary, *adjustments], parts, strict=True):
                 table[row, column] = part.reshape(len(row), *table.shape[2:])
     rows = np.arange(len(origins))[:, None, None]
-    return [values, *ledger.judge(rows, origins[..., None], np.arange(horizon)), *adjustments]
+    return [
+        values,
+        ordinary,
+        *ledger.judge(rows, origins[..., None], np.arange(horizon)),
+        *adjustments,
+    ]
 
 
-def _restored(cells: Cells, steady: np.ndarray, counts: Counts) -> tuple[np.ndarray, Adjustments]:
+def _restored(
+    inverse: InverseTransform, steady: np.ndarray, counts: Counts
+) -> tuple[np.ndarray, Adjustments]:
     """The experts' (cells, experts, quantiles) in the series' own terms, and the adjustments."""
-    history, inverse = cells.history, InverseTransform(cells)
+    cells, history = inverse.cells, inverse.cells.history
     bands = inverse.restore(steady)
     mean, variance = counts.moments(cells)
     mean = inverse.restore(mean[:, None, None])[:, 0, 0]

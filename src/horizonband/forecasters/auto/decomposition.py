@@ -61,7 +61,7 @@ def _built_up(reviews: Reviews, row: int, plain: np.ndarray) -> Iterator[tuple[s
     inner, outer = next(by_seasons)[1], next(by_covariates)[1]
 
     def value(cycles: int = -1) -> np.ndarray:
-        table = effects_at(estimate, outer.around(inner), series, np.arange(*span), settings)
+        table = effects_at(estimate, outer, inner, series, np.arange(*span), settings)
         return Effects(*table).restored(plain[cycles])
 
     yield LEVEL, value(0)

@@ -119,6 +119,6 @@ class Auto(Forecaster):
             for table, piece in zip(whole, part, strict=True):
                 table[chunk["rows"]] = piece
             self.findings.add(findings)
-        values, guide, outlier, *adjustments = whole
+        values, ordinary, guide, outlier, *adjustments = whole
         y = np.where(guide, self.outcomes(unit, origins), np.nan)
-        return Forecasts(origins, values, y, outlier, Adjustments(*adjustments))
+        return Forecasts(origins, values, y, outlier, Adjustments(*adjustments), ordinary=ordinary)

@@ -45,6 +45,19 @@ class InverseTransform:
         bands = self.centre[each] + slope[each] * (steady - cells.centre[each])
         return bands + wider[each] * (steady - steady[..., :1])
 
+    def ordinariness(self) -> np.ndarray:
+        """1, and less the more a special day or a season does, or an effect is in doubt."""
+        effects, usual = (
+            self.effects,
+            self.cells.scale * self.cells.now(self.cells.history.verdicts.gain),
+        )
+        known = np.hypot(self.undriven - self.ordinary, self.spread)
+        known += np.abs(self.ordinary) * np.abs(effects.season_factor - 1) + np.abs(
+            effects.season_offset
+        )
+        with np.errstate(all="ignore"):
+            return np.nan_to_num((self.sure_scale / self.scale) ** 2 / (1 + (known / usual) ** 4))
+
     def stretches(self) -> tuple[np.ndarray, np.ndarray]:
         """How far the bounds must move down and up, to hold the other reading of an open run."""
         cells, effects, verdicts = self.cells, self.effects, self.cells.history.verdicts

@@ -65,11 +65,11 @@ class Reviews(Stored):
         """Arrays of (series, times)."""
         tables = []
         for row, first in enumerate(start.tolist()):
-            drive = self.covariates.drive(row, first, first + width)
-            drive = drive.around(self.by_seasons(row, first, first + width))
+            span = row, first, first + width
+            drives = self.covariates.drive(*span), self.by_seasons(*span)
             positions = first + np.arange(width)
             tables.append(
-                effects_at(self.estimates[row], drive, self.series[row], positions, self.settings)
+                effects_at(self.estimates[row], *drives, self.series[row], positions, self.settings)
             )
         return Effects(*np.stack(tables, axis=1))
 

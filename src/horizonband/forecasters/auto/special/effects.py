@@ -33,6 +33,8 @@ class Effects(NamedTuple):
     driving_offset: np.ndarray
     driving_relative_spread: np.ndarray
     driving_absolute_spread: np.ndarray
+    season_factor: np.ndarray  # the seasons' part of that drive
+    season_offset: np.ndarray
 
     def plain(self, y: np.ndarray) -> np.ndarray:
         """The first values without the effects; NaN where that cannot be taken out."""
@@ -50,7 +52,8 @@ class Effects(NamedTuple):
 
 def effects_at(
     estimate: CalendarEffects,
-    drive: Drive,
+    covariates: Drive,
+    seasons: Drive,
     series: Series,
     positions: np.ndarray,
     settings: ForecasterSettings,
@@ -59,6 +62,8 @@ def effects_at(
     table = np.zeros((len(Effects._fields), len(positions)))
     out = Effects(*table)
     out.year_factor[:] = out.factor[:] = 1
+    drive = covariates.around(seasons)
+    out.season_factor[:], out.season_offset[:] = seasons.factor, seasons.offset
     out.driving_factor[:], out.driving_offset[:] = drive.factor, drive.offset
     out.driving_relative_spread[:] = drive.relative_spread
     out.driving_absolute_spread[:] = drive.absolute_spread

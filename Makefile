@@ -2,7 +2,7 @@ BIN := .venv/bin
 CORES ?= all
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo study test test-old-pandas lint format test-slurm bench situations planning league leaderboard pretrain schema pins
+.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench situations planning league leaderboard pretrain schema pins
 
 install: .venv/installed
 
@@ -20,6 +20,17 @@ study: install
 
 test: install
 	$(PYTEST)
+
+# PyTorch is large, so only these targets install it.
+.venv/pretrained: .venv/installed
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[pretrained]'
+	touch $@
+
+test-pretrained: .venv/pretrained
+	$(BIN)/pytest tests/pretrained
+
+pretrained: .venv/pretrained
+	$(BIN)/python benchmarks/pretrained.py
 
 # The reading, state and API tests again, on the oldest pandas that is supported. statsforecast
 # needs that too, so its tests run here.
@@ -78,4 +89,4 @@ schema: install
 
 # After a change to the environment.
 pins:
-	$(BIN)/pip list --format freeze --exclude horizonband --exclude pip > requirements.txt
+	$(BIN)/pip list --format freeze --exclude horizonband --exclude pip | sed 's/+cpu$$//' > requirements.txt

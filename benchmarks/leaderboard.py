@@ -22,11 +22,12 @@ from horizonband.methods.model import Model
 
 OUT = Path("results/leaderboard")
 LEVELS = [20, 40, 60, 80]
+SETTINGS: dict = {"levels": LEVELS}  # to which each process adds those of the command line
 
 
 def forecast(series: list[Series], horizon: int) -> np.ndarray:
     """(series, steps, nine quantiles) of the last ``horizon`` values, from those before them."""
-    settings = method_settings("auto", {"horizon": horizon, "levels": LEVELS})
+    settings = method_settings("auto", {"horizon": horizon} | SETTINGS)
     pasts = [one.head(len(one) - horizon) for one in series]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
@@ -99,7 +100,7 @@ def further_task(name: str) -> dict:
 
 def backtested(panel: Panel, task: CovariateTask) -> dict:
     """It is trained before the first window, and updated through the others."""
-    settings = method_settings("auto", {"horizon": task.horizon, "levels": LEVELS})
+    settings = method_settings("auto", {"horizon": task.horizon} | SETTINGS)
     test_size, start = task.windows * task.horizon, time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
@@ -121,6 +122,10 @@ def covariate_task(name: str) -> dict:
     return {"task": name, "chronos_2": task.chronos, "ratio": scores["sql"] / task.chronos} | scores
 
 
+def use(settings: dict) -> None:
+    SETTINGS.update(settings)
+
+
 def show(table: pd.DataFrame, file: str) -> None:
     write_csv(table.round(5), OUT / file)
     print(table.round(4).to_string(index=False), flush=True)
@@ -131,13 +136,15 @@ def show(table: pd.DataFrame, file: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tasks", nargs="*", default=[*TASKS, *FURTHER, *COVARIATE_TASKS])
-    names = parser.parse_args().tasks
+    parser.add_argument("--pretrained")
+    arguments = parser.parse_args()
+    names, given = arguments.tasks, {"pretrained": arguments.pretrained}
     if unknown := set(names) - {*TASKS, *FURTHER, *COVARIATE_TASKS}:
         parser.error(f"no such task: {', '.join(sorted(unknown))}")
     panels = {name: load(name) for name in names if name in TASKS}
     for name, series in panels.items():
         check(name, series)
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=use, initargs=(given,)) as pool:
         if panels:
             show(pd.DataFrame(pool.map(published_task, panels, panels.values())), "published.csv")
         if further := [name for name in names if name in FURTHER]:

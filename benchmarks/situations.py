@@ -19,10 +19,12 @@ def expected_winkler(lower: np.ndarray, upper: np.ndarray, draws: np.ndarray) ->
     return float(np.mean(upper - lower + 20 * misses))
 
 
-def judge(kind: str, seed: int) -> dict:
+def judge(kind: str, seed: int, pretrained: str | None = None) -> dict:
     """The expected Winkler score over the true interval's, and the worst step's coverage."""
     case = KINDS[kind][0](np.random.default_rng([zlib.crc32(kind.encode()), seed]))
-    model = IntervalForecaster(case.horizon or len(case.times), jobs=1, **case.arguments)
+    model = IntervalForecaster(
+        case.horizon or len(case.times), jobs=1, pretrained=pretrained, **case.arguments
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
         forecast = model.fit(case.table(), **case.reading).predict()
@@ -40,9 +42,10 @@ def main() -> None:
     parser.add_argument("kinds", nargs="*", default=list(KINDS))
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--pretrained")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    runs = [(kind, seed) for kind in arguments.kinds for seed in seeds]
+    runs = [(kind, seed, arguments.pretrained) for kind in arguments.kinds for seed in seeds]
     with ProcessPoolExecutor() as pool:
         results = pd.DataFrame(pool.map(judge, *zip(*runs, strict=True)))
     table = results.groupby("kind", sort=False).agg(

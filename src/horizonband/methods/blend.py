@@ -14,13 +14,14 @@ from horizonband.methods.settings import Settings
 WEIGHTS = np.linspace(0, 1, 6)  # of the partner, whose losses are kept
 PRIOR = -(((WEIGHTS - 0.45) / 0.3) ** 2) / 2  # of each, as a logarithm
 MEMORY = 40  # forecasts
-MOST_PANEL = 100  # forecasts that a panel counts for, since its series share their shocks
+TELLING = 2.0  # independent errors that one forecast is worth; more moves the weight sooner
+MOST_PANEL = 20  # forecasts that a panel counts for, since its series share their shocks
 FEW = 8  # forecasts at which a stretch is half believed
 STRETCHES = (0.4, 1.5)
 FARTHEST = 3.0  # widths of the band: a value further out counts as only that far
 # In widths of the main band, the distance and the width at which the partner is half trusted. It
 # may not know of a stock-out or a closure.
-APART, WIDER = 1.0, 2.5
+APART, WIDER = 2.0, 2.5
 
 
 class Blend(Stage):
@@ -84,8 +85,8 @@ def _chosen(own: np.ndarray, panel: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     def excess(losses: np.ndarray) -> np.ndarray:
         return (losses + 1e-300) / (losses.min(axis=-1, keepdims=True) + 1e-300) - 1
 
-    odds = PRIOR - count * excess(losses)
-    odds -= 2 * np.minimum(all_count**0.75, MOST_PANEL) * excess(all_losses)
+    odds = PRIOR - TELLING * count * excess(losses)
+    odds -= TELLING * np.minimum(all_count**0.75, MOST_PANEL) * excess(all_losses)
     belief = np.exp(odds - odds.max(axis=-1, keepdims=True))
     belief /= belief.sum(axis=-1, keepdims=True)
     sizes = sizes + MEMORY * all_sizes / np.maximum(all_count, 1e-300) + 1e-300

@@ -49,6 +49,13 @@ def test_the_weight_follows_the_partners_merit_and_the_level_holds(noise, least,
     assert 0.87 < ours["picp"][0] < 0.94
 
 
+def test_a_partner_just_above_zero_loses_no_zeros(monkeypatch):
+    data = sales(4, 400)
+    data["y"] = np.random.default_rng(0).poisson(np.where(data.index % 400 < 250, 2, 0.03))
+    with_partner(monkeypatch, lambda history: np.tile([0.05, 0.06, 0.2], (4, 1)))
+    assert paired().backtest(data, 100).summary["picp"][0] > 0.88
+
+
 def test_a_partner_does_not_dilute_a_holiday():
     y = sales(1, 1110).set_index("ds")["y"][:"2025-12-22"]
     y[(y.index.month == 12) & (y.index.day == 25)] -= 4

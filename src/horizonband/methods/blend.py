@@ -41,8 +41,10 @@ class Blend(Stage):
         weight, stretch = (part @ self.ranges for part in _chosen(self.sums, panel))
         towards, trust = _towards(new)
         values = new.values + weight[..., None] * towards
-        wider = (trust * (stretch - 1))[..., None] * (values - values[..., :1])
-        return new._replace(values=values + wider)
+        values += (trust * (stretch - 1))[..., None] * (values - values[..., :1])
+        # In a series of many zeros, a lower bound that rose just above 0 would miss them all.
+        has_zeros = ~np.isnan(new.adjustments.mean)[..., None] & (self.settings.quantiles < 0.5)
+        return new._replace(values=np.where(has_zeros, np.minimum(values, new.values), values))
 
     def learn(self, due: Slice) -> Slice:
         if due.partner is None or not (due.partner.scored & due.active).any():

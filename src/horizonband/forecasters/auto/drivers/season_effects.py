@@ -24,6 +24,7 @@ FEWEST_PERIODS = 12
 BY_DAY = ([*range(8, 41)], [*range(9, 29)])
 BY_PERIOD = ([3, 7, 10, 14, 21, 30], [1, 3, 7, 10, 14, 21])
 MOST_SEASONS = 50  # that are tried, of those that stand out most when taken alone
+CLEARLY = 0.02  # the share by which the noise must be smaller
 EVENT_VARIANCE = 9.0  # of the prior; an event may take a small share of a period and still count
 
 
@@ -109,13 +110,17 @@ class _Trial:
         )
 
     def fit(self, seasons: list[Season]) -> SeasonFit:
+        """Effects multiply, and the noise with them, unless adding them fits clearly better."""
         regression, variances = self._regression(seasons)
         variance = variances.sum(axis=0)
-        terms, prior = (
-            Terms(variances, np.zeros(len(seasons))),
-            Prior(0 * variance, variance, variance),
-        )
-        return SeasonFit(**fits.fit_of(regression, regression.solve(terms, prior)), seasons=seasons)
+        terms = Terms(variances, np.zeros(len(seasons)))
+        prior = Prior(0 * variance, variance, variance)
+        solution = regression.solve(terms, prior)
+        if self.relative:
+            adding = Regression(self.y, regression.columns, self.timing, relative=False)
+            if (rival := adding.solve(terms, prior)).deviance < solution.deviance - CLEARLY:
+                regression, solution = adding, rival
+        return SeasonFit(**fits.fit_of(regression, solution), seasons=seasons)
 
     def _regression(self, seasons: list[Season]) -> tuple[Regression, np.ndarray]:
         """With the prior variances of (seasons, columns)."""

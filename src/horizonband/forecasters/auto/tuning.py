@@ -15,6 +15,7 @@ GENTLE = 0.2  # times those, for a second try at each term. It suits a weak effe
 # What each column of a term must explain of held-out data, in variances of the noise; and the rows
 # at which it must be twice that. Lower finds weaker effects, and more that are chance.
 COLUMN_PRICE, FEW_ROWS = 1.5, 60
+ADDING_PRICE = 0.02  # the share by which effects that add must leave less noise, or they multiply
 SUSPICION = 0.2  # that a term which has not paid has an effect after all; higher is wider
 # The effects are learnt again once a series has grown by this share, and by its recent past.
 REFIT_SHARE = 0.05  # lower learns sooner, and takes longer

@@ -56,7 +56,10 @@ def learn_effects(
     sample = evenly(len(series), LINK_SERIES)
     logged, plain = solutions(multiplying, sample), solutions(adding, sample)
     # Sparse demand has no deviance, and takes an effect that adds for a negative sale.
-    votes = [row in logged and not logged[row].deviance > plain[row].deviance for row in plain]
+    votes = [
+        row in logged and not logged[row].deviance > plain[row].deviance + tuning.ADDING_PRICE
+        for row in plain
+    ]
     panel, found = (multiplying, logged) if 2 * sum(votes) >= len(votes) else (adding, plain)
     found |= solutions(panel, np.setdiff1d(evenly(len(series), MOST_SERIES), sample))
     if len(found) >= FEWEST_SERIES:

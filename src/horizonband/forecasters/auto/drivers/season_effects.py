@@ -24,7 +24,6 @@ FEWEST_PERIODS = 12
 BY_DAY = ([*range(8, 41)], [*range(9, 29)])
 BY_PERIOD = ([3, 7, 10, 14, 21, 30], [1, 3, 7, 10, 14, 21])
 MOST_SEASONS = 50  # that are tried, of those that stand out most when taken alone
-CLEARLY = 0.02  # the share by which the noise must be smaller
 EVENT_VARIANCE = 9.0  # of the prior; an event may take a small share of a period and still count
 
 
@@ -118,7 +117,9 @@ class _Trial:
         solution = regression.solve(terms, prior)
         if self.relative:
             adding = Regression(self.y, regression.columns, self.timing, relative=False)
-            if (rival := adding.solve(terms, prior)).deviance < solution.deviance - CLEARLY:
+            if (
+                rival := adding.solve(terms, prior)
+            ).deviance < solution.deviance - tuning.ADDING_PRICE:
                 regression, solution = adding, rival
         return SeasonFit(**fits.fit_of(regression, solution), seasons=seasons)
 

@@ -126,6 +126,11 @@ def filled_forward(values: np.ndarray) -> np.ndarray:
     return np.take_along_axis(values, last, axis=0)
 
 
+def since_launch(y: np.ndarray) -> np.ndarray:
+    """With NaN for the zeros before the first other value, which say nothing of any effect."""
+    return np.where(np.logical_or.accumulate(np.abs(y) > 0), y, np.nan)
+
+
 def paths(y: np.ndarray, origins: np.ndarray, horizon: int) -> np.ndarray:
     """What followed each origin: (origins, horizon), NaN outside the series."""
     at = origins[:, None] + np.arange(horizon)

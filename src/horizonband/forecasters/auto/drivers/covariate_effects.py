@@ -5,7 +5,7 @@ from typing import TypedDict
 import numpy as np
 
 from horizonband.data.calendar import BY_MONTHS, Calendar
-from horizonband.data.panel import Series, resized
+from horizonband.data.panel import Series, resized, since_launch
 from horizonband.forecasters.auto import tuning
 from horizonband.forecasters.auto.drivers import covariate_terms as terms
 from horizonband.forecasters.auto.drivers import fits
@@ -46,8 +46,7 @@ def fit_covariates(
     forms, day, seen = panel["forms"], terms.day_length(series.calendar), len(series)
     start, closures = max(seen - tuning.LONGEST_HISTORY, 0), own_closures(series, panel["closures"])
     values, times, is_closed = _read(series, forms, closures, start, seen)
-    y = series.y[start:]
-    y = np.where(np.logical_or.accumulate(np.abs(y) > 0) & ~is_closed, y, np.nan)  # once launched
+    y = np.where(is_closed, np.nan, since_launch(series.y[start:]))
     lacking = _lacking(series, forms, start, seen).any(axis=1)
     if np.isfinite(y[~lacking]).sum() > np.isfinite(y).sum() / 2:
         y[lacking] = np.nan

@@ -7,7 +7,7 @@ import numpy as np
 
 from horizonband.data.calendar import has_days
 from horizonband.data.events import events_of
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, since_launch
 from horizonband.forecasters.auto import tuning
 from horizonband.forecasters.auto.drivers import fits, season_terms
 from horizonband.forecasters.auto.drivers.regression import Prior, Regression
@@ -60,7 +60,7 @@ class _Trial:
 
     def __init__(self, series: Series, cycles: list[int], settings: ForecasterSettings) -> None:
         self.series, self.settings = series, settings
-        y = np.where(np.logical_or.accumulate(np.abs(series.y) > 0), series.y, np.nan)
+        y = since_launch(series.y)
         sheet, country = Sheet(y, series.calendar, cycles), settings.holidays or ""
         self.grid, self.relative, self.has_week = sheet.grid, not (y < 0).any(), sheet.lag == 7
         counts, days = np.isfinite(sheet.values).sum(axis=1), sheet.grid.first_day[:-1]

@@ -7,7 +7,7 @@ import numpy as np
 from horizonband.data.calendar import BY_MONTHS, has_days
 from horizonband.data.covariates import years_of
 from horizonband.data.events import events_of
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, since_launch
 from horizonband.forecasters.auto.special import yearly
 from horizonband.forecasters.auto.special.candidates import Candidates, Kind, candidates
 from horizonband.forecasters.auto.special.search import Claim, occurrences, search
@@ -62,8 +62,7 @@ def estimate_effects(
 ) -> CalendarEffects:
     """``panel`` says what to expect of the days that are special in other series."""
     estimate, calendar = no_effects(), series.calendar
-    # Zeros before a launch say nothing of the calendar.
-    y = np.where(np.logical_or.accumulate(np.abs(series.y) > 0), series.y, np.nan)
+    y = since_launch(series.y)
     monthly = calendar.unit in BY_MONTHS
     if not has_days(calendar) or np.isfinite(y).sum() < 4 or (monthly and not settings.events):
         return estimate

@@ -8,6 +8,7 @@ from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Panel, Series
 from horizonband.evaluation.metrics import score
 from horizonband.evaluation.results import Design, finish
+from horizonband.methods.catalog import method_settings
 
 # The training part has a range of 20, and each day is 1 above the same day of the week before.
 SERIES = Series(
@@ -41,9 +42,7 @@ def test_the_share_of_infinite_bounds():
 
 def test_measures_by_step_and_by_width(tmp_path):
     half = np.tile([1.0, 2, 3, 4, 5, 6, 7, 8, 9, 10], 10)
-    used = {
-        "m": {"whole": False, "levels": [80.0], "probabilities": [], "horizon": 2, "band": "step"}
-    }
+    used = {"m": method_settings("auto", {"horizon": 2, "levels": [80]}).describe()}
     finish(Panel([SERIES]), rows(np.full(100, 1.5), half), {"m": {}}, Design(used, 100)).save(
         tmp_path
     )

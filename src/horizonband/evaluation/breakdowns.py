@@ -5,13 +5,14 @@ import pandas as pd
 
 from horizonband.data.table_kinds import QUANTILES, TableKind, covered
 from horizonband.evaluation.metrics import pinball, width, winkler
+from horizonband.evaluation.points import PointErrors, with_ratios
 
 
 class Breakdowns:
     """``scales`` has each series' training range. No part may split one method's series."""
 
-    def __init__(self, kind: TableKind, scales: dict[str, float]) -> None:
-        self.kind, self.scales = kind, scales
+    def __init__(self, kind: TableKind, scales: dict[str, float], points: PointErrors) -> None:
+        self.kind, self.scales, self.points = kind, scales, points
         self.sums: dict[str, list[pd.DataFrame]] = {"step": [], "fifth": []}
 
     def add(self, rows: pd.DataFrame) -> None:
@@ -31,10 +32,12 @@ class Breakdowns:
             )
             share = (groups.rank() - 0.5) / groups.transform("count")
             self._add(values, [*keys, (np.floor(5 * share) + 1).astype("Int64").rename("fifth")])
-        self._add(values, [*keys, rows["step"]])
+        errors = self.points.of(rows)
+        errors[rows["unique_id"].isin(self.points.sums)] = np.nan
+        self._add(pd.concat([values, errors], axis=1), [*keys, rows["step"]])
 
     def by_step(self) -> pd.DataFrame:
-        return self._means("step").drop(columns="n_points")
+        return with_ratios(self._means("step").drop(columns="n_points"))
 
     def by_width(self) -> pd.DataFrame:
         """For each fifth of every series' intervals, from the narrowest. A quantile has none."""
@@ -46,9 +49,10 @@ class Breakdowns:
 
     def _add(self, values: pd.DataFrame, keys: list[pd.Series]) -> None:
         groups = values.groupby(keys, sort=False)
-        self.sums[keys[-1].name].append(groups.sum().assign(n_points=groups.count().iloc[:, 0]))
+        self.sums[keys[-1].name].append(
+            pd.concat({"sum": groups.sum(), "n": groups.count()}, axis=1)
+        )
 
     def _means(self, key: str) -> pd.DataFrame:
         sums = pd.concat(self.sums[key]).groupby(level=[0, 1, 2], sort=False).sum()
-        count = sums.pop("n_points")
-        return sums.div(count, axis=0).assign(n_points=count).reset_index()
+        return (sums["sum"] / sums["n"]).assign(n_points=sums["n"].iloc[:, 0]).reset_index()

@@ -18,6 +18,7 @@ from horizonband.errors import InputError
 from horizonband.evaluation.breakdowns import Breakdowns
 from horizonband.evaluation.comparisons import differences, mean_ranks
 from horizonband.evaluation.metrics import further_last, score, summarise, training_range
+from horizonband.evaluation.points import COLUMNS, PointErrors, of_totals, points_last
 from horizonband.evaluation.seeds import by_method, method_of, with_seeds
 from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
 from horizonband.methods.intervals import in_order, report_failures
@@ -57,6 +58,14 @@ class Backtest:
     failures: pd.DataFrame = field(repr=False)
     record: dict[str, Any] = field(repr=False)
     scales: dict[str, float] = field(default_factory=dict, repr=False)  # the training ranges
+    _points: PointErrors = field(default=PointErrors([], 0), repr=False)
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """The measures of each method and level, step by step."""
+        breakdowns = Breakdowns(table_kind(self.metrics), self.scales, self._points)
+        breakdowns.add(self.intervals)
+        return breakdowns.by_step()
 
     def save(self, folder: str | Path) -> None:
         """Write the tables as CSV, and the record of the run as JSON."""
@@ -65,7 +74,7 @@ class Backtest:
 
 def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Path) -> None:
     """The intervals come in parts, of which one at a time is held."""
-    breakdowns, few = Breakdowns(table_kind(result.metrics), result.scales), []
+    breakdowns, few = Breakdowns(table_kind(result.metrics), result.scales, result._points), []
     has_few_series = result.metrics["unique_id"].nunique() < FEWEST_SERIES
 
     def counted() -> Iterator[pd.DataFrame]:
@@ -76,7 +85,8 @@ def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Pat
             yield part
 
     write_parts(counted(), folder / FILES[0])
-    blocks = TimeBlocks(pd.concat(few, ignore_index=True)) if few else None
+    rows = pd.concat(few, ignore_index=True) if few else None
+    blocks = None if rows is None else TimeBlocks(rows)
     compared = differences(result.metrics, result.record.get("methods"), blocks)
     tables = (
         breakdowns.by_step(),
@@ -88,7 +98,8 @@ def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Pat
     )
     for table, name in zip(tables, FILES[1:-1], strict=True):
         write_csv(table, folder / name)
-    write_json(result.record, folder / FILES[-1])
+    ranges = result._points.ranges(result.metrics, rows)
+    write_json(result.record | {"point_ranges": ranges}, folder / FILES[-1])
 
 
 def read_intervals(path: Path) -> pd.DataFrame:
@@ -113,10 +124,12 @@ def finish(
     metrics, settings = pd.DataFrame(), design.settings
     if len(intervals):
         by_method = intervals.groupby("method", sort=False)
-        tables = [reconciled(rows, panel.series, settings[m]["whole"]) for m, rows in by_method]
+        tables = [reconciled(rows, panel.series, settings[m]) for m, rows in by_method]
         intervals = in_order(tables, panel.series)
         together = any(used.get("together") for used in settings.values())
         metrics = score(intervals, panel.series, design.test_size, together)
+        points = PointErrors(panel.series, design.test_size, of_totals(settings))
+        metrics = points.added_to(metrics, intervals)
     return assemble(panel, intervals, metrics, failures, design)
 
 
@@ -149,7 +162,9 @@ def assemble(
         for asked in used["probabilities"] or used["levels"]
     ]
     summary = pd.DataFrame(rows, columns=keys)
-    for table in (summarise(metrics, count), mean_ranks(metrics)):
+    points = PointErrors(panel.series, design.test_size, of_totals(settings))
+    of_intervals = summarise(metrics.drop(columns=COLUMNS, errors="ignore"), count)
+    for table in (of_intervals, mean_ranks(metrics), points.summary(metrics).reset_index()):
         summary = summary.merge(table, how="left", on=keys)
     horizon = next(iter(settings.values()))["horizon"]
     stride, notes = design.stride or horizon, list[str]()
@@ -169,12 +184,15 @@ def assemble(
         "n_series": count,
         "data_checksum": panel.checksum(),
         "methods": settings,
+        "sums": points.sums,
         "versions": versions(),
     }
     summary = further_last(summary.fillna(counts).astype(dict.fromkeys(counts, int)))
     skipped = pd.DataFrame(sorted(set(failed)), columns=["unique_id", "method", "cause"])
     scales = {one.name: training_range(one, design.test_size) for one in panel.series}
-    return Backtest(intervals, metrics, summary, skipped, record, scales)
+    return Backtest(
+        intervals, points_last(metrics), points_last(summary), skipped, record, scales, points
+    )
 
 
 def _phase_notes(panel: Panel, horizon: int, stride: int, test_size: int) -> list[str]:

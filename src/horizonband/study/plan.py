@@ -124,7 +124,8 @@ class Plan:
 
     def score(self, name: str, method: str) -> str:
         test_size, settings = self.config.datasets[name].test_size, self.settings(name, method)
-        return task("score.score_part", test_size=test_size, together=settings.together)
+        kind = {"together": settings.together, "is_sum": settings.promise.is_sum}
+        return task("score.score_part", test_size=test_size, **kind)
 
     def aggregate(self, name: str) -> str:
         used = [[m, self.settings(name, m).describe()] for m in self.config.methods_of(name)]

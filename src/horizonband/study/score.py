@@ -7,12 +7,18 @@ import pandas as pd
 from horizonband.data.archive import read_tree, replacing
 from horizonband.data.panel import Panel
 from horizonband.evaluation.metrics import score
+from horizonband.evaluation.points import PointErrors
 
 
-def score_part(inputs: list[Path], outputs: list[Path], test_size: int, together: bool) -> None:
+def score_part(
+    inputs: list[Path], outputs: list[Path], test_size: int, together: bool, is_sum: bool
+) -> None:
     panel, intervals = Panel.restore(read_tree(inputs[0])), pd.read_parquet(inputs[1])
     attrs, intervals.attrs = intervals.attrs, {}
-    metrics = score(intervals, panel.series, test_size, together) if len(intervals) else intervals
+    metrics = intervals
+    if len(intervals):
+        points = PointErrors(panel.series, test_size, [attrs["method"]] * is_sum)
+        metrics = points.added_to(score(intervals, panel.series, test_size, together), intervals)
     metrics.attrs = attrs
     with replacing(outputs[0]) as scratch:
         metrics.to_parquet(scratch)

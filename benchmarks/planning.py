@@ -9,6 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+from covariate_tasks import orange_juice
 from tasks import LEAGUE, data_folder, load
 
 import horizonband as hb
@@ -74,6 +75,27 @@ def stock() -> None:
             print(f"{name[:9]}, {who}: suffices {(miss <= 0).mean():.3f}, pinball {loss:.4f}")
 
 
+def budgets() -> None:
+    """The total of the points, over what was sold."""
+    tasks = {
+        "orange juice": (orange_juice(), 8, 32, {"exog": ["price", "deal", "feat"]}),
+        "orange juice, no covariates": (orange_juice(), 8, 32, {"target": "y"}),
+        "M5 items": (hb.read(data_folder() / "m5_sales_exog_small.csv"), 28, 364, {}),
+    }
+    for seed in range(3):
+        rng, days = np.random.default_rng(seed), pd.date_range("2021-01-04", periods=700)
+        size = (len(days), 40)
+        sparse = (rng.random(size) < rng.uniform(0.05, 0.4, 40)) * rng.geometric(0.3, size)
+        for name, values in (("lognormal", rng.lognormal(3, 0.8, size)), ("intermittent", sparse)):
+            tasks[f"{name} {seed}"] = (pd.DataFrame(values, days).add_prefix("s"), 14, 280, {})
+    for name, (data, horizon, test_size, reading) in tasks.items():
+        for point in ("median", "mean"):
+            result = hb.IntervalForecaster(horizon, point=point).backtest(
+                data, test_size, **reading
+            )
+            print(f"{name}, {point}: bias {result.summary['relative_bias'].iloc[0]:+.1%}")
+
+
 def regions() -> None:
     rng, days = np.random.default_rng(0), pd.date_range("2021-01-04", periods=900)
     shared = rng.normal(0, 4, (8, len(days)))
@@ -134,6 +156,7 @@ def others() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", hb.HorizonbandWarning)
-    sections = {f.__name__: f for f in (quantiles, stock, regions, tourism, newcomers, others)}
+    parts = (quantiles, stock, budgets, regions, tourism, newcomers, others)
+    sections = {part.__name__: part for part in parts}
     for name in sys.argv[1:] or sections:
         sections[name]()

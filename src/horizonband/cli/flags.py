@@ -17,6 +17,7 @@ Duplicates = StrEnum("Duplicates", "error sum mean last")
 Gaps = StrEnum("Gaps", "missing zero")
 Overlap = StrEnum("Overlap", "add replace")
 Band = StrEnum("Band", "step path targets total cumulative")
+Point = StrEnum("Point", "median mean")
 Joint = StrEnum("Joint", "max bonferroni")
 
 # name: type, placeholder, help
@@ -52,6 +53,7 @@ FITTING: dict[str, tuple[Any, str | None, str]] = {
         "Q",
         "A one-sided bound such as 0.95, in place of levels. Repeatable.",
     ),
+    "point": (Point, None, "The median (the default), or the mean, which adds up for a budget."),
     "whole": (bool, None, "Round the bounds outwards to whole numbers."),
     "band": (
         Band,

@@ -52,8 +52,11 @@ def within_limits(
         return np.clip(bound, least, most)
 
     point, lower, upper = map(limited, (intervals.point[:, None], *intervals[1:3]))
-    around = main_level(settings.levels) if settings.nesting == "none" else 0
-    point = np.clip(point[:, 0], lower[:, around], upper[:, around])
+    point = point[:, 0]
+    if settings.point == "median":  # a mean need not be whole, nor lie in a narrow interval
+        around = main_level(settings.levels) if settings.nesting == "none" else 0
+        point = np.clip(point, lower[:, around], upper[:, around])
+        point = np.round(point) if settings.whole else point
     if settings.whole:
-        point, lower, upper = np.round(point), np.floor(lower + NEARLY), np.ceil(upper - NEARLY) + 0
+        lower, upper = np.floor(lower + NEARLY), np.ceil(upper - NEARLY) + 0
     return Intervals(point, lower, upper, intervals.closed)

@@ -7,7 +7,7 @@ from pydantic import Field, PositiveInt, model_validator
 from horizonband.conformal.bands import BANDS, Band
 from horizonband.data.forecasts import Task
 
-LIMITS = ("nesting", "floor_at_zero", "whole", "minimum", "maximum")
+LIMITS = ("nesting", "floor_at_zero", "whole", "minimum", "maximum", "point")
 
 
 class CalibratorSettings(Task):
@@ -51,6 +51,9 @@ class CalibratorSettings(Task):
         "outwards",
         description="Where levels cross, which one stays: the lower, the one nearest to 90 (the "
         "default of the paper's methods), or each.",
+    )
+    point: Literal["median", "mean"] = Field(
+        "median", description="What the point is. Means add up over time and over series."
     )
     floor_at_zero: bool = Field(True, description="No bound below 0 until a value has been.")
     whole: bool = Field(False, description="Round the bounds outwards to whole numbers.")

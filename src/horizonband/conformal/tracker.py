@@ -28,6 +28,7 @@ class Slice(NamedTuple):
     adjustments: Adjustments
     gap: np.ndarray | None = None  # as in ``Forecasts``
     partner: Partner | None = None
+    expected: np.ndarray | None = None  # (series, steps): the means, if they were asked for
 
 
 class Stage(Stored):

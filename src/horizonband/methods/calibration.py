@@ -1,6 +1,7 @@
 """The cheap half of a method, for one unit of series. Live models and backtests both use it.
 
-raw forecasts → combination → blend → bottom-up → the band's terms → scale → calibrator → limits
+raw forecasts → combination → blend → bottom-up → means → the band's terms → scale → calibrator
+→ limits
 """
 
 import numpy as np
@@ -18,6 +19,7 @@ from horizonband.methods.blend import Blend
 from horizonband.methods.bottom_up import BottomUp, with_members
 from horizonband.methods.combination import Alone, Combination
 from horizonband.methods.delegation import Delegation
+from horizonband.methods.means import Means
 from horizonband.methods.settings import Settings
 from horizonband.methods.unchanged import reach_of_unchanged
 from horizonband.stored import Stored
@@ -36,6 +38,7 @@ class Calibration(Stored):
         "combination",
         "blend",
         "bottom_up",
+        "means",
         "rescale",
         "correction",
         "single",
@@ -64,18 +67,24 @@ class Calibration(Stored):
         self.bottom_up = (
             BottomUp(len(series), settings.horizon) if any(one.members for one in series) else None
         )
+        wants_means = settings.point == "mean"
+        has_means = self.band.is_sum or getattr(settings.forecaster, "gives_means", False)
+        self.means = Means(settings, series, self.sums) if wants_means and not has_means else None
         stages = [
             self.combination,
             self.blend,
             self.bottom_up,
+            self.means,
             Collapse(self.band),
             self.rescale,
             self.correction,
         ]
         self.stages: list[Stage] = [stage for stage in stages if stage]
         # The total of one step is that step, whose own interval draws on the scores of all steps.
+        # And the mean of a total is the total of its steps' means.
+        self.starts_single = self.band.is_sum and self.band.steps[0] == 1 and settings.is_adaptive
         self.single: Calibration | None = None
-        if self.band.is_sum and self.band.steps[0] == 1 and settings.is_adaptive:
+        if self.starts_single or (self.band.is_sum and wants_means):
             by_step = settings.model_copy(update={"band": "step"})
             self.single = Calibration(by_step, series, trained, self.sums)
 
@@ -103,6 +112,8 @@ class Calibration(Stored):
             stage.start(self.tracker.slots, held_out.values.shape[-2])
         if isinstance(self.correction, Correction):
             self._start_calibrator(self.correction, held_out)
+        if self.means and not settings.replays:
+            self.means.learn_all(held_out)
         self.tracker.advance(held_out, self.trained, self.stages)
         if isinstance(self.correction, Delegation):
             self.correction.begin(self.trained)
@@ -164,9 +175,13 @@ class Calibration(Stored):
             reach[row] = reach_of_unchanged(seen[row], point[row, 0], self.settings)
         lower = np.where(certain, point - reach, lower) - adjustments.below[:, None]
         upper = np.where(certain, point + reach, upper) + adjustments.above[:, None]
-        intervals = Intervals(point[:, 0].copy(), lower, upper, adjustments.closed)
-        for ours, theirs in zip(intervals[:3], single[:3] if single else (), strict=False):
-            ours[..., 0] = theirs[..., 0]
+        point = point[:, 0].copy() if new.expected is None else new.expected
+        if single and self.settings.point == "mean":
+            point = self.band.quantity(np.where(single.closed, 0, single.point))
+        intervals = Intervals(point, lower, upper, adjustments.closed)
+        if single and self.starts_single:
+            for ours, theirs in zip(intervals[:3], single[:3], strict=True):
+                ours[..., 0] = theirs[..., 0]
         never_negative = np.array([not (y < 0).any() for y in seen])
         members = np.array([len(one.members) or 1 for one in self.series])
         return within_limits(intervals, never_negative, self.settings, members)

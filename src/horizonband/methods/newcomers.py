@@ -72,7 +72,8 @@ def _intervals(new: Series, donors: list[Series], settings: Settings) -> Interva
     if (count(early) >= FEWEST_LAUNCHES).all():
         at_launch = _bounds(early, tails)
         lower, upper = np.minimum(lower, at_launch[0]), np.maximum(upper, at_launch[1])
-    point, closed = np.nanmedian(late, axis=-1)[None], np.zeros((1, horizon), dtype=bool)
+    middle = np.nanmean if settings.point == "mean" else np.nanmedian
+    point, closed = middle(late, axis=-1)[None], np.zeros((1, horizon), dtype=bool)
     never_negative = np.array(
         [not any((one.y[:1] < 0).any() for one in donors) and not (new.y < 0).any()]
     )

@@ -5,6 +5,8 @@ squares; Hyndman, Lee and Wang, 2016). A sum that was not built from its members
 too short to fit, may be far from their total. It then takes that, and its bounds are stretched.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -15,15 +17,16 @@ from horizonband.imports import importing
 DISAGREEMENT = 0.4
 
 
-def reconciled(table: pd.DataFrame, series: list[Series], whole: bool) -> pd.DataFrame:
+def reconciled(table: pd.DataFrame, series: list[Series], settings: dict[str, Any]) -> pd.DataFrame:
     """One method's intervals. A sum whose members do not all share its cutoff keeps its point."""
+    is_mean = settings["point"] == "mean"  # which is not rounded, and may lie outside the bounds
     members = {one.name: one.members for one in series if one.members}
     if not members or table.empty:
         return table
     table = table.reset_index(drop=True)
     points, stretch = table["point"].to_numpy(copy=True), np.zeros(len(table))
     for _, rows in table.groupby("cutoff"):
-        found, is_far = _points(rows, members, whole)
+        found, is_far = _points(rows, members, settings["whole"] and not is_mean)
         row, column = (
             found.index.get_indexer(rows["unique_id"]),
             found.columns.get_indexer(rows["ds"]),
@@ -31,12 +34,16 @@ def reconciled(table: pd.DataFrame, series: list[Series], whole: bool) -> pd.Dat
         points[rows.index] = found.to_numpy()[row, column]
         stretch[rows.index] = is_far[row, column] * (points[rows.index] - rows["point"])
     if "lower" in table:
-        lower = np.minimum(table["lower"] + np.minimum(stretch, 0), points)
-        upper = np.maximum(table["upper"] + np.maximum(stretch, 0), points)
+        lower, upper = (
+            table["lower"] + np.minimum(stretch, 0),
+            table["upper"] + np.maximum(stretch, 0),
+        )
+        if not is_mean:
+            lower, upper = np.minimum(lower, points), np.maximum(upper, points)
         return table.assign(point=points, lower=lower, upper=upper)
     side = np.sign(table["quantile"] - 0.5)
     value = table["value"] + stretch * (side * stretch >= 0)
-    is_passed = (side * (points - value) > 0) & (points != table["point"])
+    is_passed = (side * (points - value) > 0) & (points != table["point"]) & (not is_mean)
     value = value.where(~is_passed, points)
     # The median may not pass a higher quantile, nor a lower one.
     keys, ordered = [table["unique_id"], table["cutoff"], table["ds"]], table["quantile"].argsort()

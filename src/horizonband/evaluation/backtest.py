@@ -1,6 +1,8 @@
 """Backtest methods on the end of each series. The workflow runs the same steps, as jobs."""
 
 from collections import ChainMap, defaultdict
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -10,8 +12,10 @@ from horizonband.data.panel import Panel, Series
 from horizonband.errors import warn
 from horizonband.evaluation.replay import Replayed, Trial, follow, replay
 from horizonband.evaluation.results import Backtest, Design, finish
+from horizonband.forecasters.present import present_forecast
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.units import split_off_sample
+from horizonband.methods.catalog import method_settings
 from horizonband.methods.checks import check_data, check_test_size
 from horizonband.methods.intervals import report_failures, warn_of_infinite_bounds
 from horizonband.methods.settings import Settings
@@ -23,8 +27,14 @@ def backtest(
     test_size: int,
     jobs: int | None = None,
     stride: int | None = None,
+    against: Any = None,
 ) -> Backtest:
-    """Train before the last ``test_size`` values, then forecast those from every ``stride``-th."""
+    """Train before the last ``test_size`` values, then forecast those from every ``stride``-th.
+
+    ``against`` is a planner's present forecast, which becomes one more method.
+    """
+    present = {} if against is None else _present(against, panel, methods)
+    methods = methods | present
     if panel.has_sums():
         methods = {name: settings.for_sums() for name, settings in methods.items()}
     for settings in methods.values():
@@ -48,13 +58,29 @@ def backtest(
     failures = {method: one.failures for method, one in results.items()}
     used = {method: settings.describe() for method, settings in methods.items()}
     result = finish(panel, intervals, failures, Design(used, test_size, stride))
+    if present:
+        result.record["against"] = next(iter(present))
 
     for method, one in results.items():
         warn(*one.notes(), *one.findings.idle_notes(panel.exog_names))
         report_failures(one.failures, True, method)
-    warn_of_infinite_bounds(result.intervals)
+    warn_of_infinite_bounds(result.intervals[~result.intervals["method"].isin(present)])
     warn(*result.record["shortfalls"])
     return result
+
+
+def _present(table: Any, panel: Panel, methods: dict[str, Settings]) -> dict[str, Settings]:
+    """By its label. Its points stay as they are, and its intervals come from their past errors."""
+    ours = next(iter(methods.values()))
+    asked = ours.model_dump(include={"horizon", "levels", "probabilities", "band", "season"})
+    asked["band"] = "step" if ours.band == "targets" else ours.band
+    own = {
+        "forecaster": present_forecast(table, panel, ours.horizon),
+        "calibrator": "split",
+        "point": "mean",
+    }
+    label = Path(table).stem if isinstance(table, str | Path) else "present"
+    return {f"{label}-present" if label in methods else label: method_settings("auto", asked | own)}
 
 
 def _identity(part: object) -> object:

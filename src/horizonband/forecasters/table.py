@@ -1,6 +1,7 @@
 """Forecasts that another tool has made, looked up by series and cutoff."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,18 +20,19 @@ class ForecastTable:
     past_origins = 1_000
     min_history = 1
 
-    def __init__(self, path: str, /, model: str | None = None) -> None:
+    def __init__(self, path: Any, /, model: str | None = None) -> None:
         notes: list[str] = []
         found, calendar = read_forecasts(
-            Path(path), ReadOptions(), [model] if model else [], notes, needs_outcomes=False
+            path, ReadOptions(), [model] if model else [], notes, needs_outcomes=False
         )
         if len(found) > 1:
             names = listing(one.model for one in found)
             raise InputError(
-                f"{path} holds the models {names}. Choose one with forecaster_params.model"
+                f"the table holds the models {names}. Choose one with forecaster_params.model"
             )
         warn(*notes)
-        self.model, self.version = model, file_digest(Path(path))
+        self.model = model
+        self.version = file_digest(Path(path)) if isinstance(path, str | Path) else None
         rows, self.values = found[0].rows, _point_and_reach(found[0])
         self.times, cutoffs = (
             _moments(calendar.present(rows[n].to_numpy())) for n in ("ds", "cutoff")

@@ -80,6 +80,15 @@ def read_forecasts(
         return chosen, calendar
 
 
+def has_cutoffs(data: Any) -> bool:
+    with naming(data):
+        cells = open_cells(data, ReadOptions(), [])
+    if not isinstance(cells, CellGrid):
+        return False
+    names = cells.grid.columns if cells.named else cells.grid.head(50).to_numpy().ravel()
+    return any(str(name).lower() == "cutoff" for name in names)
+
+
 def _numbers(
     table: pd.DataFrame, layout: Layout, decimal: str | None, notes: list[str]
 ) -> np.ndarray:

@@ -129,7 +129,8 @@ class Adapter(Forecaster):
             name, origin = unit[row].name, int(origins[row, column])
             if isinstance(answer := found[name, origin], str):
                 self.findings.causes.setdefault(name, {})[str(origin)] = answer
-                self.findings.remark("unscored", name, "" if isinstance(answer, Absent) else answer)
+                fault = {} if isinstance(answer, Absent) else {answer: answer}
+                self.findings.remark("unscored", name, fault)
             else:
                 points_only = answer.shape[1] == 1
                 values[row, column, :, 0] = answer if points_only else answer[:, columns]

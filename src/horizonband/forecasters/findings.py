@@ -18,6 +18,7 @@ NOTES = {
     "cycles": "Cycles besides the usual ones: {}.",
     "unscored": "The forecasts from some origins are missing, and give no scores: {}.",
 }
+MOST_NAMED = 12  # in the note on one series
 
 
 class Part(NamedTuple):
@@ -49,7 +50,7 @@ class Explanation(NamedTuple):
 class Findings(NamedTuple):
     """What a forecaster has to say about its series."""
 
-    remarks: dict[str, dict[str, str]]  # by kind, then by series
+    remarks: dict[str, dict[str, dict[str, str]]]  # by kind, then by series, then by subject
     special_days: list[dict[str, Any]]  # rows of a table
     outliers: list[tuple[str, int, int]]  # a series, and the first and last time of a run
     causes: dict[str, dict[str, str]]  # why a forecast is missing, by series and then by origin
@@ -59,9 +60,10 @@ class Findings(NamedTuple):
     def none(cls) -> "Findings":
         return cls({}, [], [], {}, {})
 
-    def remark(self, kind: str, series: str, text: str) -> None:
-        if text:
-            self.remarks.setdefault(kind, {})[series] = text
+    def remark(self, kind: str, series: str, texts: dict[str, str]) -> None:
+        """Each text is under its subject, which stays the same while the text's figures change."""
+        if texts:
+            self.remarks.setdefault(kind, {})[series] = texts
 
     def add(self, other: "Findings") -> None:
         for kind, remarks in other.remarks.items():
@@ -87,7 +89,12 @@ class Findings(NamedTuple):
         for kind, all_remarks in self.remarks.items():
             if not (remarks := {n: text for n, text in all_remarks.items() if n not in skipped}):
                 continue
-            parts = [f"in '{name}', {remarks[name]}" for name in sorted(remarks)[:most]]
+            parts = [f"in '{name}', {_joined(remarks[name])}" for name in sorted(remarks)[:most]]
             more = [f"and in {len(remarks) - most:,} more series"] if len(remarks) > most else []
             notes.append(Note(NOTES[kind].format("; ".join(parts + more)), kind))
         return notes
+
+
+def _joined(texts: dict[str, str]) -> str:
+    more = [f"and {len(texts) - MOST_NAMED} more"] if len(texts) > MOST_NAMED else []
+    return ", ".join([*texts.values()][:MOST_NAMED] + more)

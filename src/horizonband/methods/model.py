@@ -24,7 +24,7 @@ from horizonband.forecasters.units import (
     too_short,
 )
 from horizonband.methods.catalog import label_of
-from horizonband.methods.changes import compare, stale_note
+from horizonband.methods.changes import compare, stale_note, steps_behind
 from horizonband.methods.checks import check_data, limit_notes, missing_future
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
@@ -35,6 +35,7 @@ from horizonband.methods.intervals import (
     warn_of_infinite_bounds,
 )
 from horizonband.methods.newcomers import borrowed, borrowing_note
+from horizonband.methods.notebook import Notebook
 from horizonband.methods.plans import plan_notes
 from horizonband.methods.reconciling import reconciled
 from horizonband.methods.settings import Settings
@@ -56,6 +57,8 @@ class Model:
         self.failures: dict[str, str] = {}
         self.unforecast: dict[str, str] = {}  # the same, of those that the last forecast lacked
         self.unbounded: list[str] = []  # the series whose last forecast had an infinite bound
+        self.notebook = Notebook()
+        self.plan: dict[str, Block] = {}  # the coming covariates that the last forecast was given
         self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
 
     @property
@@ -73,7 +76,7 @@ class Model:
     def refit(self, method: str, settings: Settings) -> "Model":
         """An unfitted model of the same history, which may be saved in this one's place."""
         model = Model(method, settings, self.panel)
-        model.generations = self.generations
+        model.generations, model.notebook = self.generations, self.notebook
         return model
 
     def merged(self, data: Any, options: ReadOptions, skip_repeat: bool = False) -> Panel:
@@ -94,7 +97,7 @@ class Model:
         if not all(sound):
             kept = [False] * len(sound) if self.settings.can.has_global_model else sound
             self.fitted = list(compress(self.fitted, kept))
-        self.panel = panel
+        self.panel, self.plan = panel, {}
         for done, (part, unit) in enumerate(self._in_turn(panel.series)):
             part.forecaster.jobs = jobs
             try:
@@ -131,24 +134,12 @@ class Model:
             shut += [one.name for one, at in zip(wanted, block.closed, strict=True) if at.any()]
         if newcomers := borrowed(series, self.label, self.settings):
             tables += newcomers.values()
-            warn(borrowing_note(list(newcomers)))
-        trained = {
-            n: k
-            for p in self.fitted
-            if not p.follows
-            for n, k in zip(p.starts, p.trained, strict=False)
-        }
-        warn(*unseen_categories(self.panel, trained))
         self.unforecast = {n: cause for n, cause in failures.items() if n not in self.failures}
         report_failures(failures, any(map(len, tables)) or bool(shut), self.label)
-        findings = self.findings()
-        warn(*findings.idle_notes(self.panel.exog_names))
-        warn(*filter(None, [*findings.notes(failures), stale_note(self.panel.targets())]))
-        if shut:
-            warn(f"There is no forecast for the times at which {listing(shut)} never had a value.")
-        table = reconciled(in_order(tables, series), series, self.settings.whole).drop(columns="y")
-        self.unbounded = warn_of_infinite_bounds(table)
-        warn(*unchanged_notes(self.panel.targets()) * self.settings.is_adaptive)
+        table = reconciled(in_order(tables, series), series, self.settings.describe())
+        table = table.drop(columns="y")
+        self.unbounded, self.plan = warn_of_infinite_bounds(table), future or {}
+        warn(*self._notes(list(newcomers), shut))
         return table
 
     def past_intervals(self) -> pd.DataFrame:
@@ -204,6 +195,7 @@ class Model:
             "failures": self.failures,
             "unforecast": self.unforecast,
             "unbounded": self.unbounded,
+            "notebook": self.notebook.entries,
         }
 
     @classmethod
@@ -215,9 +207,38 @@ class Model:
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
         model.failures, model.unforecast = state["failures"], state.get("unforecast", {})
         model.unbounded = state.get("unbounded", [])
+        model.notebook = Notebook(state.get("notebook"))
         by_name = {one.name: one for one in model.panel.series}
         model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model
+
+    def _notes(self, newcomers: list[str], shut: list[str]) -> list[str]:
+        """What is new since the last forecast, and which series are stale, however long."""
+        series, findings = self.panel.targets(), self.findings()
+        trained = {
+            name: count
+            for part in self.fitted
+            if not part.follows
+            for name, count in zip(part.starts, part.trained, strict=False)
+        }
+        closed = f"There is no forecast for the times at which {listing(shut)} never had a value."
+        general = [
+            *[borrowing_note(newcomers)] * bool(newcomers),
+            *unseen_categories(self.panel, trained),
+            *findings.idle_notes(self.panel.exog_names),
+            *[closed] * bool(shut),
+            *unchanged_notes(series) * self.settings.is_adaptive,
+        ]
+        troubles = {
+            "skipped": {name: f"No forecast: {cause}." for name, cause in self.skipped().items()},
+            "infinite": dict.fromkeys(self.unbounded, "A bound is infinite: too few past errors."),
+            "stale": {
+                name: f"Its values stop {steps:,} steps before those of the other series."
+                for name, steps in steps_behind(series).items()
+            },
+        }
+        news = self.notebook.news(series, findings, general, troubles)
+        return [*news, *filter(None, [stale_note(series)])]
 
     def _fit_the_rest(self, jobs: int | None) -> None:
         settings, done = self.settings, {name for part in self.fitted for name in part.starts}

@@ -1,5 +1,7 @@
 """What the pipeline has found out about its series, in words."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from horizonband.data.calendar import BY_MONTHS
@@ -16,7 +18,6 @@ from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.settings import ForecasterSettings
 
 RECENT = 366  # steps within which a value that was set aside is still worth a note
-MOST_DAYS = 12  # named in the note on one series
 
 
 def findings_of(pipeline: Pipeline) -> Findings:
@@ -28,26 +29,27 @@ def findings_of(pipeline: Pipeline) -> Findings:
         estimate, runs = pipeline.reviews.estimates[row], pipeline.outlier_filter.runs[row]
         fit = pipeline.reviews.season_fits[row]
         runs = runs[(runs[:, 0] >= 0) & (runs[:, 1] >= len(series) - RECENT)]
-        aside = [_span(series, first, last) for first, last, shifted in runs if not shifted]
+        aside = {
+            series.calendar.label(run[0]): _span(series, *run[:2]) for run in runs if not run[2]
+        }
         for run in runs[runs[:, 2] == 0]:
             first, last = series.calendar.times(run[:2]).tolist()
             findings.outliers.append((series.name, first, last))
-        aside += _launch(series, int(pipeline.outlier_filter.states["leading_zeros"][row]))
+        aside |= _each(_launch(series, int(pipeline.outlier_filter.states["leading_zeros"][row])))
         days = sorted(estimate["days"], key=lambda day: -abs(day["effect"]))
-        shown = [f"{day['name']} {_size(day, estimate)}" for day in days if day["found"]]
-        shown += [f"{name} has no values" for name in estimate["absent"]]
-        more = [f"and {len(shown) - MOST_DAYS} more"] if len(shown) > MOST_DAYS else []
+        shown = {d["name"]: f"{d['name']} {_size(d, estimate)}" for d in days if d["found"]}
+        shown |= _each(f"{name} has no values" for name in estimate["absent"])
         remarks = {
             "set_aside": aside,
-            "shifted": [f"on {series.calendar.label(run[0])}" for run in runs if run[2]],
-            "special": shown[:MOST_DAYS] + more,
-            "seasons": [*dict.fromkeys(map(label_of, fit["seasons"]))],
-            "no_calendar": _idle_holidays(pipeline, series, fit),
-            "unseen": _unseen_ahead(pipeline, series, estimate),
-            "cycles": [f"{season} steps" for season in cycles],
+            "shifted": _each(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
+            "special": shown,
+            "seasons": _each(map(label_of, fit["seasons"])),
+            "no_calendar": _each(_idle_holidays(pipeline, series, fit)),
+            "unseen": _each(_unseen_ahead(pipeline, series, estimate)),
+            "cycles": _each(f"{season} steps" for season in cycles),
         }
         for kind, parts in remarks.items():
-            findings.remark(kind, series.name, ", ".join(parts))
+            findings.remark(kind, series.name, parts)
         unit = 100 if estimate["relative"] else estimate["unit"]
         findings.special_days.extend(
             {
@@ -57,6 +59,7 @@ def findings_of(pipeline: Pipeline) -> Findings:
                 "spread": day["spread"] * unit,
                 "unit": "percent" if estimate["relative"] else "value",
                 "seen": day["seen"],
+                "found": bool(day["found"]),
             }
             for day in days
         )
@@ -68,6 +71,18 @@ def findings_of(pipeline: Pipeline) -> Findings:
         ):
             findings.idle[series.name] = sorted(judged - {*weighted})
     return findings
+
+
+def next_dates(series: Series, names: list[str], settings: ForecasterSettings) -> list[str]:
+    """For each special day, its next date after the series' end, or nothing if none is known."""
+    first = grid_of(series.calendar, np.array([len(series)])).first_day[0]
+    known = candidates_for(series, first + np.array([0, 2 * 366]), settings)
+    coming = [days[days >= first] for days in map(known.days_of, names)]
+    return [str(np.datetime64(int(days.min()), "D")) if len(days) else "" for days in coming]
+
+
+def _each(texts: Iterable[str]) -> dict[str, str]:
+    return {text: text for text in texts}
 
 
 def _idle_holidays(pipeline: Pipeline, series: Series, fit: SeasonFit) -> list[str]:
@@ -97,6 +112,7 @@ def _events_by_share(series: Series, fit: SeasonFit, settings: ForecasterSetting
                 "spread": doubt_of(fit, own[largest], 0 * own[largest])[0] * unit,
                 "unit": "percent" if fit["relative"] else "value",
                 "seen": int((np.diff(own.any(axis=1) * 1, prepend=0) > 0).sum()),
+                "found": True,
             }
         )
     return rows

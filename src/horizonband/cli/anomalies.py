@@ -6,14 +6,13 @@ from typing import Any
 from horizonband.api.arguments import as_panel
 from horizonband.cli.console import (
     check_outputs,
-    check_table_name,
     plot_beside,
     progress_shown,
     say,
     show_table,
 )
 from horizonband.data.archive import is_stream
-from horizonband.data.tables import write_csv
+from horizonband.data.outputs import check_table_name, write_table
 from horizonband.methods.anomalies import find_anomalies
 
 
@@ -26,7 +25,7 @@ def run(
     panel = as_panel(file, reading)
     with progress_shown("Judging"):
         table = find_anomalies(panel, level, train_size)
-    write_csv(table, out)
+    write_table(table, out)
     if is_stream(out):
         return
     alarms, judged = table[table["anomaly"]], table["p_value"].count()

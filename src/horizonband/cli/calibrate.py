@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from horizonband.api.arguments import as_options
-from horizonband.cli.console import check_outputs, check_table_name, say, show_table
+from horizonband.cli.console import check_outputs, say, show_table
 from horizonband.cli.flags import given_settings
 from horizonband.data.archive import is_stream
-from horizonband.data.tables import write_csv
+from horizonband.data.outputs import check_table_name, write_table
 from horizonband.errors import InputError, listing
 from horizonband.evaluation.calibration import calibrate_table
 
@@ -30,7 +30,7 @@ def run(
         )
     given |= {"levels": levels, "calibrator": calibrator}
     table, summary = calibrate_table(file, models, as_options(reading), given)
-    write_csv(table, out)
+    write_table(table, out)
     if is_stream(out):
         return
     keys = ["method", "level", "rows"]

@@ -115,8 +115,3 @@ def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None])
             tempfile.TemporaryFile(dir=nearest).close()
         except OSError as error:
             raise InputError(f"{path} cannot be written: {error.strerror}") from None
-
-
-def check_table_name(path: Path, flag: str = "--out") -> None:
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".png", ".json"):
-        raise InputError(f"{flag} is written as CSV, so {path.name} would not open. End it in .csv")

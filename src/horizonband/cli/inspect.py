@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from horizonband.api.arguments import as_panel
-from horizonband.cli.console import check_outputs, check_table_name, say, show_facts, show_table
+from horizonband.cli.console import check_outputs, say, show_facts, show_table
 from horizonband.data.archive import is_stream
+from horizonband.data.outputs import check_table_name, write_table
 from horizonband.data.stationarity import adf_table
-from horizonband.data.tables import tidy, write_csv
+from horizonband.data.tables import tidy
 from horizonband.errors import listing
 from horizonband.reading.later import stored_layout
 
@@ -24,7 +25,7 @@ def run(file: Path, reading: dict[str, Any], out: Path | None) -> None:
     panel = as_panel(file, reading)
     series, layout = panel.series, stored_layout(panel)
     if out:
-        write_csv(tidy(series), out)
+        write_table(tidy(series), out)
         if is_stream(out):
             return
     missing = [int(np.isnan(one.y).sum()) for one in series]

@@ -38,18 +38,25 @@ def write_parts(parts: Iterable[pd.DataFrame], path: str | Path) -> None:
             _as_written(part).to_csv(file, index=False, header=number == 0, lineterminator="\n")
 
 
-def _as_written(table: pd.DataFrame) -> pd.DataFrame:
-    table = table.copy()
-    dates = [name for name in table if pd.api.types.is_datetime64_any_dtype(table[name])]
-    with_clock = any(
-        table[name].dt.tz is not None or (table[name] != table[name].dt.normalize()).any()
-        for name in dates
+def has_clock(table: pd.DataFrame) -> bool:
+    """Whether any of its times is more than a date."""
+    return any(
+        times.dt.tz is not None or (times != times.dt.normalize()).any()
+        for _, times in table.select_dtypes(["datetime", "datetimetz"]).items()
     )
+
+
+def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:
+    dates, with_clock = table.select_dtypes(["datetime", "datetimetz"]), has_clock(table)
+    return table.assign(**{name: iso_times(times, with_clock) for name, times in dates.items()})
+
+
+def _as_written(table: pd.DataFrame) -> pd.DataFrame:
+    texts = [name for name in table if pd.api.types.is_string_dtype(table[name])]
+    table = with_iso_times(table)
     for name in table:
-        if name in dates:
-            table[name] = iso_times(table[name], with_clock)
-        elif pd.api.types.is_string_dtype(table[name]):
-            table[name] = escape(table[name].astype(str))
+        if name in texts:
+            table[name] = escape(table[name].astype(str).where(table[name].notna(), ""))
         elif name == "level" and (table[name] % 1 == 0).all():
             table[name] = table[name].astype(int)
     table.columns = escape(pd.Series(table.columns, dtype=str))

@@ -54,7 +54,7 @@ def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
         ids, layout = _on_stored_grid(read_rows(cells, layout, notes), layout, stored, notes)
         several = len(known.measured) > 1 if is_own else len(layout.measured) > 1
         observed = _named_as_stored(by_series(ids, layout, several), layout, stored)
-        groups = read_groups(cells, layout.changed(sum_by=known.sum_by))
+        groups = read_groups(cells, layout.changed(sum_by=known.sum_by), observed)
         if not is_own:
             _check_agreement(observed, layout, stored)
         if (layout.duplicates, layout.gaps) != (

@@ -45,16 +45,18 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
         cells = open_cells(data, options, notes)
         if isinstance(cells, CellGrid):
             layout, observed = _read_table(cells, options, notes)
-            groups = read_groups(cells, layout)
+            groups = read_groups(cells, layout, observed)
+            whole = cells.grid.select_dtypes("integer").columns if cells.typed else []
         else:
             layout, observed = read_series(cells, options)
-            groups = {}
+            groups, whole = {}, []
         series = with_sums(derive(observed, layout, notes), layout, groups, notes)
     notes += suspect_codes(series) + _emptiness(series, layout)
     source = {
         "options": options.lasting(),
         "layout": layout.model_dump(mode="json"),
         "groups": groups,
+        "whole_columns": [str(name) for name in whole],
         "seen": [digest(observed)] if layout.grid[0] != "row" else [],
     }
     return Panel(series, list(layout.exog), source, notes, observed if layout.keeps_rows else None)

@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
+from horizonband.data.observed import Observed
 from horizonband.data.tables import unescape
 from horizonband.errors import InputError
 from horizonband.reading.cells.frames import written
@@ -73,11 +74,15 @@ def read_rows(cells: CellGrid, layout: Layout, notes: list[str]) -> Rows:
     return Rows(table.index.to_numpy(), ids, labels, times, values)
 
 
-def read_groups(cells: CellGrid, layout: Layout) -> Groups:
-    """What each id has in the columns to sum by, as far as the table has those."""
-    wanted = {
-        name.casefold(): name for by in layout.sum_by for name in layout.columns_to_sum_by(by)
-    }
+def read_groups(cells: CellGrid, layout: Layout, observed: list[Observed]) -> Groups:
+    """What each id has in the columns to sum by, as far as the table has those.
+
+    The same goes for the id columns, if a slash in one hides where they were joined.
+    """
+    columns = [name for by in layout.sum_by for name in layout.columns_to_sum_by(by)]
+    if any((one.group or one.name).count("/") >= len(layout.id) > 1 for one in observed):
+        columns += layout.id
+    wanted = {name.casefold(): name for name in columns}
     if not wanted:
         return {}
     if not layout.id:

@@ -30,6 +30,8 @@ def read_parquet(data: bytes) -> pd.DataFrame:
 
 def as_frame(data: Any) -> pd.DataFrame:
     """Bring an index that means something into the columns, and count rows from 0."""
+    if hasattr(data, "collect_schema") and hasattr(data, "collect"):  # a lazy frame of Polars
+        data = data.collect()
     if isinstance(data, pd.Series):
         counts = pd.api.types.is_integer_dtype(data.index) and data.index.is_monotonic_increasing
         placed = counts and len(data) and not data.index.equals(pd.RangeIndex(len(data)))

@@ -47,3 +47,18 @@ def test_fifteen_methods_have_a_look_each_in_every_figure_and_each_level_is_name
         words = " ".join(text.get_text() for text in figure.findobj(Text))
         levels = ["90%"] if name == "examples" else ["80%", "90%", "95%"]
         assert all(level in words for level in levels), name
+
+
+def test_totals_stand_beside_past_totals_and_a_sum_comes_first():
+    history = pd.DataFrame({"ds": range(7), "a": 1.0, "total": [9.0, 1, 2, 3, 4, 5, 6]})
+    row = {"ds": 9, "step": 3, "method": "auto", "level": 90, "point": 9, "lower": 0, "upper": 20}
+    intervals = pd.DataFrame([row | {"unique_id": name} for name in ("a", "total")])
+
+    def observed(**asked):
+        axes = plot_forecast(intervals, history, target=["a", "total"], **asked).axes[0]
+        lines = [line for line in axes.lines if line.get_label() == "observed"]
+        return axes.get_title("left"), [y for line in lines for y in line.get_ydata() if y == y]
+
+    assert observed(band="total") == ("total", [6, 15])
+    assert observed(band="cumulative") == ("total", [1, 3, 6, 4, 9, 15])
+    assert observed(series="a") == ("a", [1] * 7)

@@ -1,5 +1,6 @@
 """The public functions."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from horizonband.api.arguments import Data, as_panel
 from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import tidy
+from horizonband.errors import InputError, listing
 from horizonband.imports import importing
 from horizonband.methods.anomalies import find_anomalies
 
@@ -32,13 +34,26 @@ def to_wide(intervals: pd.DataFrame) -> pd.DataFrame:
     return wide
 
 
-def plot_forecast(intervals: pd.DataFrame, history: Data | None = None, **reading: Any) -> "Figure":
-    """A Matplotlib figure of the first six series: the end of ``history``, then the intervals."""
+def plot_forecast(
+    intervals: pd.DataFrame,
+    history: Data | None = None,
+    *,
+    series: str | Sequence[str] = (),
+    band: str = "step",
+    **reading: Any,
+) -> "Figure":
+    """A Matplotlib figure of the end of ``history``, then the intervals.
+
+    It shows the ``series``, or else six with any sums first. For totals, give their ``band``.
+    """
     with importing:
         from horizonband.reporting.bands import forecast
 
     past = intervals.iloc[:0].assign(y=0.0) if history is None else read(history, **reading)
-    return forecast(intervals, past)
+    names = [series] if isinstance(series, str) else list(series)
+    if unknown := set(names) - set(intervals["unique_id"]):
+        raise InputError(f"the intervals have no series {listing(sorted(unknown))}")
+    return forecast(intervals, past, names, band)
 
 
 def detect_anomalies(

@@ -167,7 +167,10 @@ def latest(intervals: pd.DataFrame) -> pd.DataFrame:
 
 
 def coverage_over_time(intervals: pd.DataFrame) -> pd.DataFrame:
-    """Coverage across series at each place in the test part, averaged over the last horizon."""
+    """Coverage across series at each ``place`` in the test part, as a moving average of ``span``.
+
+    There is a column ``ds`` if all series have the same time at each place.
+    """
     kind = table_kind(intervals)
     place = place_of(intervals, "ds")
     table = coverage_by(intervals, place.rename("place")).sort_values("place", kind="stable")
@@ -175,4 +178,7 @@ def coverage_over_time(intervals: pd.DataFrame) -> pd.DataFrame:
     table[kind.coverage] = table.groupby(["method", kind.asked])[kind.coverage].transform(
         lambda hits: hits.rolling(span, min_periods=(span + 1) // 2).mean()
     )
-    return table.dropna()
+    times = intervals["ds"].set_axis(place).drop_duplicates()
+    if times.index.is_unique and len(times) == place.max():
+        table["ds"] = table["place"].map(times)
+    return table.dropna().assign(span=span)

@@ -1,5 +1,6 @@
 """Figures of series with their intervals."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib
@@ -9,13 +10,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from horizonband.data.table_kinds import covered
+from horizonband.data.table_kinds import covered, table_kind
+from horizonband.data.tables import tidy
+from horizonband.methods.model import Model
+from horizonband.reading.layout import TOTAL
 from horizonband.reporting.fonts import make_legible
 from horizonband.reporting.looks import Look
 from horizonband.reporting.style import INK, palette, themed
-from horizonband.reporting.terms import common
+from horizonband.reporting.terms import TOTALS, common, past_totals
 
-MOST_SERIES = 6
+MOST_SERIES, MOST_CHOSEN = 6, 24
 
 
 def times_of(rows: pd.DataFrame) -> pd.Series:
@@ -53,6 +57,15 @@ def with_legend(figure: Figure, columns: int = 6) -> Figure:
 
 def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     levels = sorted(rows["percent"].unique(), reverse=True)
+    if np.isinf(rows[list(table_kind(rows).bounds)]).any(axis=None):
+        box = {"facecolor": "white", "edgecolor": "#CCCCCC"}
+        place: dict[str, Any] = {
+            "transform": axes.transAxes,
+            "ha": "right",
+            "va": "bottom",
+            "bbox": box,
+        }
+        axes.text(0.99, 0.04, "infinite bounds are not drawn", size=9, **place)
     for depth, level in enumerate(levels):
         band = rows[rows["percent"] == level]
         if "lower" not in band:
@@ -72,41 +85,75 @@ def _draw_bands(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
             axes.fill_between(*bounds, linewidth=0, label=f"{level:g}% interval", **style)
 
 
+def _draw_points(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
+    rows = rows.drop_duplicates("ds")
+    style: dict[str, Any] = {
+        "markersize": 3 if len(rows) > 1 else 8,
+        "linewidth": 1.2,
+        "color": colour,
+    }
+    axes.plot(times_of(rows), rows["point"], ".-", label="forecast", **style)
+
+
 def _draw_outcomes(axes: Axes, rows: pd.DataFrame) -> None:
     axes.plot(times_of(rows), rows["y"], color=INK, linewidth=0.7, label="observed")
     missed = rows[covered(rows) == 0]
     axes.plot(times_of(missed), missed["y"], "x", color=INK, markersize=5, label="missed")
 
 
-@themed()
-def forecast(intervals: pd.DataFrame, history: pd.DataFrame, of_totals: bool = False) -> Figure:
-    """The first series: their recent past, and the intervals ahead.
+def sums_first(names: Iterable[str]) -> list[str]:
+    """The total, then the other sums, which are known by their names, then the rest."""
+    return sorted(names, key=lambda name: (str(name).split("/")[0] != TOTAL, "=" not in str(name)))
 
-    Totals are on another scale than single values, so those are then left out.
-    """
+
+def shortened(name: str, most: int) -> str:
+    """Both ends are kept, since long names often begin alike."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+
+
+def forecast_of(model: Model, intervals: pd.DataFrame, series: Sequence[str] = ()) -> Figure:
+    shown = {*series, *sums_first(intervals["unique_id"].unique())[:MOST_SERIES]}
+    history = tidy([one for one in model.panel.series if one.name in shown])
+    return forecast(intervals, history, series, model.settings.band)
+
+
+@themed()
+def forecast(
+    intervals: pd.DataFrame, history: pd.DataFrame, series: Sequence[str] = (), band: str = "step"
+) -> Figure:
+    """The ``series``, or else the first few: their recent past, and the intervals ahead."""
     intervals = common(intervals)
-    names = intervals["unique_id"].unique()
-    shown, columns = names[:MOST_SERIES], 1 if len(names) < 4 else 2
+    names = sums_first(intervals["unique_id"].unique())
+    shown = [name for name in series if name in names][:MOST_CHOSEN] or names[:MOST_SERIES]
+    columns, has_title = 1 if len(shown) < 4 else 2, len(series or names) > len(shown)
     figure, grid = _grid(-(-len(shown) // columns), columns, 2.6 if len(shown) > 1 else 3.6)
-    _set_margins(figure, has_title=len(names) > len(shown))
+    _set_margins(figure, has_title)
     method = intervals["method"].iloc[0]
     colour = palette([method])[method]
     for axes, name in zip(grid.flat, shown, strict=False):
         rows = intervals[intervals["unique_id"] == name]
-        past = history[history["unique_id"] == name].tail(max(5 * rows["step"].max(), 60))
-        if of_totals:
-            axes.set_ylabel("running total")
-        else:
-            axes.plot(times_of(past), past["y"], ".-", color=INK, lw=0.9, ms=2, label="observed")
+        _draw_past(axes, history[history["unique_id"] == name], rows["step"].max(), band)
         _draw_bands(axes, rows, colour)
-        points = rows.drop_duplicates("ds")
-        axes.plot(times_of(points), points["point"], ".-", color=colour, ms=3, label="forecast")
-        axes.set_title(str(name), loc="left")
+        _draw_points(axes, rows, colour)
+        axes.set_title(shortened(str(name), 90 // columns), loc="left")
     for axes in grid.flat[len(shown) :]:
         axes.set_visible(False)
-    if len(names) > len(shown):
-        figure.suptitle(f"The first {len(shown)} of {len(names)} series")
+    if has_title:
+        figure.suptitle(f"{len(shown)} of {len(series or names):,} series")
     return with_legend(figure)
+
+
+def _draw_past(axes: Axes, past: pd.DataFrame, horizon: int, band: str) -> None:
+    style: dict[str, Any] = {"color": INK, "linewidth": 0.9, "marker": ".", "markersize": 2}
+    if band in TOTALS:
+        past = past.assign(y=past_totals(past["y"].to_numpy(), horizon, band == "cumulative"))
+        axes.set_ylabel(TOTALS[band].format(horizon))
+    past = past.tail(max(5 * horizon, 60))
+    if band == "total":
+        past, style = past.dropna(subset="y"), style | {"markersize": 7, "linestyle": ":"}
+    breaks = range(len(past) % horizon, len(past), horizon) if band == "cumulative" else []
+    for rows in np.split(np.arange(len(past)), breaks):
+        axes.plot(times_of(past.iloc[rows]), past["y"].iloc[rows], label="observed", **style)
 
 
 @themed()
@@ -114,16 +161,18 @@ def examples(
     intervals: pd.DataFrame, own: dict[str, Look], most: int = 3, last: int = 150
 ) -> Figure:
     """The end of the test part for the first series, a row for each method."""
-    names, methods = intervals["unique_id"].unique()[:most], intervals["method"].unique()
+    names = sums_first(intervals["unique_id"].unique())[:most]
+    methods = intervals["method"].unique()
     figure, grid = _grid(len(methods), len(names), 1.6 if len(methods) > 2 else 3)
     for row, method in zip(grid, methods, strict=True):
         for axes, top, name in zip(row, grid[0], names, strict=True):
             rows = intervals[(intervals["unique_id"] == name) & (intervals["method"] == method)]
             _draw_bands(axes, rows.tail(last), own[method].colour)
+            _draw_points(axes, rows.tail(last), own[method].colour)
             _draw_outcomes(axes, rows.tail(last))
             if axes is not top:
                 axes.sharey(top)
-            top.set_title(name)
+            top.set_title(shortened(name, 40))
         row[0].set_ylabel(method)
     return with_legend(figure)
 
@@ -171,5 +220,5 @@ def anomalies(table: pd.DataFrame) -> Figure:
         axes.plot(
             times_of(alarms), alarms["y"], "o", color="#D55E00", markersize=4, label="anomaly"
         )
-        axes.set_title(f"{name}: {count} of {len(rows)} values flagged", loc="left")
+        axes.set_title(f"{shortened(name, 80)}: {count} of {len(rows)} values flagged", loc="left")
     return with_legend(figure)

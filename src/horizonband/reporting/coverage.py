@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from horizonband.data.forecasts import main_level as main_place
 from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time, latest
 from horizonband.evaluation.seeds import over_seeds
-from horizonband.reporting.bands import examples, with_legend
+from horizonband.reporting.bands import examples, times_of, with_legend
 from horizonband.reporting.looks import Look
 from horizonband.reporting.style import INK, looks, themed
 from horizonband.reporting.terms import common
@@ -32,14 +32,16 @@ def overview(intervals: pd.DataFrame, metrics: pd.DataFrame) -> dict[str, Figure
     metrics = common(over_seeds(metrics))
     size = "width (PINAW)" if "pinaw" in metrics else "pinball loss"
     steps = common(coverage_by_step(intervals)).rename(columns={"step": "x"})
-    times = common(coverage_over_time(intervals)).rename(columns={"place": "x"})
+    times = common(coverage_over_time(intervals))
+    times["x"] = times_of(times) if "ds" in times else times["place"]
+    rolling = f"Moving average of {times['span'].max()} steps"
     own = looks(metrics["method"].unique())
     return {
         "picp_boxplot": _panels(metrics, own, _boxes, "Coverage of each series", ""),
         "coverage_width": _panels(metrics, own, _against_width, "Series and their means", size),
         "coverage_by_step": _panels(steps, own, draw_lines, "Coverage by step", "steps ahead"),
         "rolling_coverage": _panels(
-            times, own, draw_lines, "Rolling coverage", "steps into the test part"
+            times, own, draw_lines, rolling, "" if "ds" in times else "steps into the test part"
         ),
         "examples": examples(main_level(latest(intervals)), own),
     }
@@ -127,4 +129,5 @@ def draw_lines(axes: Axes, rows: pd.DataFrame, own: Looks, y: str = "coverage") 
                 markevery=1 if len(line) <= MOST_MARKED else len(line) // 8,
                 label=name,
             )
-    axes.locator_params(axis="x", integer=True)
+    if rows["x"].dtype.kind != "M":
+        axes.locator_params(axis="x", integer=True)

@@ -5,7 +5,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from horizonband.reporting.bands import times_of
+from horizonband.reporting.bands import shortened, sums_first, times_of
 from horizonband.reporting.fonts import make_legible
 from horizonband.reporting.style import INK, themed
 
@@ -16,7 +16,7 @@ OTHERS = "other parts"
 @themed()
 def parts(table: pd.DataFrame) -> Figure:
     """The first series: bars that lead from the first part, the level, up and down to the point."""
-    names = table["unique_id"].unique()
+    names = sums_first(table["unique_id"].unique())
     shown = names[:MOST_SERIES]
     figure = Figure((10, 0.4 + 3.4 * len(shown)))
     for axes, name in zip(figure.subplots(len(shown), squeeze=False).flat, shown, strict=True):
@@ -35,10 +35,10 @@ def parts(table: pd.DataFrame) -> Figure:
         axes.plot(times, level, "--", color=INK, linewidth=1, label=f" {wide.columns[0]}")
         axes.plot(times, wide.sum(axis=1), "o", color=INK, markersize=4, label=" forecast")
         axes.use_sticky_edges = False
-        axes.set_title(str(name), loc="left")
+        axes.set_title(shortened(str(name), 75), loc="left")
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     if len(names) > len(shown):
-        figure.suptitle(f"The first {len(shown)} of {len(names)} series")
+        figure.suptitle(f"{len(shown)} of {len(names)} series")
     return make_legible(figure)
 
 

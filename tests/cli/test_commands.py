@@ -80,7 +80,7 @@ def test_undated_rows_are_not_appended_twice(command):
 def test_changed_settings_need_a_refit(command):
     command("forecast", "past.csv", *FIT, "--state", "state")
     before = state()
-    for flags in (["--horizon", 5], ["--level", 80], ["--method", "enbpi"], ["--set", "window=9"]):
+    for flags in (["--horizon", 5], ["--point=mean"], ["--method", "enbpi"], ["--set", "window=9"]):
         status, _, err = command("forecast", "all.csv", "--state", "state", *flags)
         assert status == 2 and "--refit" in err and state() == before
     assert command("forecast", "all.csv", "--state", "state", "--level", 80, "--refit")[0] == 0
@@ -124,7 +124,7 @@ def test_anomalies(command):
         ("forecast all.csv --horizon 3 --target sales", "no column 'sales'"),
         ("forecast all.csv --horizon 3 --out all.csv", "would be overwritten"),
         ("forecast all.csv --horizon 3 --out all.csv/f.csv", "is a file"),
-        ("forecast all.csv --horizon 3 --out f.xlsx", "written as CSV"),
+        ("forecast all.csv --horizon 3 --out f.ods", "End it in .csv"),
         ("forecast all.csv --horizon 3 --state past.csv", "a state is a folder"),
         ("forecast all.csv --horizon 3 --future past.csv", "--exog"),
         ("forecast all.csv --horizon 3 --set window", "KEY=VALUE"),

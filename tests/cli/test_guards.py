@@ -80,7 +80,8 @@ def test_a_level_on_a_state_of_quantiles(command):
     noise(1).to_csv("sales.csv", index=False)
     command(*FIT, "--quantile=0.95")
     status, _, err = command(*FIT, "--level=90")
-    assert status == 2 and "fitted with quantile [0.95], not levels [90.0]" in err
+    assert status == 0 and "fitted with quantile 0.95" in err
+    assert set(pd.read_csv("forecast.csv")["level"]) == {90}
 
 
 @pytest.mark.parametrize(("horizon", "walks"), [(1, False), (14, False), (14, True), (30, True)])

@@ -18,6 +18,8 @@ from horizonband.methods import state
 from horizonband.methods.catalog import changed_settings, label_of, method_settings, refuse_unread
 from horizonband.methods.explanation import effects_table, explain, parts_table
 from horizonband.methods.model import Model
+from horizonband.methods.other_levels import forecast_at
+from horizonband.methods.own_ids import with_own_ids
 from horizonband.methods.settings import Settings
 from horizonband.methods.stored_parts import require_named
 from horizonband.reading.events import read_events
@@ -42,6 +44,7 @@ _NAMED = (
     "together",
     "band",
     "whole",
+    "point",
 )
 
 
@@ -76,6 +79,7 @@ class IntervalForecaster(BaseEstimator):
             once, the "total" over the horizon, or the "cumulative" total at each step.
         quantile: One-sided bounds such as 0.95, in place of ``level``.
         whole: Round the bounds outwards to whole numbers.
+        point: The "median", or the "mean", which adds up over time and over series.
         settings: Any other part of the method, such as ``{"controller": "pid"}``.
         jobs: Cores to use. By default all.
     """
@@ -104,6 +108,7 @@ class IntervalForecaster(BaseEstimator):
         band: str = "step",
         quantile: Levels | None = None,
         whole: bool = False,
+        point: str = "median",
         settings: dict[str, Any] | None = None,
         jobs: int | None = None,
     ) -> None:
@@ -128,6 +133,7 @@ class IntervalForecaster(BaseEstimator):
         self.band = band
         self.quantile = quantile
         self.whole = whole
+        self.point = point
         self.settings = settings
         self.jobs = jobs
 
@@ -136,13 +142,29 @@ class IntervalForecaster(BaseEstimator):
         self.model_ = Model(self.method, self._settings(), as_panel(data, reading)).fit(self.jobs)
         return self
 
-    def predict(self, future: Data | None = None) -> pd.DataFrame:
+    def predict(
+        self,
+        future: Data | None = None,
+        *,
+        level: Levels | None = None,
+        quantile: Levels | None = None,
+        own_ids: bool = False,
+    ) -> pd.DataFrame:
         """``unique_id, ds, cutoff, step, method, level, point, lower, upper`` for the horizon.
 
         ``future`` has the coming values of the ``exog`` columns, unless the data had them.
+        ``level`` or ``quantile`` asks for others than it was fitted with. ``own_ids`` adds the id
+        columns of your data, and ``is_sum``.
         """
         check_is_fitted(self)
-        return self.model_.predict(self._plan(future))
+        if level is not None and quantile is not None:
+            raise InputError("give a level or a quantile, not both")
+        model, asked = self.model_, self.model_.settings
+        if level is not None or quantile is not None:
+            given = {"levels": as_levels(90 if level is None else level), "quantile": quantile}
+            asked = method_settings(model.method, changed_settings(model.method, asked) | given)
+        table = forecast_at(model, asked, self._plan(future), self.jobs)
+        return with_own_ids(table, model.panel) if own_ids else table
 
     def explain(self, future: Data | None = None) -> pd.DataFrame:
         """``unique_id, ds, part, amount``: the parts that add up to each point of ``predict``.
@@ -173,17 +195,24 @@ class IntervalForecaster(BaseEstimator):
         return self
 
     def backtest(
-        self, data: Data, test_size: int, *, stride: int | None = None, **reading: Any
+        self,
+        data: Data,
+        test_size: int,
+        *,
+        stride: int | None = None,
+        against: Data | None = None,
+        **reading: Any,
     ) -> Backtest:
         """Train before the last ``test_size`` values, and forecast those block by block.
 
         ``stride`` is the number of steps between test origins, by default the horizon.
-        The result has ``summary``, ``metrics``, ``intervals``, ``failures`` and ``save(folder)``.
+        ``against`` is a table of your present forecast, to be judged beside this one. The result
+        has ``summary``, ``metrics``, ``steps``, ``intervals``, ``failures`` and ``save(folder)``.
         This forecaster itself is left as it was.
         """
         settings = self._settings()
         methods = {label_of(self.method, settings): settings}
-        return backtest(as_panel(data, reading), methods, test_size, self.jobs, stride)
+        return backtest(as_panel(data, reading), methods, test_size, self.jobs, stride, against)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store the state that ``load`` and ``horizonband forecast --state`` read.
@@ -217,6 +246,11 @@ class IntervalForecaster(BaseEstimator):
     def failures_(self) -> dict[str, str]:
         """The cause for each series that has no forecast."""
         return self.model_.skipped()
+
+    @property
+    def notes_(self) -> pd.DataFrame:
+        """``unique_id, kind, note, since``: all that held at the last ``predict``, new or not."""
+        return self.model_.notebook.table()
 
     @property
     def special_days_(self) -> pd.DataFrame:

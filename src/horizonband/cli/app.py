@@ -88,14 +88,18 @@ def backtest(
     calibrator: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help=f"{OTHER_CALIBRATOR} Repeatable.")
     ] = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Your present forecast, to judge beside ours."),
+    ] = None,
     no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
-    """Measure how well intervals would have covered the end of each series."""
+    """Measure how well forecasts and intervals would have done on the end of each series."""
     from horizonband.cli.backtest import run
 
     names = (method or [], forecaster or [], calibrator or [])
-    run(file, reading, fitting, horizon, test_size, stride, out, names, jobs, plot=not no_plot)
+    run(file, reading, fitting, horizon, test_size, stride, out, names, against, jobs, not no_plot)
 
 
 @app.command()
@@ -110,9 +114,19 @@ def forecast(
     horizon: Annotated[
         int | None, typer.Option(metavar="H", help="Steps ahead. A stored state remembers it.")
     ] = None,
-    out: Annotated[Path, typer.Option(help="The intervals; a plot goes beside them.")] = Path(
-        "forecast.csv"
-    ),
+    out: Annotated[
+        Path,
+        typer.Option(help="The intervals, as .csv, .parquet or .xlsx. A plot goes beside them."),
+    ] = Path("forecast.csv"),
+    own_ids: Annotated[
+        bool, typer.Option("--own-ids", help="Add the id columns of FILE, and mark the sums.")
+    ] = False,
+    notes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write all notes, new or not, as a table.")
+    ] = None,
+    plot_series: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A series to draw. Repeatable.")
+    ] = None,
     method: Annotated[str | None, typer.Option(metavar="NAME", help=f"{METHODS}.")] = None,
     forecaster: Annotated[str | None, typer.Option(metavar="NAME", help=FORECASTERS)] = None,
     calibrator: Annotated[str | None, typer.Option(metavar="NAME", help=OTHER_CALIBRATOR)] = None,
@@ -153,7 +167,9 @@ def forecast(
     if dry_run:
         work.dry_run(request)
     else:
-        work.run(request, out, plot=not no_plot)
+        work.run(
+            request, work.Outputs(out, explain, notes, own_ids, not no_plot, plot_series or [])
+        )
 
 
 @app.command()

@@ -4,21 +4,16 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from horizonband.api.arguments import as_options, as_panel
 from horizonband.cli.console import (
-    check_outputs,
-    check_table_name,
-    plot_beside,
     progress_shown,
     say,
     show_table,
 )
 from horizonband.cli.flags import default_method, events_file, given_settings
+from horizonband.cli.outputs import Outputs
 from horizonband.data.archive import is_stream
 from horizonband.data.panel import Block, Panel
-from horizonband.data.tables import tidy, write_csv
 from horizonband.errors import InputError, warn
 from horizonband.methods import explanation, state
 from horizonband.methods.catalog import (
@@ -31,6 +26,7 @@ from horizonband.methods.catalog import (
 from horizonband.methods.changes import compare
 from horizonband.methods.checks import check_data
 from horizonband.methods.model import Model
+from horizonband.methods.other_levels import asked_for, forecast_at
 from horizonband.methods.settings import Settings
 from horizonband.methods.stored_parts import require_named
 from horizonband.parts.loading import name_of
@@ -53,42 +49,36 @@ class Request(NamedTuple):
     explain: Path | None
 
 
-def run(request: Request, out: Path, plot: bool) -> None:
-    check_table_name(out)
-    folder, picture = request.folder, plot_beside(out) if plot else None
-    explained = _explanation_files(request.explain, plot)
-    check_outputs(
-        [out, picture, *explained], [request.file, request.future, events_file(request.fitting)]
-    )
+def run(request: Request, outputs: Outputs) -> None:
+    folder = request.folder
+    outputs.check([request.file, request.future, events_file(request.fitting)])
     with state.locked(folder) if folder else nullcontext():
         stored = _stored(request)
         if stored and not request.refit:
-            model, events = stored, _checked_settings(request, stored).events
+            model, asked = stored, _checked_settings(request, stored)
             _check_explains(request, model)
             panel = _merged(request, model)
-            changed = model.use_events(events) | (panel is not model.panel)
+            outputs.check_series(panel)
+            changed = model.use_events(asked.events) | (panel is not model.panel)
             with progress_shown("Updating"):
                 model.update(panel, request.jobs)
             future = _future(request, model)
         else:
             model, changed = _plan(request, stored), True
             _check_explains(request, model)
-            future = _future(request, model)
+            outputs.check_series(model.panel)
+            asked, future = model.settings, _future(request, model)
             model.check_future(future)
             with progress_shown("Fitting"):
                 model.fit(request.jobs)
         # The state moves on last, so that a night that fails can simply be run again.
         troubles = model.unforecast, model.unbounded
-        table = model.predict(future)
+        table = forecast_at(model, asked, future, request.jobs)
         changed |= troubles != (model.unforecast, model.unbounded)  # which ``status`` reports
-        write_csv(table, out)
-        if picture and len(table):
-            _plot(table, model, picture)
-        written = [out, *([picture] if picture and len(table) else [])]
-        written += _explain(model, future, table, *explained) if explained else []
-        if folder and changed:
-            state.save(model, folder)
-    if not is_stream(out):
+        written = outputs.write(model, table)
+        if folder:
+            (state.save if changed else state.save_plan)(model, folder)
+    if not is_stream(outputs.out):
         show_table(table.drop(columns=["cutoff", "step", "method"]))
         kept = f"; the state in {folder} is {'saved' if changed else 'unchanged'}" if folder else ""
         names = [", ".join(map(str, written[:-1])), str(written[-1])]
@@ -160,7 +150,7 @@ def _kept(stored: Model, method: str | None, given: dict[str, Any]) -> dict[str,
 
 
 def _checked_settings(request: Request, model: Model) -> Settings:
-    """Those asked for, which may differ from the stored ones in their events alone."""
+    """Those asked for, which may differ from the stored ones in events, levels and quantiles."""
     given = given_settings(request.fitting, request.horizon)
     asked = method_settings(model.method, _kept(model, None, given) | given)
     is_same = request.method in (None, model.method)
@@ -169,17 +159,13 @@ def _checked_settings(request: Request, model: Model) -> Settings:
         "method": label_of(model.method, asked) if is_same else request.method,
         **asked.describe(),
     }
-    if (kind := _asked_for(model.settings)) != _asked_for(asked):
-        raise InputError(f"the state was fitted with {kind}, not {_asked_for(asked)}. {REFIT}")
+    free = {"events", "levels", "probabilities"}
+    if asked_for(asked) != asked_for(model.settings):
+        free.add("nesting")
     for name, was in ({"pretrained": None} | before).items():
-        if name != "events" and now.get(name, was) != was:
+        if name not in free and now.get(name, was) != was:
             raise InputError(f"the state was fitted with {name} {was}, not {now[name]}. {REFIT}")
     return asked
-
-
-def _asked_for(settings: Settings) -> str:
-    quantiles = list(settings.probabilities)
-    return f"quantile {quantiles}" if quantiles else f"levels {list(settings.levels)}"
 
 
 def _merged(request: Request, model: Model) -> Panel:
@@ -199,42 +185,3 @@ def _future(request: Request, model: Model) -> dict[str, Block]:
 def _check_explains(request: Request, model: Model) -> None:
     if request.explain:
         explanation.check_explains(model.settings)
-
-
-def _explanation_files(path: Path | None, plot: bool) -> list[Path]:
-    """The parts, the covariates' effects, and the picture if one is wanted."""
-    if path is None:
-        return []
-    check_table_name(path, "--explain")
-    if is_stream(path):
-        raise InputError("--explain needs the name of a file, since others go beside it")
-    return [path, path.with_stem(f"{path.stem}_effects"), *[path.with_suffix(".png")] * plot]
-
-
-def _explain(
-    model: Model, future: dict[str, Block], table: pd.DataFrame, *files: Path
-) -> list[Path]:
-    """Those of the ``_explanation_files`` that there was anything to write to."""
-    found = explanation.explain(model, future)
-    write_csv(parts := explanation.parts_table(model, found, table), files[0])
-    written = [files[0]]
-    if model.panel.exog_names:
-        write_csv(explanation.effects_table(model.panel, found), files[1])
-        written.append(files[1])
-    if files[2:] and len(parts):
-        from horizonband.reporting.parts import parts as draw
-        from horizonband.reporting.style import save
-
-        save(draw(parts), files[2])
-        written.append(files[2])
-    return written
-
-
-def _plot(table: pd.DataFrame, model: Model, path: Path) -> None:
-    from horizonband.reporting import bands
-    from horizonband.reporting.style import save
-
-    shown = set(table["unique_id"].unique()[: bands.MOST_SERIES])
-    history = tidy([one for one in model.panel.series if one.name in shown])
-    band = model.settings.promise
-    save(bands.forecast(table, history, band.is_sum and band.steps[0] == 1), path)

@@ -12,10 +12,13 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 from filelock import FileLock, Timeout
 
 from horizonband.data.archive import file_digest, read_json, read_tree, write_json, write_tree
+from horizonband.data.calendar import Calendar
+from horizonband.data.panel import Block
 from horizonband.errors import InputError, SetupError
 from horizonband.methods import migrations
 from horizonband.methods.model import Model
@@ -24,7 +27,7 @@ FORMAT_VERSION = 3
 EARLIER_GENERATIONS = 3
 MANIFEST = "state.json"
 _ARRAYS = re.compile(r"arrays-[0-9a-f]{12}\.npz")
-_LEFTOVER = re.compile(rf"{_ARRAYS.pattern}|\.partial-[0-9a-f]{{12}}\.(npz|json)")
+_LEFTOVER = re.compile(r"(arrays|plan)-[0-9a-f]{12}\.npz|\.partial-[0-9a-f]{12}\.(npz|json)")
 
 Generation = dict[str, Any]  # format_version, arrays, sha256, about; and since format 2, saved
 
@@ -68,6 +71,7 @@ def save(model: Model, folder: Path) -> None:
             "saved": datetime.now(UTC).isoformat(timespec="seconds"),
             "about": {"method": model.label, "n_series": len(model.panel.series)},
         }
+        _write_plan(model.plan, folder / _plan_of(arrays.name))
         _switch_to([newest, *before[:EARLIER_GENERATIONS]], folder)
         model.generations[folder.resolve()] = arrays.name
 
@@ -86,6 +90,27 @@ def load(folder: Path, **named: Any) -> Model:
         raise _damaged(folder, f"its content is incomplete ({error})") from None
     model.generations[folder.resolve()] = newest["arrays"]
     return model
+
+
+def save_plan(model: Model, folder: Path) -> None:
+    """For a model that is otherwise as it was loaded. Another plan makes no new generation."""
+    _write_plan(model.plan, folder / _plan_of(model.generations[folder.resolve()]))
+
+
+def load_plan(folder: Path, generation: Generation) -> dict[str, Block]:
+    """The coming covariates of that generation's last forecast. Only its page depends on them."""
+    try:
+        plan = read_tree(folder / _plan_of(generation["arrays"]))
+        return {name: Block(Calendar(**calendar), values) for name, calendar, values in plan}
+    except (OSError, ValueError, KeyError, EOFError, BadZipFile):
+        return {}
+
+
+def load_earlier(folder: Path, generation: Generation) -> Model | None:
+    """Unless it is damaged, or would have to be migrated."""
+    if generation["format_version"] < FORMAT_VERSION or _fault(generation, folder):
+        return None
+    return Model.restore(read_tree(folder / generation["arrays"]), {})
 
 
 def undo(folder: Path) -> list[Generation]:
@@ -146,9 +171,21 @@ def _fault(generation: Generation, folder: Path) -> str | None:
     return None if is_sound else f"{name} does not match its checksum"
 
 
+def _plan_of(arrays: str) -> str:
+    return arrays.replace("arrays", "plan")
+
+
+def _write_plan(plan: dict[str, Block], path: Path) -> None:
+    if plan:
+        write_tree([[name, vars(one.calendar), one.values] for name, one in plan.items()], path)
+    else:
+        path.unlink(missing_ok=True)
+
+
 def _switch_to(kept: list[Generation], folder: Path) -> None:
     write_json(kept[0] | {"earlier": kept[1:]}, folder / MANIFEST)
     names = {generation["arrays"] for generation in kept}
+    names |= {*map(_plan_of, names)}
     for path in folder.iterdir():
         if path.name not in names and _LEFTOVER.fullmatch(path.name):
             path.unlink()

@@ -1,0 +1,78 @@
+"""Levels or quantiles from a model that was fitted with others."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from horizonband.data.panel import Block
+from horizonband.data.table_kinds import table_kind
+from horizonband.errors import HorizonbandWarning, warn
+from horizonband.methods.intervals import warn_of_infinite_bounds
+from horizonband.methods.model import Model
+from horizonband.methods.settings import Settings
+
+
+def asked_for(settings: Settings) -> str:
+    if settings.probabilities:
+        return "quantile " + ", ".join(f"{one:g}" for one in settings.probabilities)
+    return "level " + ", ".join(f"{one:g}" for one in settings.levels)
+
+
+def forecast_at(
+    model: Model, asked: Settings, future: dict[str, Block], jobs: int | None
+) -> pd.DataFrame:
+    """``asked`` differs from the model's settings in its levels or quantiles, if at all."""
+    table = model.predict(future)
+    if asked_for(asked) == asked_for(model.settings):
+        return table
+    if (found := _taken_from(table, asked)) is not None:
+        return found
+    warn(
+        f"The model was fitted with {asked_for(model.settings)}, so its history was gone through "
+        f"again for {asked_for(asked)}. That takes as long as a fit, and the points may differ a "
+        "little. A model that is fitted with quantiles gives those and their levels at once."
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", HorizonbandWarning)
+        table = _lived_again(model, asked, jobs).predict(future)
+    warn_of_infinite_bounds(table)
+    return table
+
+
+def _taken_from(table: pd.DataFrame, asked: Settings) -> pd.DataFrame | None:
+    """Two quantiles make an interval. A bound of an interval makes no promise on its own."""
+    column = table_kind(table).asked
+    if bool(asked.probabilities) == (column == "quantile"):
+        wanted = asked.probabilities or asked.levels
+        has_all = set(wanted) <= set(table[column])
+        return table[table[column].isin(wanted)].reset_index(drop=True) if has_all else None
+    if asked.probabilities:
+        return None
+    parts = []
+    for level in asked.levels:
+        lower, upper = (table[np.isclose(table[column], 0.5 + s * level / 200)] for s in (-1, 1))
+        if lower.empty or upper.empty:
+            return None
+        bounds = {"level": level, "lower": lower["value"], "upper": upper["value"].to_numpy()}
+        parts.append(lower.rename(columns={column: "level"}).drop(columns="value").assign(**bounds))
+    found = pd.concat(parts)
+    order = pd.Index(table["unique_id"].unique()).get_indexer(found["unique_id"])
+    return found.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)
+
+
+def _lived_again(model: Model, asked: Settings, jobs: int | None) -> Model:
+    """Trained on what ``model`` was trained on, and then updated with all that came since."""
+    trained = {
+        name: (start, count)
+        for part in model.fitted
+        for (name, start), count in zip(part.starts.items(), part.trained, strict=False)
+    }
+    then = []
+    for one in model.panel.series:
+        start, count = trained.get(one.name, (one.calendar.start, len(one)))
+        then.append(one.head(int(one.calendar.positions(np.array(start)) + count)))
+    other = Model(model.method, asked, replace(model.panel, series=then)).fit(jobs)
+    other.update(model.panel, jobs)
+    return other

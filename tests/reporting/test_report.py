@@ -1,10 +1,12 @@
+"""The page of a backtest."""
+
 import json
 import re
-import shutil
-from contextlib import contextmanager
 
+import pandas as pd
 import pytest
-from samples import Shrunk, sales, without_last
+from browsing import HOSTILE, downloaded, in_a_browser, readout, shown_table
+from samples import Shrunk, sales
 
 from horizonband import IntervalForecaster
 from horizonband.data.options import ReadOptions
@@ -12,8 +14,6 @@ from horizonband.evaluation.backtest import backtest
 from horizonband.methods.catalog import method_settings
 from horizonband.reading.read import read_panel
 from horizonband.reporting import report
-
-HOSTILE = "</script><img src=x onerror=console.error(1)>"
 
 
 @pytest.fixture
@@ -33,47 +33,63 @@ def test_the_verdicts_follow_the_coverage(folder):
 
 
 def test_a_large_panel_embeds_a_stated_selection(folder, monkeypatch):
-    monkeypatch.setattr(report, "EXPLORER_VALUES", 2400)
+    monkeypatch.setattr(report, "EXPLORER_VALUES", 3000)
     page = report.write_report(folder).read_text()
     data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
     assert len(data["series"]) == 4 and "holds 4 of the 8 series" in page
 
 
-@contextmanager
-def in_a_browser(path):
-    """On a phone's screen. The page may raise no error, and ask for nothing else."""
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("no Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
+def written(folder, name):
+    return pd.read_csv(folder / name, float_precision="round_trip")
 
-    url, errors, requests = path.as_uri(), [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 375, "height": 700})
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(url)
-        yield page
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-        browser.close()
-    assert errors == [] and requests == [url]
+
+def test_the_cards_and_the_worst_covered_follow_the_level(folder):
+    summary, metrics = written(folder, "summary.csv"), written(folder, "metrics.csv")
+    with in_a_browser(report.write_report(folder)) as page:
+        assert page.inner_text("section").startswith("Verdict\nBest method\naenbmimocqr has")
+        for level in (90, 80):
+            page.select_option("#level", str(level))
+            card = page.locator(".card:visible").first
+            shown = dict(
+                zip(*(card.locator(t).all_inner_texts() for t in ("dt", "dd")), strict=True)
+            )
+            row = summary[summary["level"] == level].iloc[0]
+            assert shown["Covered"] == f"{row['picp']:.1%}"
+            assert shown["Bias"] == f"{row['relative_bias']:.1%}"
+            assert shown["Gain over seasonal naive"] == f"{row['gain']:.1%}"
+            assert float(shown["Mean width"]) == pytest.approx(row["width"], rel=1e-3)
+            assert float(shown["Mean error (MAE)"]) == pytest.approx(row["mae"], rel=1e-3)
+            worst = metrics[metrics["level"] == level]["picp"].nsmallest(10)
+            table = shown_table(page, f"#failing [data-level='{level}']")
+            assert table["Covered"].tolist() == [f"{share:.1%}" for share in worst]
+        assert "moving average" in page.inner_text("#failing") and "May" in page.text_content(
+            "#times"
+        )
+        pd.testing.assert_frame_equal(downloaded(page, "#download-summary"), summary)
 
 
 def test_the_explorer_in_a_browser(folder):
+    rows = written(folder, "intervals.csv").query("unique_id.str.contains('img')")
     with in_a_browser(report.write_report(folder)) as page:
-
-        def band():
-            return page.locator("#plot .js-fill").first.get_attribute("d")
-
-        seen = [band()]
-        page.fill("#search", "IMG")
-        assert page.inner_text("#reading").startswith(HOSTILE)
-        seen.append(band())
-        for control, value in [("#level", "80"), ("#method", "enbpi")]:
-            page.select_option(control, value)
-            seen.append(band())
-        assert len(set(seen)) == 4 and page.locator("#plot .points path").count() == 40
+        page.fill("#search", "IMG ")
+        page.fill("#search", "")
+        page.select_option("#level", "80")
+        page.select_option("#method", "enbpi")
+        page.reload()
+        assert page.inner_text("#name") == HOSTILE
+        time, shown = readout(page, 0.5)
+        row = rows.query("level == 80 and method == 'enbpi'").set_index("ds").loc[time]
+        labels = {
+            "Observed": "y",
+            "Forecast": "point",
+            "Lower bound": "lower",
+            "Upper bound": "upper",
+        }
+        assert shown == pytest.approx({k: row[name] for k, name in labels.items()}, abs=0.05)
+        assert page.locator("#plot .points path").count() == 40
+        pd.testing.assert_frame_equal(downloaded(page, "#download"), rows.reset_index(drop=True))
+        page.go_back()
+        assert page.input_value("#method") == "aenbmimocqr"
 
 
 def test_a_backtest_of_quantiles_in_a_browser(command, tmp_path):
@@ -82,24 +98,31 @@ def test_a_backtest_of_quantiles_in_a_browser(command, tmp_path):
     assert "pinball" in command("backtest", "sales.csv", *flags)[1]
     assert command("report", "backtest")[0] == 0
     with in_a_browser(tmp_path / "backtest/report.html") as page:
-        assert "Pinball loss" in page.inner_text(".cards") and "Winkler" not in page.inner_text(
-            "main"
-        )
-        assert "50% quantile" in page.text_content("#plot .legend")
+        words = page.inner_text("main")
+        assert "Pinball loss" in words and "Winkler" not in words and "ADF" not in words
+        assert set(readout(page, 0.5)[1]) == {"Observed", "Forecast", "95% quantile"}
 
 
 @pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
-def test_a_live_model_in_a_browser(command, tmp_path):
-    data = sales(2, 300).replace("s1", HOSTILE)
-    data.loc[data["ds"].dt.is_month_end, "y"] *= 2
-    data.loc[590, "y"] = 900
-    IntervalForecaster(7).fit(without_last(data, 35)).update(data).save("model")
-    assert command("report", "model")[0] == 0
-    with in_a_browser(tmp_path / "model/report.html") as page:
-        assert "70" in page.inner_text(".card") and "outliers" not in page.text_content("#plot")
-        page.fill("#search", "IMG")
-        last = f"{data['ds'].max():%F}"
-        assert page.inner_text("#reading").startswith(f"{HOSTILE}: last value of {last}")
-        assert "the last day of the month" in page.inner_text("#days")
-        legend = page.text_content("#plot .legend")
-        assert all(word in legend for word in ("earlier forecasts", "observed", "outliers"))
+def test_the_verdict_names_low_points_and_a_baseline_that_is_not_beaten(tmp_path):
+    data = sales(6, 200)
+    data["y"] += 40 * (data.groupby("unique_id").cumcount() % 7 < 2)
+    IntervalForecaster(7, forecaster="naive").backtest(data, 56).save(tmp_path)
+    verdicts = re.findall(
+        r'<dt>([\w ]+)</dt><dd class="verdict (\w+)">(.*?)<',
+        report.write_report(tmp_path).read_text(),
+    )
+    found = {topic: (tone, words) for topic, tone, words in verdicts}
+    assert found["Baseline"][0] == found["Bias"][0] == "bad"
+    assert "too little" in found["Bias"][1] and "--point mean" in found["Bias"][1]
+
+
+def test_a_folder_without_the_points_measures_still_gets_its_page(folder):
+    record = json.loads((folder / "run.json").read_text())
+    del record["point_ranges"], record["sums"]
+    (folder / "run.json").write_text(json.dumps(record))
+    for name, first in (("metrics.csv", "too_low"), ("summary.csv", "n_too_low")):
+        table = written(folder, name)
+        table.iloc[:, : table.columns.get_loc(first)].to_csv(folder / name, index=False)
+    page = report.write_report(folder).read_text()
+    assert "<dt>Best method" in page and "<dt>Baseline" not in page

@@ -7,10 +7,14 @@ from horizonband import progress
 from horizonband.api.arguments import as_panel
 from horizonband.cli.console import check_outputs, progress_shown, say, show_table
 from horizonband.cli.flags import default_method, events_file, given_settings
+from horizonband.data.archive import read_json
+from horizonband.data.forecasts import main_level
 from horizonband.data.stationarity import adf_table
-from horizonband.data.tables import write_csv
+from horizonband.data.table_kinds import table_kind
+from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.backtest import backtest
-from horizonband.evaluation.results import FILES
+from horizonband.evaluation.results import FILES, Backtest
+from horizonband.evaluation.verdicts import Verdicts
 from horizonband.methods.catalog import method_settings, pairings, refuse_unread
 
 
@@ -23,6 +27,7 @@ def run(
     stride: int | None,
     out: Path,
     names: tuple[list[str], list[str], list[str]],
+    against: Path | None,
     jobs: int | None,
     plot: bool,
 ) -> None:
@@ -32,12 +37,12 @@ def run(
     methods = {label: method_settings(method, own) for label, (method, own) in pairs.items()}
     refuse_unread(next(iter(pairs.values()))[1], methods.values())
     check_outputs(
-        [out / name for name in (*FILES, "stationarity.csv")], [file, events_file(fitting)]
+        [out / name for name in (*FILES, "stationarity.csv")], [file, against, events_file(fitting)]
     )
     panel = as_panel(file, reading)
     with progress_shown("Backtesting"):
         with progress.part(0, 0.9):
-            result = backtest(panel, methods, test_size, jobs, stride)
+            result = backtest(panel, methods, test_size, jobs, stride, against)
         result.save(out)
         write_csv(adf_table(panel.series), out / "stationarity.csv")
         if plot:
@@ -50,7 +55,20 @@ def run(
     columns = ["method", "level", "n_series", "n_failed", "picp", *joint, "pinaw", "winkler"]
     if "quantile" in result.summary:
         columns = ["method", "quantile", "n_series", "n_failed", "at_or_below", "pinball"]
-    show_table(result.summary[columns], most=100)
+    show_table(result.summary[[*columns, "wape"]], most=100)
+    _say_verdicts(result, out)
     for note in result.record["notes"]:
         say(note)
     say(f"Wrote the results to {out}. `horizonband report` turns them into one page.")
+
+
+def _say_verdicts(result: Backtest, folder: Path) -> None:
+    """At the level that is nearest to 90."""
+    saved = read_csv(folder / "comparisons.csv"), read_json(folder / "run.json")
+    verdicts = Verdicts(result.intervals, result.metrics, result.summary, *saved)
+    kind = table_kind(result.summary)
+    asked = result.summary[kind.asked].iloc[main_level(100 * kind.promised(result.summary))]
+    say("")
+    for topic, _, words in verdicts.at(asked):
+        say(f"{topic + ':':<15}{words}")
+    say("")

@@ -1,53 +1,57 @@
-function bandTraces(band, name, opacity) {
-  if (!band) return [];
-  const mode = band.x.length > 1 ? "lines" : "markers";
-  if (!band.lower) return [{ x: band.x, y: band.upper, name, mode, line: { color: data.colour }, opacity: 2 * opacity }];
-  const edge = { x: band.x, mode, line: { width: 0, color: data.colour } };
-  const fillcolor = data.colour + Math.round(255 * opacity).toString(16);
-  return [
-    { ...edge, y: band.lower, name: "lower", showlegend: false },
-    { ...edge, y: band.upper, name, fill: "tonexty", fillcolor },
-  ];
+// One series of a stored model: its forecast, and what lies behind that.
+function showForecast(ahead, level, format) {
+  const labels = { point: "Forecast", ...boundLabels(level) };
+  if (ahead.some((row) => isKnown(row.before))) labels.before = "Before";
+  const rows = ahead.map((row) => [timeOf(row.ds), ...Object.keys(labels).map((name) => format(row[name]))]);
+  fillTable("forecast", [data.totals ? "Total up to" : "Time", ...Object.values(labels)], rows);
 }
 
-function tableRow(cells) {
-  const row = document.createElement("tr");
-  cells.forEach((text, i) => Object.assign(row.insertCell(), { textContent: text, className: i ? "n" : "" }));
-  return row;
+function showDetails(details, ahead, format) {
+  const parts = (details?.parts ?? []).map(([name, place]) => [name, column(place)]);
+  const rows = parts.length ? ahead.map((row, i) => [timeOf(row.ds), ...parts.map(([, amounts]) => format(amounts[i])), format(row.point)]) : [];
+  fillTable("parts", ["Time", ...parts.map(([name]) => name), "Forecast"], rows);
+  fillTable("days", ["Day", "Next", "Effect", "Times seen"], details?.days ?? []);
+  for (const id of ["effects", "notes"]) fillList(id, details?.[id] ?? []);
+  byId("no-details").hidden = Boolean(details);
 }
 
-function drawSeries() {
-  const [index, level] = ["series", "level"].map((id) => byId(id).value);
-  const series = data.series[index];
-  byId("days").replaceChildren(...(series?.days.length ? series.days : [["None"]]).map(tableRow));
-  if (!series) {
-    byId("reading").textContent = "No series matches.";
-    return draw("plot", [], {});
-  }
-  const [past, ahead] = [series.past[level], series.ahead[level]];
-  const record = past?.known ? ` ${past.known - past.missed.length} of ${past.known} covered so far.` : "";
-  const open = !ahead ? " It has no forecast." : ahead.upper.includes(null) ? " Infinite bounds are not drawn." : "";
-  byId("reading").textContent = `${series.name}: last value of ${series.history.x.at(-1)}.${record}${open}`;
-  const marks = (table, places, name, marker) =>
-    places.length ? [{ x: places.map((i) => table.x[i]), y: places.map((i) => table.y[i]), name, mode: "markers", marker }] : [];
-  const observed = data.totals ? past : series.history;
+function drawSeries(history, past, ahead, level, format) {
+  const color = data.colour;
+  const byTime = new Map(past.map((row) => [row.ds, row]));
+  const shown = history.slice(byId("whole-history").checked ? 0 : -data.recent);
+  const earlier = shown.map((row) => byTime.get(row.ds)).filter(Boolean);
+  // A total starts anew with each forecast, so it is set only against the totals of those times.
+  const observed = data.totals && earlier.length ? earlier : shown;
+  const known = observed.filter((row) => isKnown(row.y));
   const traces = [
-    ...bandTraces(past, "earlier forecasts", 0.15),
-    ...bandTraces(ahead, "forecast", 0.4),
-    ...(observed ? [{ x: observed.x, y: observed.y, name: "observed", mode: "lines", line: { color: INK, width: 1 } }] : []),
-    ...(ahead ? [{ x: ahead.x, y: ahead.point, name: "point", mode: "lines", line: { color: data.colour, dash: "dot" } }] : []),
-    ...marks(past, past?.missed ?? [], "missed", { color: INK, symbol: "x", size: 7 }),
-    ...marks(series.history, data.totals ? [] : series.outliers, "outliers", { color: "#0072B2", symbol: "circle-open", size: 12 }),
+    ...bandTraces(earlier, "earlier forecasts", color, 0.15),
+    ...bandTraces(ahead, `${level}% ${IS_QUANTILE ? "quantile" : "interval"}`, color, 0.35),
+    trace(observed, "y", { name: "observed", mode: "lines+markers", line: { color: INK, width: 1 }, marker: { size: data.totals ? 6 : 3 } }),
+    trace(ahead, "point", { name: "forecast", mode: "lines+markers", line: { color }, marker: { size: 6 } }),
+    ...missTraces(earlier),
+    ...markTraces(shown.filter((row) => row.outlier), "outliers", { color: "#0072B2", symbol: "circle-open", size: 12 }),
+    readoutTrace([...known.map((row) => byTime.get(row.ds) ?? row), ...ahead], level, format),
   ];
-  draw("plot", traces, { uirevision: `series ${index}`, hovermode: "x unified", xaxis: { automargin: true } }, true);
+  draw("plot", traces, { ...READOUT, yaxis: { automargin: true, title: { text: data.totals } } });
 }
 
-fill(byId("level"), data.levels);
-if (data.levels.includes("90")) byId("level").value = "90";
-for (const id of ["series", "level"]) byId(id).addEventListener("change", drawSeries);
-byId("search").addEventListener("input", () => {
-  listSeries();
-  drawSeries();
-});
-listSeries();
-drawSeries();
+function showSeries({ series, level }) {
+  const [ahead, past, history] = [series.ahead[level], series.details?.past[level], series.details?.history].map(rowsOf);
+  const format = formatFor(ahead.length ? ahead : history.map((row) => ({ point: row.y })));
+  const known = past.filter((row) => isKnown(row.y)).length;
+  byId("reading").textContent = [
+    ahead.length ? `Forecast from ${timeOf(ahead[0].cutoff)}.` : "It has no forecast.",
+    known ? `${known - past.filter(isMissed).length} of its last ${known} values were covered.` : "",
+    ahead.some(isUnbounded) ? "Infinite bounds are not drawn." : "",
+  ].join(" ");
+  byId("change").textContent = series.change;
+  fillList("reasons", series.reasons);
+  showForecast(ahead, level, format);
+  showDetails(series.details, ahead, format);
+  drawSeries(history, past, ahead, level, format);
+}
+
+const bandsOf = (series) => Object.entries(series.ahead).map(([level, table]) => [series.name, data.method, level, table]);
+offerDownload("download-all", "forecast.csv", () => csvOf(data.series.flatMap(bandsOf)));
+offerDownload("download", "series.csv", () => csvOf(bandsOf(chosen().series)));
+byId("whole-history").addEventListener("change", followChoice(showSeries));

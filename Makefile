@@ -40,7 +40,7 @@ test-old-pandas: install
 		adagio==0.2.6 tqdm fsspec
 	PYTHONPATH=.venv/old-pandas $(PYTEST) tests/reading tests/cli/test_nights.py \
 		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py \
-		tests/parts/test_built_in.py
+		tests/parts/test_built_in.py tests/evaluation/test_points.py
 
 lint: install
 	$(BIN)/ruff check .
@@ -61,6 +61,7 @@ bench: install .venv-peers/installed
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/training.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/page.py
 
 situations: install
 	$(BIN)/python benchmarks/situations.py

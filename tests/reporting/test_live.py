@@ -1,0 +1,119 @@
+"""The page of a stored model."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from browsing import HOSTILE, downloaded, in_a_browser, readout, shown_table
+from samples import sales, shop, without_last
+
+from horizonband.reporting import live
+
+LABELS = {"Forecast": "point", "Lower bound": "lower", "Upper bound": "upper"}
+
+
+def night(command, data, *flags):
+    data.to_csv("sales.csv", index=False)
+    status, _, notes = command("forecast", "sales.csv", "--state=model", "--no-plot", *flags)
+    assert status == 0, notes
+    return pd.read_csv("forecast.csv", float_precision="round_trip")
+
+
+def page_of(command, folder):
+    assert command("report", "model")[0] == 0
+    return in_a_browser(folder / "model/report.html")
+
+
+def test_the_morning_after_an_outlier(command, tmp_path):
+    data = sales(3, 300).replace("s1", HOSTILE)
+    data.loc[data["ds"].dt.is_month_end, "y"] *= 2
+    data.loc[[200, 598], "y"] = 900
+    before = night(command, without_last(data, 3), "--horizon=7", "--level=80", "--level=90")
+    with page_of(command, tmp_path) as page:
+        assert page.inner_text("h2") == "No series needs attention"
+    now = night(command, data)
+    own = now.query("unique_id.str.contains('img') and level == 90")
+    with page_of(command, tmp_path) as page:
+        assert page.inner_text("h2") == "1 series needs attention"
+        assert page.inner_text("#name") == HOSTILE and "900 on" in page.inner_text("#attention")
+        table = shown_table(page, "#forecast")
+        assert table["Time"].tolist() == own["ds"].tolist()
+        np.testing.assert_allclose(
+            table[[*LABELS]].astype(float), own[[*LABELS.values()]], atol=0.05
+        )
+        earlier = before.query("unique_id.str.contains('img') and level == 90")["point"][3:]
+        np.testing.assert_allclose(table["Before"][:4].astype(float), earlier, atol=0.05)
+        assert page.inner_text("#change").startswith("3 new values. Over the 4 steps")
+        time, shown = readout(page, 0.9)
+        row = own.set_index("ds").loc[time]
+        assert shown == pytest.approx({k: row[name] for k, name in LABELS.items()}, abs=0.05)
+        parts = shown_table(page, "#parts").set_index("Time").astype(float)
+        np.testing.assert_allclose(parts.iloc[:, :-1].sum(axis=1), own["point"], atol=0.2)
+        days = shown_table(page, "#days").set_index("Day")
+        assert days["Next"].to_dict() == {"the last day of the month": "2023-10-31"}
+        assert "outliers" in page.text_content("#plot .legend")
+        assert page.evaluate("document.getElementById('plot').layout.dragmode") is False
+        everything = downloaded(page, "#download-all").sort_values("unique_id", kind="stable")
+        expected = now.sort_values("unique_id", kind="stable", ignore_index=True)
+        pd.testing.assert_frame_equal(everything.reset_index(drop=True), expected)
+
+
+def test_the_keyboard_alone_and_back(command, tmp_path):
+    table = night(command, sales(3), "--horizon=4").groupby("unique_id")["point"].first()
+
+    def shown():
+        point = float(shown_table(page, "#forecast")["Forecast"][0])
+        name = page.inner_text("#name")
+        assert name == page.inner_text("#series option:checked")
+        assert point == pytest.approx(table[name], abs=0.01)
+        return name
+
+    with page_of(command, tmp_path) as page:
+        for key in ("Tab", "Tab", "ArrowDown", "ArrowDown"):
+            page.keyboard.press(key)
+        assert shown() == "s2"
+        page.goto("about:blank")
+        page.go_back()
+        assert shown() == "s2"
+        page.go_back()
+        assert shown() == "s1"
+        page.fill("#search", "S0 ")
+        assert shown() == "s0"
+        page.fill("#search", "nothing")
+        assert page.is_visible("#no-match")
+        page.fill("#search", "")
+        assert shown() == "s0"
+        page.evaluate("location.hash = 'series=gone'")
+        page.wait_for_selector("#unknown:has-text('gone')")
+
+
+def test_the_page_shows_the_forecast_of_the_last_plan(command, tmp_path):
+    data = shop(1, 200)
+    plan = data.tail(5).drop(columns="y")
+    flags = ["--horizon=5", "--exog=price", "--exog=promotion", "--future=plan.csv"]
+    for price in (8, 10):
+        plan.assign(price=price).to_csv("plan.csv", index=False)
+        forecast = night(command, data.head(195), *flags)
+        with page_of(command, tmp_path) as page:
+            pd.testing.assert_frame_equal(downloaded(page, "#download"), forecast)
+            assert "price" in page.inner_text("#effects")
+    assert command("undo", "model")[0] == 2  # a plan makes no generation
+
+
+def test_infinite_totals_are_said_in_words_and_in_the_download(command, tmp_path):
+    forecast = night(command, sales(1), "--horizon=4", "--band=total", "--quantile=0.9999")
+    with page_of(command, tmp_path) as page:
+        assert "infinite" in page.inner_text("#attention")
+        assert shown_table(page, "#forecast")["99.99% quantile"].tolist() == ["∞"]
+        pd.testing.assert_frame_equal(downloaded(page, "#download"), forecast)
+
+
+def test_a_large_panel_says_what_it_leaves_out(command, tmp_path, monkeypatch):
+    night(command, sales(8).iloc[:-5], "--horizon=4")
+    monkeypatch.setattr(live, "FORECAST_BYTES", 1_500)
+    monkeypatch.setattr(live, "ALL_BYTES", 4_000)
+    with page_of(command, tmp_path) as page:
+        names = page.locator("#series option").all_inner_texts()
+        assert names[0] == "s7" and 1 < len(names) < 8
+        assert f"forecasts of {len(names)} of the 8 series" in page.inner_text("#left-out")
+        page.select_option("#series", index=len(names) - 1)
+        assert page.is_visible("#no-details") and len(shown_table(page, "#forecast")) == 4

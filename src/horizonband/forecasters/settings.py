@@ -8,7 +8,14 @@ from pydantic import Field, PositiveInt, field_serializer, field_validator
 from horizonband.data.events import Event
 from horizonband.data.forecasts import USUAL_LEVEL, Task
 from horizonband.data.seasons import LONGEST_SEASON
-from horizonband.forecasters.capabilities import BUILT_IN, PAIRED, STRATEGIES, USERS, Capabilities
+from horizonband.forecasters.capabilities import (
+    BUILT_IN,
+    PAIRED,
+    PRETRAINED,
+    STRATEGIES,
+    USERS,
+    Capabilities,
+)
 from horizonband.learners.base import LearnerSettings
 from horizonband.parts.loading import CHRONOS, FORECASTER, name_of
 
@@ -87,8 +94,9 @@ class ForecasterSettings(Task, LearnerSettings):
             return (
                 PAIRED if self.pretrained and self.strategy == "auto" else STRATEGIES[self.strategy]
             )
-        takes_all = FORECASTER.is_users(self.forecaster) or self.forecaster.startswith(CHRONOS)
-        return USERS if takes_all else BUILT_IN
+        if FORECASTER.is_users(self.forecaster):
+            return USERS
+        return PRETRAINED if self.forecaster.startswith(CHRONOS) else BUILT_IN
 
     def for_partner(self) -> Self:
         """The settings of the forecaster that ``pretrained`` names: a model, or a built-in one."""

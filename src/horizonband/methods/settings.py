@@ -77,12 +77,13 @@ class Settings(ForecasterSettings, CalibratorSettings):
     @property
     def rescales(self) -> bool:
         """Whether the raw bands are drawn anew from past errors. Those of auto already are."""
-        return self.is_adaptive and not self.can.has_members
+        is_sound = self.can.has_sound_band and not self.promise.is_sum
+        return self.is_adaptive and not self.can.has_members and not is_sound
 
     @property
     def replays(self) -> bool:
         """Whether the held-out forecasts are lived through in order, and not scored at once."""
-        return self.can.has_members or self.rescales or self.delegates
+        return self.can.has_members or self.is_adaptive or self.delegates
 
     @property
     def shares_weights(self) -> bool:

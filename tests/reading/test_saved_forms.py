@@ -111,7 +111,7 @@ def test_reads_like_the_clean_file(reads, name):
 
 @pytest.mark.parametrize("table", [CLEAN.set_index("unique_id"), WIDE, WIDE.T])
 def test_workbooks(tmp_path, table):
-    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx", engine="openpyxl") as book:
         pd.DataFrame({"About": ["Sales by store"]}).to_excel(book, sheet_name="Notes", index=False)
         table.to_excel(book, sheet_name="Data", startrow=2, startcol=1)
         book.sheets["Data"]["A1"] = "Sales"
@@ -119,7 +119,7 @@ def test_workbooks(tmp_path, table):
 
 
 def test_several_sheets_of_data_need_a_choice(tmp_path):
-    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx", engine="openpyxl") as book:
         (WIDE + 1).to_excel(book, sheet_name="Plan")
         WIDE.to_excel(book, sheet_name="Actual")
     with pytest.raises(InputError, match=r"'Plan', 'Actual'.*--sheet"):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from horizonband.data.fiscal import fiscal
 from horizonband.data.zones import to_local, to_utc
 
 DAY = 86_400
@@ -18,7 +19,6 @@ MONTH_PARTS = {
     "third_month": (1, 11, 21),
     "third_month_end": (10, 20, 31),
 }
-BY_MONTHS = (*MONTHLY, *MONTH_PARTS)
 WITHIN_DAY = {"second": 1, "millisecond": 1000}  # and how many a second has
 UNDATED = ("row", "index")  # rows of a file with no time column; whole numbers in one
 
@@ -28,6 +28,8 @@ def ticks(unit: str, times: np.ndarray) -> np.ndarray:
 
     For the unit ``millisecond`` alone they are milliseconds.
     """
+    if rule := fiscal(unit):
+        return rule.period_of(times // DAY)
     if unit in MONTH_PARTS:
         days, at_end = MONTH_PARTS[unit], unit.endswith("_end")
         day = day_of_month(times)
@@ -59,7 +61,7 @@ class Calendar:
     came with offsets alone are shown in UTC, and ``clock_zone`` names a clock that they fit.
 
     A grid within the day may have ``open_times``, in local seconds since Monday 00:00. It then
-    has no other positions.
+    has no other positions. Weeks are dated by their first day, unless ``weeks_end`` there.
     """
 
     unit: str = "row"
@@ -69,6 +71,7 @@ class Calendar:
     # Not in the repr, on which the checksums in stored states depend.
     clock_zone: str | None = field(default=None, repr=False)
     open_times: tuple[int, ...] = field(default=(), repr=False)
+    weeks_end: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "open_times", tuple(self.open_times))  # JSON brings a list
@@ -77,6 +80,16 @@ class Calendar:
     def dated(self) -> bool:
         return self.unit not in UNDATED
 
+    @property
+    def by_months(self) -> bool:
+        """Whether the periods are months, or parts or multiples of those, or fiscal ones."""
+        return self.unit in MONTHLY or self.unit in MONTH_PARTS or bool(fiscal(self.unit))
+
+    @property
+    def by_end(self) -> bool:
+        """Whether a period is dated by its last day."""
+        return self.weeks_end or self.unit.endswith("_end")
+
     def times(self, positions: np.ndarray) -> np.ndarray:
         if self.open_times:
             count = self._open_count(np.array(self.start)) + np.asarray(positions)
@@ -84,7 +97,9 @@ class Calendar:
             local = week * WEEK + np.take(self.open_times, place) - 3 * DAY
             return to_utc(local, self.clock_zone or self.zone) if self.zone else local
         count = ticks(self.unit, np.array(self.start)) + np.asarray(positions) * self.step
-        if self.unit in BY_MONTHS:
+        if rule := fiscal(self.unit):
+            days = rule.date_of(count)
+        elif self.by_months:
             days = self._day_in_month(count)
         elif self.unit == "business_day":
             days = count // 5 * 7 + count % 5 - 3
@@ -156,6 +171,8 @@ class Calendar:
             return tuple(sorted({day, week} - {1}))
         if self.unit in MONTHLY:
             spans: tuple[int, ...] = (12,)
+        elif rule := fiscal(self.unit):
+            spans = (rule.periods,)
         elif self.unit in MONTH_PARTS:
             spans = (12 * len(MONTH_PARTS[self.unit]),)
         elif self.unit == "day" and self.step % 7 == 0:
@@ -167,6 +184,8 @@ class Calendar:
     def describe(self) -> str:
         if not self.dated:
             return "no dates"
+        if fiscal(self.unit):
+            return f"every fiscal period of {self.unit.upper()}"
         name, count = self.unit.removesuffix("_16").replace("_", " "), self.step
         longer = {
             "second": [(3600, "hour"), (60, "minute")],

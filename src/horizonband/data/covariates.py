@@ -75,7 +75,7 @@ def holiday_counts(calendar: Calendar, end: int, country: str, start: int = 0) -
 def period_days(calendar: Calendar, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The first day of each position's period, and the day after its last."""
     days = calendar.local_days(positions)
-    if calendar.unit.endswith("_end"):
+    if calendar.by_end:
         return calendar.local_days(positions - 1) + 1, days + 1
     if calendar.unit == "business_day" or (calendar.unit in WITHIN_DAY and calendar.step < DAY):
         return days, days + 1

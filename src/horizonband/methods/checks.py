@@ -5,6 +5,7 @@ import numpy as np
 from horizonband.data.calendar import has_days
 from horizonband.data.covariates import holiday_counts
 from horizonband.data.events import Event
+from horizonband.data.fiscal import fiscal
 from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing
 from horizonband.methods.settings import Settings
@@ -96,6 +97,19 @@ def _reach_the_data(events: tuple[Event, ...], panel: Panel, horizon: int) -> bo
     )
     spans += [(-event.before, event.after) for event in events]
     return bool(((spans[:, 0] <= last) & (spans[:, 1] >= first)).any())
+
+
+def long_period_notes(series: list[Series], horizon: int) -> list[str]:
+    """Of a 53rd week within the horizon, which no method knows of."""
+    for one in series:
+        if rule := fiscal(one.calendar.unit):
+            ahead = len(one) + np.arange(horizon)
+            for at in ahead[rule.has_extra_week(rule.period_of(one.calendar.local_days(ahead)))]:
+                return [
+                    f"The period of {one.calendar.label(at)} has a 53rd week, and is forecast as "
+                    "if it had not. If the values are totals, add that week."
+                ]
+    return []
 
 
 def check_test_size(test_size: int, settings: Settings, stride: int | None = None) -> None:

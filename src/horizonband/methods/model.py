@@ -25,7 +25,7 @@ from horizonband.forecasters.units import (
 )
 from horizonband.methods.catalog import label_of
 from horizonband.methods.changes import compare, stale_note, steps_behind
-from horizonband.methods.checks import check_data, limit_notes, missing_future
+from horizonband.methods.checks import check_data, limit_notes, long_period_notes, missing_future
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
     SampleFit,
@@ -213,7 +213,7 @@ class Model:
         return model
 
     def _notes(self, newcomers: list[str], shut: list[str]) -> list[str]:
-        """What is new since the last forecast, and which series are stale, however long."""
+        """What is new since the last forecast, and what has to be said every time."""
         series, findings = self.panel.targets(), self.findings()
         trained = {
             name: count
@@ -238,7 +238,11 @@ class Model:
             },
         }
         news = self.notebook.news(series, findings, general, troubles)
-        return [*news, *filter(None, [stale_note(series)])]
+        return [
+            *news,
+            *long_period_notes(series, self.settings.horizon),
+            *filter(None, [stale_note(series)]),
+        ]
 
     def _fit_the_rest(self, jobs: int | None) -> None:
         settings, done = self.settings, {name for part in self.fitted for name in part.starts}

@@ -3,7 +3,7 @@
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, listing
-from horizonband.reading.grid.frequency import Frequency, named_frequency
+from horizonband.reading.grid.frequency import Frequency, anchor_of, is_anchored, named_frequency
 from horizonband.reading.later import stored_layout
 
 
@@ -23,6 +23,9 @@ def check_same_meaning(options: ReadOptions, stored: Panel) -> None:
             raise _other_meaning(name, listing(was) or "none", listing(now))
     if options.freq not in (None, first.freq) and named_frequency(options.freq) != known.grid:
         raise _other_meaning("freq", Frequency(*known.grid).describe(), options.freq)
+    anchor = None if options.freq == first.freq else anchor_of(options.freq)
+    if anchor is not None and not is_anchored(calendar := stored.series[0].calendar, anchor):
+        raise _other_meaning("periods such as that of", calendar.label(0), options.freq)
     if options.gaps != first.gaps:
         raise _other_meaning("gaps", first.gaps, options.gaps)
     if options.zone not in (first.zone, known.zone):

@@ -126,8 +126,8 @@ def _read_table(
     layout = find_grid(rows, layout, options, notes)
     ids = observe(rows, layout, {}, notes)
     del rows
-    for one in [] if options.allow_gap else ids:
-        check_for_strays(one)
+    if not options.allow_gap:
+        check_for_strays(ids)
     check_size(ids, {})
     check_duplicates(ids, layout, notes)
     if not layout.gathered and not all(one.on_grid for one in ids):

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from horizonband.data.calendar import BY_MONTHS
 from horizonband.data.covariates import constant_columns, covariates
 from horizonband.data.panel import Series, resized
 from horizonband.forecasters.auto.drivers.covariate_effects import NO_COVARIATES, PanelEffects
@@ -68,7 +67,7 @@ def encode(
 ) -> Covariates:
     """One series' tables of (times, columns). A covariate without a weight is unknown in them."""
     # What holidays do to a month is for the working days and the moving seasons to say.
-    table = covariates(series, end, None if series.calendar.unit in BY_MONTHS else holidays, start)
+    table = covariates(series, end, None if series.calendar.by_months else holidays, start)
     table[:, sorted({form["column"] for form in encoding["effects"]["forms"]} - {*weighted})] = (
         np.nan
     )

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from horizonband.data.calendar import BY_MONTHS
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.drivers.fits import doubt_of, effect_of
 from horizonband.forecasters.auto.drivers.season_effects import SeasonFit, season_columns
@@ -87,7 +86,7 @@ def _each(texts: Iterable[str]) -> dict[str, str]:
 
 def _idle_holidays(pipeline: Pipeline, series: Series, fit: SeasonFit) -> list[str]:
     is_used = any(season["kind"] != "event" for season in fit["seasons"])
-    if not pipeline.settings.holidays or series.calendar.unit not in BY_MONTHS or is_used:
+    if not pipeline.settings.holidays or not series.calendar.by_months or is_used:
         return []
     return ["neither the working days nor a moving holiday has shown an effect"]
 

@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from horizonband import progress
-from horizonband.data.calendar import BY_MONTHS, DAY
+from horizonband.data.calendar import DAY
 from horizonband.data.panel import Series, start_clocks
 from horizonband.data.seasons import find_seasons
 from horizonband.forecasters.auto.drivers.covariate_reviews import CovariateReviews, FirstFits
@@ -118,7 +118,7 @@ def _common_days(
     first_fits: FirstFits,
     settings: ForecasterSettings,
 ) -> dict[str, Prior]:
-    if len(series) == 1 or (series[0].calendar.unit in BY_MONTHS and not settings.events):
+    if len(series) == 1 or (series[0].calendar.by_months and not settings.events):
         return {}
     rows, estimates = evenly(len(series), CALENDAR_SERIES), []
     for row in rows:

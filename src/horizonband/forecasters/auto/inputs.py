@@ -3,7 +3,7 @@
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.calendar import BY_MONTHS, DAY, day_of_month, has_days
+from horizonband.data.calendar import DAY, day_of_month, has_days
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.features import Columns, Features
 from horizonband.forecasters.auto.history import RunningHistory
@@ -100,7 +100,7 @@ class Inputs:
     def _special(self, cells: Cells) -> Columns:
         """What the calendar effects expect of the day, which they may get wrong."""
         history = self.history
-        if not has_days(history.stretch.calendar) or history.stretch.calendar.unit in BY_MONTHS:
+        if not has_days(history.stretch.calendar) or history.stretch.calendar.by_months:
             return
         inverse = InverseTransform(cells)
         yield (inverse.undriven - inverse.ordinary) / cells.scale / 2
@@ -122,7 +122,7 @@ class Inputs:
             turns: list[tuple[np.ndarray, int]] = []
         elif not calendar.dated and not history.year:
             turns = [(days % season / season, 2) for season in history.usual_seasons]
-        elif calendar.unit in BY_MONTHS or (calendar.unit == "day" and calendar.step >= 7):
+        elif calendar.by_months or (calendar.unit == "day" and calendar.step >= 7):
             turns = [(times / DAY % 365.2425 / 365.2425, 3)]
         else:
             yield from (days % 7 == day for day in range(7))

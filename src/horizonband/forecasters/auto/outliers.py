@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.calendar import BY_MONTHS, DAY, MONTHLY, Calendar
+from horizonband.data.calendar import DAY, MONTHLY, Calendar
 from horizonband.stored import Stored
 
 # A value is an outlier beyond all three. Lower catches smaller blips, and more real values.
@@ -86,9 +86,9 @@ def patience(calendar: Calendar) -> int:
     if calendar.unit == "second":
         day = min(calendar.seasons(), default=DAY // calendar.step)
         return int(np.clip(2 * day, 7, 200))
-    if calendar.unit in BY_MONTHS and calendar.step >= 12:
+    if calendar.by_months and calendar.step >= 12:
         return 2
-    return 4 if calendar.unit in BY_MONTHS or (calendar.dated and calendar.step >= 7) else 7
+    return 4 if calendar.by_months or (calendar.dated and calendar.step >= 7) else 7
 
 
 def _outage(calendar: Calendar) -> int:

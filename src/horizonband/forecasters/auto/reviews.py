@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from horizonband.data.calendar import BY_MONTHS, DAY, Calendar, has_days
+from horizonband.data.calendar import DAY, Calendar, has_days
 from horizonband.data.events import events_of
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto import tuning
@@ -123,7 +123,7 @@ def _take_over(new: CalendarEffects, old: CalendarEffects, past: Series) -> None
 def _has_calendar(calendar: Calendar, settings: ForecasterSettings) -> bool:
     """The months have a cycle of their own for whatever comes each year."""
     is_given = bool(settings.events or settings.holidays)
-    return has_days(calendar) and (is_given or calendar.unit not in BY_MONTHS)
+    return has_days(calendar) and (is_given or not calendar.by_months)
 
 
 def _interval(calendar: Calendar, settings: ForecasterSettings) -> int:

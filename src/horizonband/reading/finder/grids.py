@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.calendar import DAY
+from horizonband.data.fiscal import Fiscal, fiscal
 from horizonband.data.options import ReadOptions
 from horizonband.data.zones import zone_with_offsets
 from horizonband.errors import InputError
@@ -28,6 +29,8 @@ def find_grid(rows: Rows, layout: Layout, options: ReadOptions, notes: list[str]
     grid, own = (given, {}) if given else frequencies(rows, options.gaps != "zero")
     if grid is None:
         raise InputError("one time per series shows no frequency. Give --freq")
+    if not given and (rule := fiscal(grid.unit)):
+        notes.append(_fiscal_note(rule, rows))
     if own:
         label, other = next(iter(own.items()))
         notes.append(
@@ -71,6 +74,15 @@ def frequencies(rows: Rows, may_differ: bool) -> tuple[Frequency | None, dict[st
         if (found := of(group.index.to_numpy())) and found != main:
             own |= {rows.labels[at]: found for at in group.index}
     return main, own
+
+
+def _fiscal_note(rule: Fiscal, rows: Rows) -> str:
+    coming = rule.period_of(np.array(int(rows.times.local.max()) // DAY)) + np.arange(100)
+    longer = np.datetime64(int(rule.date_of(coming[rule.has_extra_week(coming)][0])), "D")
+    return (
+        f"The dates fit the fiscal calendar {rule.unit.upper()}, whose next 53rd week is in the "
+        f"period of {longer}. If yours differs, name it with --freq."
+    )
 
 
 def _grain(rows: Rows, given: Frequency | None) -> int | None:

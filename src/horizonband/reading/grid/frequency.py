@@ -14,7 +14,9 @@ from horizonband.data.calendar import (
     day_of_month,
     ticks,
 )
+from horizonband.data.fiscal import MONTHS, WEEKDAYS, fiscal
 from horizonband.errors import InputError
+from horizonband.reading.grid.fiscal_years import find_fiscal
 
 
 class Frequency(NamedTuple):
@@ -48,22 +50,48 @@ _CODES = {
     "ys y a year years yearly annual": ("month", 12),
     "ye": ("month_end", 12),
 }
+_NAME = re.compile(r"([1-9]\d{0,5})?[ _]?([a-z_]+(?:16)?)(?:-([a-z]{3}))?")
+_ANCHORS = {"w": WEEKDAYS} | dict.fromkeys(["qs", "qe", "q", "ys", "ye", "y", "a"], MONTHS)
 
 
 def named_frequency(name: str) -> Frequency:
-    found = re.fullmatch(r"([1-9]\d{0,5})?[ _]?([a-z_]+(?:16)?)(-[a-z]{3})?", name.strip().lower())
-    if re.fullmatch(r"[1-9]\d{1,2}ms", name.strip()):  # as pandas has it; MS is a month's start
+    if rule := fiscal(name.strip().lower()):
+        return Frequency(rule.unit, 1)
+    if re.fullmatch(r"[1-9]\d{0,5}ms", name.strip()):  # as pandas has it; MS is a month's start
         return Frequency("millisecond", int(name.strip()[:-2]))
+    found = _NAME.fullmatch(name.strip().lower())
+    if found and found[3] and found[3] not in _ANCHORS.get(found[2], ()):
+        found = None
     for codes, (unit, step) in _CODES.items():
         if found and found[2] in codes.split():
             step *= int(found[1] or 1)
             whole_days = unit == "second" and step % DAY == 0
             return Frequency("day", step // DAY) if whole_days else Frequency(unit, step)
-    raise InputError(f"'{name}' is no frequency. Try 15min, h, D, B, W, MS, ME, QS, QE, YS or YE")
+    raise InputError(
+        f"'{name}' is no frequency. Try 15min, h, D, B, W, MS, ME, QS, QE, YS or YE; an anchor as "
+        "in W-SUN or YS-JUL; or fiscal periods as in 454-SUN-JAN29"
+    )
+
+
+def anchor_of(name: str | None) -> int | None:
+    """The day or month since 1970 of one of the dates of a frequency such as W-MON or YS-JUL."""
+    found = _NAME.fullmatch((name or "").strip().lower())
+    if not found or found[3] not in _ANCHORS.get(found[2], ()):
+        return None
+    if found[2] == "w":
+        return WEEKDAYS.index(found[3]) + 4
+    return MONTHS.index(found[3]) + (found[2] in ("q", "y", "a"))  # which name their last month
+
+
+def is_anchored(calendar: Calendar, anchor: int) -> bool:
+    cycle = np.gcd(calendar.step, 7 if calendar.unit == "day" else 12)
+    return bool((ticks(calendar.unit, np.array(calendar.start)) - anchor) % cycle == 0)
 
 
 def name_of(frequency: Frequency) -> str | None:
     """As --freq takes it."""
+    if fiscal(frequency.unit):
+        return frequency.unit.upper()
     for codes, (unit, step) in sorted(_CODES.items(), key=lambda item: -item[1][1]):
         if unit == frequency.unit and frequency.step % step == 0 and codes != "half_hourly":
             code, count = codes.split()[0], frequency.step // step
@@ -99,6 +127,8 @@ def infer(times: np.ndarray, same_series: np.ndarray, dated: bool = True) -> Fre
     # A daily reading need not be taken at the same minute each day.
     if np.mean(days == 0) > 0.1 or (np.median(gaps) < 20 * 3600):
         return Frequency("second", _step(gaps))
+    if days.min() >= 28 and (rule := find_fiscal(np.unique(times // DAY))):
+        return Frequency(rule.unit, 1)
     months = np.diff(ticks("month", times))[pairs]
     if np.median(days) >= 28 and np.mean(months > 0) >= 0.9:
         fits = {unit: np.mean(on_anchor(unit, times)) for unit in MONTHLY}

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from horizonband.data.calendar import DAY, MONTHLY, WITHIN_DAY, Calendar, ticks
+from horizonband.data.fiscal import fiscal
 from horizonband.data.observed import Observed
 from horizonband.errors import InputError, Note
-from horizonband.reading.grid.frequency import Frequency, few_on_weekends
+from horizonband.reading.grid.frequency import Frequency, anchor_of, few_on_weekends, is_anchored
 from horizonband.reading.grid.placing import positions_of, refuse_row
 from horizonband.reading.grid.zoning import in_zone
 from horizonband.reading.layout import Layout
@@ -32,9 +33,17 @@ def observe(
         raise InputError(f"the earlier times had {had} zone, unlike these")
     found = list(_by_id(rows, layout))
     exact = [one.on_grid for one in found]
+    anchor = anchor_of(layout.freq) if layout.gathered and not stored else None
+    if anchor is not None:
+        exact = [
+            a and is_anchored(one.calendar, anchor) for a, one in zip(exact, found, strict=True)
+        ]
     if layout.gathered and (stored or not all(exact)):
         # All series share their periods.
-        starts = [_from_period_start(one, True) for one in found]
+        starts = [
+            _from_period_start(one, True) if anchor is None else _anchored(one, anchor)
+            for one in found
+        ]
         earliest = sorted(starts, key=lambda calendar: calendar.start)
         grids = [*stored.values(), *earliest][:1] * len(found)
     else:
@@ -132,12 +141,25 @@ def _from_period_start(one: Observed, gathered: bool) -> Calendar:
     return replace(calendar, start=int(Calendar(unit).times(tick - ticks(unit, np.array(0)))))
 
 
+def _anchored(one: Observed, anchor: int) -> Calendar:
+    """As in pandas, a week is dated by the day on which it ends."""
+    calendar = replace(one.calendar, weeks_end=one.calendar.unit == "day")
+    first = int(ticks(calendar.unit, one.times[0]))
+    cycle = np.gcd(calendar.step, 7 if calendar.weeks_end else 12)
+    tick = first + (anchor - first) % cycle if calendar.by_end else first - (first - anchor) % cycle
+    return replace(calendar, start=int(Calendar(calendar.unit).times(np.array(tick))))
+
+
 def _check_on_grid(one: Observed, is_later: bool) -> None:
     calendar = one.calendar
     count = ticks(calendar.unit, one.times) - ticks(calendar.unit, np.array(calendar.start))
-    if (astray := count % calendar.step != 0).any():
+    astray = count % calendar.step != 0
+    if fiscal(calendar.unit):  # another date shows that a 53rd week was taken to be elsewhere
+        astray = calendar.times(count) // DAY != one.times // DAY
+    if astray.any():
         grid = calendar.describe() if calendar.dated else f"every {calendar.step}"
         advice = "Correct it" if is_later or not calendar.dated else "Correct it, or give --freq"
+        advice += ", or refit on the whole file" * bool(fiscal(calendar.unit))
         raise refuse_row(one, int(astray.argmax()), f"is off the grid ({grid}). {advice}")
     span = (count[-1] - count[0]) // calendar.step
     is_sparse = calendar.unit in WITHIN_DAY and not is_later and len(count) < SPARSEST * span

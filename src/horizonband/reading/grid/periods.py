@@ -25,7 +25,7 @@ def unfinished_from(series: list[Observed]) -> int | None:
     if np.diff(positions).all():
         return None  # a period has one time, so it is all there or not at all
     lasts = np.flatnonzero(np.diff(positions, append=positions[-1] + 1))[-RECENT:]
-    if calendar.unit.endswith("_end") or calendar.unit == "business_day":
+    if calendar.by_end or calendar.unit == "business_day":
         ends = calendar.times(positions[lasts]) // DAY * DAY + DAY
     else:
         ends = calendar.times(positions[lasts] + 1)

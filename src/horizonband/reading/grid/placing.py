@@ -13,13 +13,14 @@ from horizonband.errors import InputError
 
 MAX_LENGTH = 5_000_000  # steps of one series
 MAX_VALUES = 200_000_000  # over all series
+NEARBY = 14  # steps
 
 
 def positions_of(one: Observed) -> np.ndarray:
     """The period of each row. One that is named by its end takes the rows before that."""
     unit, step = one.calendar.unit, one.calendar.step
     count = ticks(unit, one.times) - ticks(unit, np.array(one.calendar.start))
-    return -(-count // step) if unit.endswith("_end") else count // step
+    return -(-count // step) if one.calendar.by_end else count // step
 
 
 def refuse_row(one: Observed, at: int, why: str) -> InputError:
@@ -32,18 +33,27 @@ def is_stray(gap: int, rest: int) -> bool:
     return gap > max(200, 5 * rest)
 
 
-def check_for_strays(one: Observed) -> None:
+def check_for_strays(series: list[Observed]) -> None:
     """One or two times far from all others are typing mistakes."""
-    if len(one.times) < 3:
-        return
+    for one in [one for one in series if len(one.times) > 2]:
+        _check_for_stray(one, series)
+
+
+def _check_for_stray(one: Observed, series: list[Observed]) -> None:
     positions = positions_of(one)
     at = int(np.diff(positions).argmax())
     gap, before, after = positions[at + 1] - positions[at], at + 1, len(positions) - at - 1
     few = max(2, len(positions) // 100)
     if is_stray(gap, positions[-1] - positions[0] - gap) and min(before, after) <= few:
+        at += before >= after
+        others = [other.times for other in series if other is not one]
+        is_sparse = 2 * len(positions) < positions[-1] - positions[0] - gap or len(positions) < 6
+        before, after = one.calendar.times(positions[at] + np.array([-NEARBY, NEARBY]))
+        if is_sparse and any(times[0] <= after and before <= times[-1] for times in others):
+            return  # an item that is seldom sold
         raise refuse_row(
             one,
-            at if before < after else at + 1,
+            at,
             f"lies {gap:,} steps from the other times. Correct or remove it, or give --allow-gap",
         )
 

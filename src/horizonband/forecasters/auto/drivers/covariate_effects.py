@@ -4,7 +4,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from horizonband.data.calendar import BY_MONTHS, Calendar
+from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series, resized, since_launch
 from horizonband.forecasters.auto import tuning
 from horizonband.forecasters.auto.drivers import covariate_terms as terms
@@ -114,7 +114,7 @@ def covariate_drive(
 def span_of(calendar: Calendar) -> int:
     """The steps that make up the recent past."""
     day = terms.day_length(calendar)
-    return 7 * day if day > 1 else 6 if calendar.unit in BY_MONTHS else 14
+    return 7 * day if day > 1 else 6 if calendar.by_months else 14
 
 
 def _read(

@@ -4,7 +4,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from horizonband.data.calendar import BY_MONTHS, has_days
+from horizonband.data.calendar import has_days
 from horizonband.data.covariates import years_of
 from horizonband.data.events import events_of
 from horizonband.data.panel import Series, since_launch
@@ -63,7 +63,7 @@ def estimate_effects(
     """``panel`` says what to expect of the days that are special in other series."""
     estimate, calendar = no_effects(), series.calendar
     y = since_launch(series.y)
-    monthly = calendar.unit in BY_MONTHS
+    monthly = calendar.by_months
     if not has_days(calendar) or np.isfinite(y).sum() < 4 or (monthly and not settings.events):
         return estimate
     sheet = Sheet(y, calendar, seasons)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.calendar import BY_MONTHS, DAY, Calendar
+from horizonband.data.calendar import DAY, Calendar
 from horizonband.data.covariates import period_days
 
 NEIGHBOURS = 4  # like periods on either side: more is steadier, fewer follows the level closer
@@ -37,7 +37,7 @@ class Grid(NamedTuple):
 
 
 def grid_of(calendar: Calendar, positions: np.ndarray) -> Grid:
-    if calendar.unit in BY_MONTHS or (calendar.unit != "second" and calendar.step > 1):
+    if calendar.by_months or (calendar.unit != "second" and calendar.step > 1):
         first, after = period_days(calendar, positions)
         return Grid(np.append(first, after[-1]), np.arange(len(first)), 0 * first, 1, False)
     days, second = np.divmod(calendar.local_times(positions), DAY)
@@ -51,13 +51,13 @@ class Sheet:
 
     def __init__(self, y: np.ndarray, calendar: Calendar, seasons: list[int]) -> None:
         positions = np.arange(len(y))
-        if calendar.unit not in BY_MONTHS:
+        if not calendar.by_months:
             cut = calendar.positions(calendar.times(positions[-1]) - MOST_DAYS * DAY)
             positions = positions[max(int(cut), 0) :]
         self.grid = grid_of(calendar, positions)
         self.values = np.full((len(self.grid.first_day) - 1, self.grid.slots), np.nan)
         self.values[self.grid.period, self.grid.slot] = y[positions]
-        self.monthly = calendar.unit in BY_MONTHS
+        self.monthly = calendar.by_months
         if calendar.unit == "day" and calendar.step == 1 and seasons[0] <= 31:
             self.lag = 7 if 7 in seasons else seasons[0]
         else:

@@ -1,5 +1,6 @@
 """Threads for work that releases the interpreter lock, processes for work that holds it."""
 
+import multiprocessing
 import os
 import sys
 import threading
@@ -71,7 +72,7 @@ def in_processes(
     """The same in processes, for large items whose work is partly in Python."""
     items = list(items)
     workers = _workers(jobs, len(items))
-    if workers == 1 or _inherited:
+    if workers == 1 or not _may_start_processes():
         yield from in_threads(function, items, workers)
         return
     with importing:
@@ -80,6 +81,11 @@ def in_processes(
     with parallel_config("loky", inner_max_num_threads=1, max_nbytes=None):
         results = Parallel(workers, return_as="generator")(map(delayed(function), items))
     yield from _counted(results, len(items))
+
+
+def _may_start_processes() -> bool:
+    """Not after a fork, and not in the worker of a ``multiprocessing.Pool``."""
+    return not _inherited and not multiprocessing.current_process().daemon
 
 
 def _workers(jobs: int | None, items: int) -> int:
@@ -100,7 +106,7 @@ def check_for_stop() -> None:
 
 def outside_the_lock(function: Callable[..., Result], *arguments: Any) -> Result:
     """Call pure-Python work in a helper process if other threads may be waiting to run."""
-    if threading.current_thread() is threading.main_thread() or _inherited:
+    if threading.current_thread() is threading.main_thread() or not _may_start_processes():
         return function(*arguments)
     with _starting_helpers:
         pool = _helpers()

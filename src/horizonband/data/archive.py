@@ -8,17 +8,21 @@ import os
 import re
 import shutil
 import sys
+import time
 import uuid
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 LARGEST_PACKED, PACK_BYTES = 2**18, 2**26
+WAITS_FOR_READERS = [0.05, 0.2, 0.5, 1, 2] if sys.platform == "win32" else []  # seconds
+fcntl = None if sys.platform == "win32" else import_module("fcntl")
 
 
 @contextmanager
@@ -34,10 +38,10 @@ def replacing(path: str | Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         with scratch.open("rb+") as handle:
-            os.fsync(handle.fileno())
+            _sync(handle.fileno())
         if path.is_file():
             shutil.copymode(path, scratch)
-        scratch.replace(path)
+        _replace(scratch, path)
         _sync_folder(path.parent)
     except OSError as error:
         if error.errno and error.filename in (None, str(scratch), scratch):
@@ -54,6 +58,25 @@ def is_stream(path: Path) -> bool:
     return is_special or bool(re.fullmatch(r"/dev/(std(out|err)|fd/\d+)", str(path)))
 
 
+def _sync(handle: int) -> None:
+    """On macOS, fsync leaves the data in the drive's own cache."""
+    if fcntl and hasattr(fcntl, "F_FULLFSYNC"):
+        with suppress(OSError):  # which some file systems do not offer
+            fcntl.fcntl(handle, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(handle)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses while a reader has the file open, so that reader is waited for."""
+    for wait in WAITS_FOR_READERS:
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(wait)
+    scratch.replace(path)
+
+
 def _sync_folder(folder: Path) -> None:
     """A new name is not safe from a power cut until its folder is synced."""
     if sys.platform == "win32":
@@ -61,7 +84,7 @@ def _sync_folder(folder: Path) -> None:
     with suppress(PermissionError):  # a folder may be written to without being readable
         handle = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(handle)
+            _sync(handle)
         except OSError as error:
             if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # as on some network drives
                 raise

@@ -8,7 +8,7 @@ point, or a power cut, leaves the old state or the new.
 import re
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -188,7 +188,8 @@ def _switch_to(kept: list[Generation], folder: Path) -> None:
     names |= {*map(_plan_of, names)}
     for path in folder.iterdir():
         if path.name not in names and _LEFTOVER.fullmatch(path.name):
-            path.unlink()
+            with suppress(PermissionError):  # a reader has it open; the next save tries again
+                path.unlink()
 
 
 def _damaged(folder: Path, why: str, can_undo: bool = False) -> InputError:

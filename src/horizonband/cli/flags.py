@@ -77,7 +77,9 @@ FITTING: dict[str, tuple[Any, str | None, str]] = {
         "Any other setting, such as controller=pid or calibrator_params.rate=0.01. Repeatable.",
     ),
 }
-_OPENING = "date_format language na decimal separator encoding sheet member header rows"
+_OPENING = (
+    "time id target date_format language na decimal separator encoding sheet member header rows"
+)
 OPENING = {name: READING[name] for name in _OPENING.split()}  # for a table with set columns
 GROUPS = {"reading": READING, "opening": OPENING, "fitting": FITTING}
 

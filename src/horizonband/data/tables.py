@@ -1,5 +1,6 @@
 """Result tables as CSV, written so that a spreadsheet shows names as text."""
 
+import csv
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -35,7 +36,15 @@ def write_parts(parts: Iterable[pd.DataFrame], path: str | Path) -> None:
     """Tables with the same columns, one after the other."""
     with replacing(path) as scratch, scratch.open("a", encoding="utf-8", newline="") as file:
         for number, part in enumerate(parts):
-            _as_written(part).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+            part = _as_written(part)
+            quoting = csv.QUOTE_NONNUMERIC if _has_carriage_return(part) else csv.QUOTE_MINIMAL
+            part.to_csv(file, index=False, header=not number, lineterminator="\n", quoting=quoting)
+
+
+def _has_carriage_return(table: pd.DataFrame) -> bool:
+    """The csv module would leave it unquoted, and a reader would start a new row there."""
+    texts = [column for _, column in table.items() if pd.api.types.is_string_dtype(column)]
+    return any(text.str.contains("\r", regex=False).any() for text in [table.columns, *texts])
 
 
 def has_clock(table: pd.DataFrame) -> bool:

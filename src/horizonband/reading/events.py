@@ -74,6 +74,7 @@ def _from_file(path: Path) -> pd.DataFrame:
     header = cells.head(20).map(lambda cell: plain(cell) in _FIELDS).sum(axis=1).idxmax()
     names = cells.loc[header]
     body = cells.loc[header + 1 :].set_axis(names, axis=1)
+    body.attrs["epoch"] = opened.epoch
     return body[~(body == names.to_numpy()).all(axis=1)]
 
 
@@ -117,7 +118,10 @@ def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f"'{cell}' in row {row} is ambiguous. Write dates as 2024-12-31")
     try:
         spelling = Spelling(orders[0]) if orders else find_spelling(written.astype(str), [])
-        times = read_times([written], *spelling or Spelling("dmy"))
+        form, language = spelling or Spelling("dmy")
+        times = read_times(
+            [written], (form == "excel" and table.attrs.get("epoch")) or form, language
+        )
     except InputError as error:
         raise InputError(error.cause, "Write dates as 2024-12-31") from None
     if times.kind != "dates":

@@ -10,6 +10,7 @@ from horizonband.data.calendar import Calendar
 from horizonband.data.options import ReadOptions
 from horizonband.data.tables import unescape
 from horizonband.errors import InputError, listing
+from horizonband.reading import names
 from horizonband.reading.cells.frames import written
 from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.columns import find_decimal
@@ -46,21 +47,21 @@ def read_forecasts(
         cells = open_cells(data, options, notes)
         if not isinstance(cells, CellGrid):
             raise InputError("a .tsf file holds no forecasts")
-        layout = find_table(cells, options, ("ds", "cutoff"), notes).changed(na=options.na)
-        table = cut_table(cells, layout)
-        table = table.rename(columns={n: n.lower() for n in table if n.lower() in KEYS})
+        expected = (*(options.time or ["ds"]), "cutoff")
+        layout = find_table(cells, options, expected, notes).changed(na=options.na)
+        table = _with_our_keys(cut_table(cells, layout), options)
         if not needs_outcomes and "y" not in table:
             table = table.assign(y=np.nan)
         if lacking := [name for name in KEYS[1:] if name not in table]:
             raise InputError(
                 f"there is no column {listing(lacking)}. A table of past forecasts has unique_id, "
-                "ds, cutoff, y and a column for each model"
+                "ds, cutoff, y and a column for each model; --id, --time and --target name others"
             )
 
         def numbers(*names: str) -> np.ndarray:
             return _numbers(table[list(names)], layout, options.decimal, notes)
 
-        keys, calendar = _keys(table, numbers("y")[:, 0], options, notes)
+        keys, calendar = _keys(table, numbers("y")[:, 0], options, cells, notes)
         if {"point", "lower", "upper", "level", "method"} <= set(table):
             found = _ours(
                 keys, written(table["method"]), numbers("level", "point", "lower", "upper")
@@ -78,6 +79,33 @@ def read_forecasts(
         if not any(one.rows["y"].notna().any() or not needs_outcomes for one in chosen):
             raise InputError("no forecast has an outcome y to learn from")
         return chosen, calendar
+
+
+def _with_our_keys(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """The columns of the series, the time, the cutoff and the outcome, under the names in KEYS."""
+
+    def named(wanted: tuple[str, ...], flag: str, usual: str) -> list[str]:
+        found = [name for name in wanted if name in table] or names.called(
+            table, map(names.plain, wanted or [usual])
+        )
+        if wanted not in ((), ("none",)) and (
+            len(found) != len(wanted) or (flag != "id" and found[1:])
+        ):
+            raise InputError(f"--{flag} needs one of the columns {listing(table, 15)}")
+        return found if wanted else found[:1]
+
+    ours = {"ds": named(options.time, "time", "ds"), "y": named(options.target, "target", "y")}
+    ours["cutoff"] = named((), "", "cutoff")
+    texts = [name for name in table if column_kind(table[name], options.na) == "text"]
+    ids = named(options.id, "id", "unique_id") or names.called(
+        texts * (not options.id), names.LABEL
+    )
+    keys = {key: table[found[0]] for key, found in ours.items() if found}
+    if ids:
+        first, *rest = (written(table[name]).str.strip() for name in ids)
+        keys["unique_id"] = (first.str.cat(rest, sep="/") if rest else first).str.normalize("NFC")
+    used = [*ids, *(found[0] for found in ours.values() if found)]
+    return table.drop(columns=used).assign(**keys)
 
 
 def has_cutoffs(data: Any) -> bool:
@@ -99,9 +127,9 @@ def _numbers(
 
 
 def _keys(
-    table: pd.DataFrame, y: np.ndarray, options: ReadOptions, notes: list[str]
+    table: pd.DataFrame, y: np.ndarray, options: ReadOptions, cells: CellGrid, notes: list[str]
 ) -> tuple[pd.DataFrame, Calendar]:
-    names = written(table["unique_id"]) if "unique_id" in table else pd.Series("y", table.index)
+    ids = table["unique_id"] if "unique_id" in table else pd.Series("y", table.index)
     has_cutoff = ~written(table["cutoff"]).str.lower().isin(MISSING).to_numpy(bool)
     if (bad := ~has_cutoff & ~np.isnan(y)).any():
         raise InputError(f"row {table.index[bad.argmax()]} has an outcome and no cutoff")
@@ -110,14 +138,14 @@ def _keys(
     form = options.date_format, options.language
     if not is_typed(both) and not options.date_format:
         form = find_spelling(distinct_cells(both)[0], notes) or ("written", None)
-    times = read_times([both], *form)
+    times = read_times([both], cells.own_form(form[0]), form[1])
     calendar = Calendar("index")
     moments = times.local if times.offset is None else times.local - times.offset
     if times.kind == "dates":
         zone = times.zone or (None if times.offset is None else "UTC")
         calendar, moments = Calendar("millisecond", zone=zone), 1000 * moments
     moments = np.round(moments).astype(np.int64)
-    keys = pd.DataFrame({"unique_id": unescape(names), "ds": moments[: len(table)], "y": y})
+    keys = pd.DataFrame({"unique_id": unescape(ids), "ds": moments[: len(table)], "y": y})
     # A live forecast that came without a cutoff was made at its series' last outcome.
     cutoff = (
         keys["ds"]
@@ -145,10 +173,17 @@ def _columns(
         return {"Prophet": ("yhat", {None: pair} if set(pair) <= set(table) else {})}
     others = [n for n in table if n not in (*KEYS, "index", "step") and not _BOUND.fullmatch(n)]
     models = [name for name in others if column_kind(table[name], options.na) == "number"]
-    found: dict[str, tuple[str, dict[float | None, tuple[str, str]]]] = {m: (m, {}) for m in models}
+    # For a quantile loss, neuralforecast names the point by the model and '-median'.
+    points = {
+        m if m.removesuffix("-median") in models else m.removesuffix("-median"): m for m in models
+    }
+    found: dict[str, tuple[str, dict[float | None, tuple[str, str]]]]
+    found = {model: (column, {}) for model, column in points.items()}
     for bound in filter(None, map(_BOUND.fullmatch, table)):
         pair = (f"{bound[1]}-lo-{bound[3]}", f"{bound[1]}-hi-{bound[3]}")
-        if lacking := [name for name in (bound[1], *pair) if name not in table]:
+        if lacking := [
+            name for name in (points.get(bound[1], bound[1]), *pair) if name not in table
+        ]:
             raise InputError(f"there is a column '{bound[0]}', but no {listing(lacking)}")
         found.setdefault(bound[1], (bound[1], {}))[1][float(bound[3])] = pair
     return found
@@ -170,11 +205,11 @@ def _ours(keys: pd.DataFrame, methods: pd.Series, values: np.ndarray) -> list[Pa
 
 
 def _chosen(found: list[PastForecasts], models: list[str], notes: list[str]) -> list[PastForecasts]:
-    names = [one.model for one in found]
+    present = [one.model for one in found]
     if not found:
         raise InputError("no column holds a model's forecasts")
-    if unknown := [name for name in models if name not in names]:
-        raise InputError(f"there is no model {listing(unknown)}; there are {listing(names)}")
+    if unknown := [name for name in models if name not in present]:
+        raise InputError(f"there is no model {listing(unknown)}; there are {listing(present)}")
     chosen = []
     for model, rows, bands in [one for one in found if one.model in models or not models]:
         _check_once(rows, ["unique_id", "cutoff", "ds"])
@@ -190,4 +225,7 @@ def _chosen(found: list[PastForecasts], models: list[str], notes: list[str]) -> 
 
 def _check_once(rows: pd.DataFrame, keys: list[str]) -> None:
     if (again := rows.duplicated(keys)).any():
-        raise InputError(f"row {again.idxmax()} repeats the series, cutoff and ds of another")
+        raise InputError(
+            f"row {again.idxmax()} repeats the series, cutoff and ds of another. "
+            "If a column names the series, give it as --id"
+        )

@@ -11,7 +11,7 @@ from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, listing
 from horizonband.imports import importing
-from horizonband.reading.cells.frames import as_frame
+from horizonband.reading.cells.frames import as_frame, to_pandas
 from horizonband.reading.later import stored_layout
 from horizonband.reading.read import naming, read_panel
 
@@ -43,7 +43,7 @@ def _pieces(path: Path, options: ReadOptions) -> Iterator[Panel]:
     held = pd.DataFrame()
     with naming(path):
         for batch in file.iter_batches(PIECE_ROWS):
-            table = as_frame(batch.to_pandas())
+            table = as_frame(to_pandas(batch))
             if held.empty:
                 ids = list(stored_layout(read_panel(table, options)).id)
                 if not ids:

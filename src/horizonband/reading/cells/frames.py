@@ -21,11 +21,19 @@ def read_parquet(data: bytes) -> pd.DataFrame:
         groups = (about.row_group(group) for group in range(about.num_row_groups))
         check_bytes(sum(group.total_byte_size for group in groups), "unpacks to")
         check_cells(about.num_rows * about.num_columns)
-        return file.read().to_pandas()
+        return to_pandas(file.read())
     except InputError:
         raise
     except (ArrowException, OSError, ValueError, KeyError, TypeError):
         raise InputError("the Parquet file is damaged or cut off") from None
+
+
+def to_pandas(table: Any) -> pd.DataFrame:
+    """Of an Arrow table. pandas cannot read back the names that it gives to nested types."""
+    try:
+        return table.to_pandas()
+    except (TypeError, ValueError, NotImplementedError):
+        return table.to_pandas(ignore_metadata=True)
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -52,8 +60,35 @@ def as_frame(data: Any) -> pd.DataFrame:
         if index.names == [None]:
             is_time = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
             data = data.rename_axis("ds" if is_time else "label")
-        return data.reset_index(drop=bool(set(data.index.names) <= set(data.columns)))
-    return data.reset_index(drop=not any(index.names))
+        data = data.reset_index(drop=bool(set(data.index.names) <= set(data.columns)))
+    else:
+        data = data.reset_index(drop=not any(index.names))
+    for place, kind in enumerate(data.dtypes):
+        if isinstance(kind, pd.ArrowDtype | pd.CategoricalDtype) or kind == np.dtype(object):
+            data.isetitem(place, _ordinary(data.iloc[:, place]))
+    return data
+
+
+def _ordinary(column: pd.Series) -> pd.Series:
+    """Arrow's types become pandas' own. Bytes, lists and records become text."""
+    if isinstance(column.dtype, pd.ArrowDtype):
+        converted = column.array.__arrow_array__().to_pandas(date_as_object=False)
+        column = converted.set_axis(column.index)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        if pd.api.types.is_datetime64_any_dtype(column.cat.categories):
+            return column.astype(column.cat.categories.dtype)
+        return column
+    if column.dtype != object or pd.api.types.infer_dtype(column) == "string":
+        return column
+    return column.map(_as_plain, na_action="ignore") if column.map(_is_packed).any() else column
+
+
+def _is_packed(cell: Any) -> bool:
+    return isinstance(cell, bytes) or pd.api.types.is_list_like(cell)
+
+
+def _as_plain(cell: Any) -> str:
+    return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)
 
 
 def written(column: pd.Series) -> pd.Series:

@@ -17,6 +17,9 @@ from horizonband.reading.cells.limits import check_area, check_bytes
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)><(?!/)')
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"  # the record that says so, and the next one
+# A time of 24:00 is a whole day, which comes as the first date of the workbook's count.
+_MIDNIGHTS = ("1899-12-31", "1900-01-01", "1904-01-02")
 _NO_WORKBOOK = "this is no workbook that opens: damaged, or with a password"
 
 
@@ -44,7 +47,24 @@ def read_workbook(data: bytes, sheet: str | None) -> tuple[pd.DataFrame, str]:
     if len(filled) > 1:
         raise InputError(f"the sheets {listing(filled)} all hold data", "Choose one with --sheet")
     rows = [[as_text(cell) for cell in row] for row in sheets[filled[0]]]
-    return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=str), filled[0]
+    cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=str)
+    for place, column in cells.items():
+        is_day = column.str.removesuffix(" 00:00:00").isin(_MIDNIGHTS)
+        if is_day.any() and column.str.fullmatch(r"\d\d:\d\d:\d\d").any():
+            cells.loc[is_day, place] = "24:00"
+    for number, row in cells.head(50).iterrows():  # and in a header of times
+        if row.str.fullmatch(r"\d\d:\d\d:\d\d").sum() > 2:
+            cells.loc[number, row.str.removesuffix(" 00:00:00").isin(_MIDNIGHTS)] = "24:00"
+    return cells, filled[0]
+
+
+def counts_from_1904(data: bytes) -> bool:
+    """Of a workbook that has opened."""
+    if not data.startswith(ZIP):
+        return _XLS_1904 in data[: 2**16]
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    return bool(re.search(rb"date1904=.(1|true)", book))
 
 
 def as_text(cell: Any) -> str:

@@ -97,6 +97,8 @@ def _numbered_period(numbers: list[str], grain: Grain, number_first: bool) -> Pe
 def _with_month_name(numbers: list[str], words: list[str], language: str | None) -> Period:
     if len(numbers) > 2 or len(words) > 2 or (len(words) == 2 and len(numbers[-1]) != 4):
         raise ValueError(words)
+    if re.match("[\u0e01-\u0e7f]", words[0]):  # a Thai year may be of the Buddhist era
+        numbers = [str(int(n) - 543) if 2400 < int(n) < 2700 else n for n in numbers]
     if len(numbers) == 2 and words[0] in ROMAN:
         month = last = ROMAN.index(words[0]) + 1
     else:

@@ -14,16 +14,25 @@ LANGUAGES = (
 )
 ENGLISH = "january february march april may june july august september october november december"
 ENGLISH_DAYS = "monday tuesday wednesday thursday friday saturday sunday"
+_STAND_INS = 0x20000  # rare Chinese letters
 # Spellings that people use and Babel does not list.
 _ALSO = {"de": {"janner": 1, "mrz": 3, "maerz": 3}, "es": {"setiembre": 9}}
 
 
 def fold(text: str) -> str:
-    """In lower case, without accents."""
-    apart = unicodedata.normalize("NFKD", text.casefold())
-    return unicodedata.normalize(
-        "NFC", "".join(c for c in apart if unicodedata.category(c)[0] != "M")
-    )
+    """In lower case, without accents.
+
+    In the scripts of India and Thailand a mark is a vowel. It becomes a letter that stands for it,
+    since patterns take a mark for the end of a word.
+    """
+
+    def plain(char: str) -> str:
+        if unicodedata.category(char)[0] != "M":
+            return char
+        return chr(_STAND_INS + ord(char)) if "\u0900" <= char <= "\u0eff" else ""
+
+    apart = unicodedata.normalize("NFKD", text.casefold()).replace("॰", ".")
+    return unicodedata.normalize("NFC", "".join(map(plain, apart)))
 
 
 def month_number(word: str, language: str | None) -> int | None:

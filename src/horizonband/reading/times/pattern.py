@@ -74,6 +74,15 @@ class Pattern(Form):
         return Times(days + clock, offset=offset)
 
 
+def matching(cells: list[str], pattern: str) -> list[str]:
+    """Those that the pattern reads. One that is no pattern reads none."""
+    try:
+        times = _by_pattern(pd.Series(cells, dtype=str), pattern)
+    except (ValueError, KeyError, re.error):
+        return []
+    return [cell for cell, time in zip(cells, times, strict=True) if not np.isnan(time)]
+
+
 def _by_pattern(text: pd.Series, pattern: str) -> np.ndarray:
     """Seconds, or NaN."""
     late = np.zeros(len(text))

@@ -1,8 +1,11 @@
 """The times of a table, by a format that is known."""
 
+from datetime import timedelta, timezone
+
 import numpy as np
 import pandas as pd
 
+from horizonband.data.zones import zone_with_offsets
 from horizonband.errors import InputError
 from horizonband.reading.cells.frames import written
 from horizonband.reading.times.base import Spelling, Times, as_seconds
@@ -59,14 +62,23 @@ def _first_column(column: pd.Series, spelling: Spelling) -> Times:
         if column.dt.tz is None:
             return Times(local)
         offset = np.round(local - as_seconds(column.dt.tz_convert(None))).astype(np.int64)
-        zone = getattr(column.dt.tz, "key", None) or getattr(column.dt.tz, "zone", "UTC")
-        return Times(local, offset=offset, zone=zone)
+        zone = getattr(column.dt.tz, "key", None) or getattr(column.dt.tz, "zone", None)
+        return Times(local, offset=offset, zone=zone or _zone_of(local, offset))
     text, codes = distinct_cells(column)
     _check_filled(text == "")
     form = form_named(spelling.form)
     # ISO dates cannot be misread, whatever the earlier files had.
     iso = None if "%" in spelling.form else read_iso(text)
     return (iso or form.read(text, spelling)).take(codes)
+
+
+def _zone_of(local: np.ndarray, offset: np.ndarray) -> str | None:
+    """For times whose zone has no name."""
+    if not offset.any():
+        return "UTC"
+    if np.ptp(offset):
+        return zone_with_offsets((local - offset).astype(np.int64), offset)
+    return str(timezone(timedelta(seconds=int(offset[0]))))
 
 
 def _check_filled(blank: pd.Series) -> None:

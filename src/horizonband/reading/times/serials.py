@@ -1,4 +1,4 @@
-"""Dates as a spreadsheet counts them: days since the end of 1899."""
+"""Dates as a spreadsheet counts them: days since the end of 1899, or since 1904."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ EPOCH = 25_569  # 1970-01-01
 
 
 class Serials(Form):
-    names = ("excel",)
+    names = ("excel", "excel-1904")
 
     def find(self, text: pd.Series, notes: list[str]) -> Spelling | None:
         values, name = np.sort(as_numbers(text)), str(text.name)
@@ -30,7 +30,7 @@ class Serials(Form):
 
     def read(self, text: pd.Series, spelling: Spelling) -> Times:
         days = numbers_between(text, 61, 110_000, "a spreadsheet's date") - EPOCH
-        seconds = days * DAY
+        seconds = (days + 1462 * (spelling.form == "excel-1904")) * DAY
         # Five decimals of a day are less exact than a second.
         minutes = np.round(seconds / 60) * 60
         return Times(minutes if (np.abs(seconds - minutes) < 5).all() else np.round(seconds))

@@ -16,6 +16,7 @@ from horizonband.reading.cells.limits import check_area
 
 SEPARATORS = "\t;|,"  # a comma last: it is also a decimal mark
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+_COMMENT = re.compile(r"#(?![A-Z-]{0,4}\d)")
 _ONE_NUMBER = re.compile(r"\s*([-+]?[\d.]+(,\d+)?)?\s*")
 
 
@@ -103,7 +104,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _find_separator(lines: list[str], decimal: str | None) -> str:
-    lines = [line[:100_000] for line in lines if line.strip() and not line.startswith("#")]
+    lines = [line[:100_000] for line in lines if line.strip() and not _COMMENT.match(line)]
     if len(lines) > 1 and all(_ONE_NUMBER.fullmatch(line) for line in lines[1:]):
         if "," not in lines[0] or decimal == ",":
             return ";"  # one column, perhaps with decimal commas

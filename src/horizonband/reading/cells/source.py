@@ -1,6 +1,7 @@
 """Open any source by what it holds."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,7 @@ from horizonband.errors import InputError
 from horizonband.reading.cells import archives, frames, json_tables, tsf, workbooks
 from horizonband.reading.cells.delimited import read_delimited
 from horizonband.reading.cells.encodings import code_page_of, decode
+from horizonband.reading.cells.outlines import without_subtotals
 
 
 @dataclass
@@ -24,6 +26,13 @@ class CellGrid:
     named: bool = False
     typed: bool = False  # made by a program, which has said what its numbers are
     opening: dict[str, Any] = field(default_factory=dict)  # the layout's part on how it was opened
+    epoch: str | None = None  # the form of a workbook's serial dates
+
+    def own_form(self, date_format: str | None) -> str | None:
+        """The same, with a workbook's own start for serial dates."""
+        if not self.epoch or not date_format:
+            return date_format
+        return re.sub(r"^excel(-1904)?", self.epoch, date_format)
 
 
 def open_cells(
@@ -45,7 +54,8 @@ def open_cells(
         return CellGrid(frames.as_frame(frames.read_parquet(content)), True, True, opening)
     if workbooks.is_workbook(content):
         grid, opening["sheet"] = workbooks.read_workbook(content, options.sheet)
-        return CellGrid(_trimmed(grid), opening=opening)
+        epoch = "excel-1904" if workbooks.counts_from_1904(content) else "excel"
+        return CellGrid(without_subtotals(_trimmed(grid), notes), opening=opening, epoch=epoch)
     text, opening["encoding"] = decode(
         content, options.encoding, encoding or code_page_of(names, content), notes
     )
@@ -58,7 +68,7 @@ def open_cells(
     if text[:100].lstrip().lower().startswith(("<?xml", "<!", "<html", "<table")):
         raise InputError("this is markup. Give CSV, TSV, Excel, Parquet, JSON or .tsf")
     grid, opening["separator"] = read_delimited(text, options.separator, options.decimal)
-    return CellGrid(_trimmed(grid), opening=opening)
+    return CellGrid(without_subtotals(_trimmed(grid), notes), opening=opening)
 
 
 def _trimmed(grid: pd.DataFrame) -> pd.DataFrame:

@@ -7,12 +7,9 @@ import numpy as np
 import pandas as pd
 
 from horizonband.errors import InputError, Note
-from horizonband.reading.finder.kinds import NUMBERS, TIMES, kind_of, kinds_of
+from horizonband.reading.finder.kinds import NUMBERS, TIMES, TOTAL_LABEL, kind_of, kinds_of
 from horizonband.reading.finder.profile import MOST_COLUMNS, Profile
 
-_TOTAL = re.compile(
-    r"(grand |sub-?)?(totals?|sum|summe|gesamt|insgesamt|totale|totaal|average|mean)\b.*", re.I
-)
 MOST_REMARKS = 20_000
 
 
@@ -83,6 +80,7 @@ def _odd_rows(rows: pd.DataFrame, header: pd.DataFrame, profile: Profile) -> pd.
     corner = next((place for place in header if len(header) and header[place].iloc[-1]), None)
     if corner is not None:
         usual &= (rows[corner] != header[corner].iloc[-1]).to_numpy(bool)
+    usual[-1] &= not TOTAL_LABEL.fullmatch(rows.iloc[-1, 0])
     suspects = rows[~usual].astype(object)
     if len(suspects) > MOST_REMARKS:
         suspects = suspects[suspects.index > rows.index[usual][-1:].max()].iloc[-MOST_REMARKS:]
@@ -116,7 +114,7 @@ def _is_remark(row: pd.Series, profile: Profile, at_top: bool, at_end: bool, oth
     if profile.is_comment(row):
         return True
     valued = any(kind_of(cell, profile.na) in NUMBERS for cell in row[profile.numeric])
-    is_total = any(_TOTAL.fullmatch(cell) for cell in cells[:2])
+    is_total = any(TOTAL_LABEL.fullmatch(cell) for cell in cells[:2])
     if profile.anchor is not None:
         time = row[profile.anchor]
         if (is_total and kind_of(time) == "text") or (is_total and not time):
@@ -156,7 +154,7 @@ def _is_header(row: pd.Series, profile: Profile) -> bool:
 def _is_aside(row: pd.Series, profile: Profile) -> bool:
     """A comment or a subtotal, which starts no table."""
     cells = [cell for cell in row if cell]
-    return profile.is_comment(row) or any(_TOTAL.fullmatch(cell) for cell in cells[:2])
+    return profile.is_comment(row) or any(TOTAL_LABEL.fullmatch(cell) for cell in cells[:2])
 
 
 def _second_table(

@@ -16,6 +16,11 @@ from horizonband.reading.values.numbers import FLAGS, Digits, digits_of, text_co
 
 MOST_CATEGORIES = 10_000
 _ROW_NUMBERS = ("rownames", "row", "index", "record", "no", "nr", "x", "")
+_NUMBER = ("number", "num", "nummer", "numero", "account", "konto", "gegenkonto", "serial")
+_CALENDAR = (*names.TIME, *names.HOUR, "weekday")
+LONG_NUMBER = 1e6  # from which a whole number that never changes names something
+# Of years, spreadsheet serials, packed months, packed days and Unix times.
+_DATE_RANGES = ((1600, 2200), (2e4, 6e4), (1.9e5, 2.2e5), (1.9e7, 2.2e7), (9e8, np.inf))
 
 
 def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -> list[str]:
@@ -41,30 +46,26 @@ def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -
 
 def _describes_rows(survey: Survey, name: str, ids: list[str], dated: bool) -> bool:
     """A code, a place, a row number or the time again: numbers that nobody forecasts."""
-    if dated and "date" in names.words(name):
-        return True
-    if dated and is_unnamed(name) and _are_years_or_months(survey.numbers(name)):
-        return True
-    plain = names.plain(name)
-    if ids or names.is_code(name) or names.mentions(name, names.PLACE):
-        is_attribute = survey.count([*ids, name]) == survey.count(ids) <= len(survey.table) / 3
-        if is_attribute:
-            return True
-    if not dated or not (
-        plain in _ROW_NUMBERS or names.mentions(name, (*names.TIME, *names.HOUR, "weekday"))
+    values, is_whole = survey.numbers(name), survey.is_whole(name)
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    is_named = names.is_code(name) or names.mentions(name, (*names.PLACE, *names.LABEL, *_NUMBER))
+    is_serial = is_whole and low == high >= LONG_NUMBER
+    if (ids or is_named or is_serial) and (
+        survey.count([*ids, name]) == survey.count(ids) <= len(survey.table) / 3
     ):
+        return True
+    if not dated:
         return False
-    values = survey.numbers(name)
-    if not survey.is_whole(name) or len(values) < 4:
+    if "date" in names.words(name) and any(a <= low <= high <= b for a, b in _DATE_RANGES):
+        return True
+    if not is_whole or len(values) < 4:
         return False
-    return bool(np.isin(np.diff(values), (-1, 0, 1)).mean() > 0.8 or values.min() > 9e8)
-
-
-def _are_years_or_months(values: np.ndarray) -> bool:
-    steps = set(np.diff(values))
-    return (steps == {0, 1} and 1600 < values[0] < 2200) or (
-        steps == {1, -11} and max(values) == 12
-    )
+    steps = np.diff(values)
+    steps *= 1 if (steps == 1).sum() >= (steps == -1).sum() else -1
+    if names.plain(name) in _ROW_NUMBERS or names.mentions(name, _CALENDAR):
+        return bool(low > 9e8 or (np.isin(steps, (0, 1)).mean() > 0.7 and -1 not in steps))
+    is_year = is_unnamed(name) and set(steps) == {0, 1} and 1600 < low < 2200
+    return is_year or ((low, high) == (1, 12) and {1, -11} <= set(steps) <= {0, 1, -11})
 
 
 def without_damaged(layout: Layout, table: pd.DataFrame, notes: list[str]) -> Layout:

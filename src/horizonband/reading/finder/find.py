@@ -10,6 +10,7 @@ from horizonband.reading.finder.time_parts import TimeColumns, find_time
 from horizonband.reading.layout import TITLE, Layout
 from horizonband.reading.shapes.registry import SHAPES, shape_named
 from horizonband.reading.table import cut_table
+from horizonband.reading.times.pattern import matching
 
 
 def find_columns(
@@ -35,7 +36,7 @@ def find_columns(
     time = _time_in_columns(survey)
     for shape in [shape_named(options.shape)] if options.shape else SHAPES:
         if found := shape.find(survey, time, layout):
-            layout = found.changed(shape=shape.name)
+            layout = found.changed(shape=shape.name, date_format=cells.own_form(found.date_format))
             break
     else:
         raise InputError(f"the header has no times, so the shape is not {options.shape}")
@@ -59,6 +60,8 @@ def _time_in_columns(survey: Survey) -> TimeColumns | None:
     try:
         return None if shape == "across" else find_time(survey, survey.free)
     except InputError:
-        if shape != "matrix":  # whose column may hold the months of the header's years
+        # The time may be in the header, and a matrix's column may hold the months of its years.
+        pattern = survey.options.date_format or ""
+        if shape != "matrix" and len(matching(survey.free, pattern) if "%" in pattern else []) < 2:
             raise
         return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
+from horizonband.reading.finder.counting import check_rows_are_steps, or_count_rows
 from horizonband.reading.finder.kinds import kind_of, sample_of
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_column import MOST_TRIED, is_in_order
@@ -18,17 +19,20 @@ _OFTEN_NO_TIME = {"tag", "data", "index", "an", "ar", "ay", "t", "q"}
 _DATE_LIKE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d\d?[./:-]\d\d?(?!\d)")
 
 
-def check_no_time_is_lost(survey: Survey, columns: list[str], ids: list[str]) -> None:
-    """For a table in which no time was found."""
-    if survey.options.time or len(survey.kinds) == 1:
-        return
-    for name in columns[:MOST_TRIED]:
-        if _could_be_time(survey, name, name in ids):
-            raise InputError(
-                f"'{name}' may be the time, but cells such as '{survey.cells(name).iloc[0][:40]}' "
-                f"are in no form that is sure. Give --time {shlex.quote(name)} with --date-format, "
-                "or --time none to count rows instead"
-            )
+def check_no_time_is_lost(survey: Survey, columns: list[str], ids: list[str]) -> str | None:
+    """For a table without times. Gives the column that --time none has passed over, if any."""
+    if len(survey.kinds) == 1:
+        return None
+    columns = columns[:MOST_TRIED]
+    name = next((name for name in columns if _could_be_time(survey, name, name in ids)), None)
+    if name and not survey.options.time:
+        raise InputError(
+            f"'{name}' may be the time, but cells such as '{survey.cells(name).iloc[0][:40]}' "
+            f"are in no form that is sure. Give --time {shlex.quote(name)} with --date-format"
+            + or_count_rows(survey, name)
+        )
+    check_rows_are_steps(survey, name, [other for other in columns if other not in ids], ids)
+    return name
 
 
 def check_no_part_is_lost(
@@ -76,7 +80,7 @@ def _check_count_goes_on(survey: Survey, time: TimeColumns, own: list[str], ids:
     if survey.runs(own[0]) > len(survey.cells(own[0])):
         raise InputError(
             f"{listing(own)} starts again, and no column of years was found. Name both with "
-            "--time, or give --time none to count rows instead"
+            "--time" + or_count_rows(survey, own[0])
         )
 
 
@@ -85,6 +89,9 @@ def _could_be_time(survey: Survey, name: str, is_id: bool) -> bool:
     if kind == "empty" or not cells or len(survey.table) < 3:
         return False
     named = names.mentions(name, set(names.TIME) - _OFTEN_NO_TIME)
+    is_packed = len({*map(len, cells)}) == 1 and cells[0].isdigit() and len(cells[0]) > 3
+    if is_packed and ("date" in names.words(name)[-1:] or names.plain(name).endswith("datum")):
+        return True
     if kind == "number":
         return _numbers_could_be_time(survey, name, cells, named)
     if kind != "text":

@@ -1,13 +1,16 @@
 """Find the columns that tell series apart."""
 
+import shlex
+
 import numpy as np
 
-from horizonband.errors import listing
+from horizonband.errors import InputError, listing
 from horizonband.reading import names
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.layout import TITLE
 
 FEWEST_TIMES = 2.5  # of the average series. With fewer, the ids are those of orders or receipts
+SPARSE = 0.15  # share of the times at which the average series has a row
 
 
 def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare: int) -> list[str]:
@@ -58,11 +61,27 @@ def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare:
     # A store that is alone today may have fellows tomorrow.
     lone = [name for name in survey.of_kind(labels, "text") if len(survey.cells(name)) == 1]
     chosen = [name for name in survey.kinds if name in candidates + lone]
-    if survey.options.duplicates != "error":
+    if survey.options.duplicates == "error":
+        _check_not_single_sales(survey, chosen, called, moments)
+    else:
         survey.notes.append(
             f"There is a series for each {listing(chosen)}; --id none makes one of all."
         )
     return chosen
+
+
+def _check_not_single_sales(
+    survey: Survey, chosen: list[str], called: list[str], moments: np.ndarray
+) -> None:
+    """A till also says who sold and how it was paid, which would scatter each item's sales."""
+    named = [name for name in chosen if name in called] or chosen[:1]
+    filled = survey.count(chosen, moments) / (survey.count(chosen) * (moments.max() + 1))
+    if len(chosen) - len(named) > 1 and filled < SPARSE and not survey.settled:
+        few, all_of = (" ".join(f"--id {shlex.quote(n)}" for n in one) for one in (named, chosen))
+        raise InputError(
+            f"the rows look like single sales: a series for each {listing(chosen)} would have few "
+            f"values. Give {few} --duplicates sum, or {all_of} --duplicates sum"
+        )
 
 
 def _numbered(

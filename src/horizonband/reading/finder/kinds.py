@@ -19,6 +19,9 @@ from horizonband.reading.values.numbers import FLAGGED_MISSING, MISSING, NUMBER,
 NUMBERS, TIMES = ("number", "marked"), ("date", "clock")
 _DOTTED_DATE = r"\d\d?\.\d\d?\.\d+|\d{4}\.\d\d?\.\d+"
 SAMPLE = 24
+COMMENT = r"#(?!\d|\S*\d$|N/A|NV|DIV|VALUE|REF|NUM)"  # but not an order's number, or an error
+_TOTAL = r"(grand |sub-?)?totals?|gesamt(ergebnis|summe)?|insgesamt|summe|totale|totaal"
+TOTAL_LABEL = re.compile(rf"({_TOTAL}|sum|average|mean)\b.*|.+\s({_TOTAL}|ergebnis)", re.I)
 
 
 @lru_cache(maxsize=2**14)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from horizonband.reading.finder.kinds import NUMBERS, TIMES, kind_of
+from horizonband.reading.finder.kinds import COMMENT, NUMBERS, TIMES, kind_of
 
 MOST_ROWS, MOST_COLUMNS = 400, 60
 _TIME_IN_DIGITS = r"(1[6-9]|2[01])\d\d(\d\d){0,5}|1\d{9}(\d{3})?"
@@ -18,7 +18,7 @@ class Profile:
         self.na = na
         sample = rows.iloc[:MOST_ROWS, :MOST_COLUMNS].astype(object)
         sample = (
-            sample[~sample.iloc[:, 0].str.startswith("#").astype(bool)] if sample.size else sample
+            sample[~sample.iloc[:, 0].str.match(COMMENT).astype(bool)] if sample.size else sample
         )
         kinds = self.kinds(sample)
         # Metadata above and notes below have a number here and there, and data rows have more.
@@ -53,7 +53,7 @@ class Profile:
         return valued and (time[:1].isdigit() or (not time and not self.dated))
 
     def is_comment(self, row: pd.Series) -> bool:
-        return bool(re.match(r"#(?!\d|N/A|NV|DIV|VALUE|REF|NUM)", next(c for c in row if c)))
+        return bool(re.match(COMMENT, next(c for c in row if c)))
 
     def is_wide(self, row: pd.Series) -> bool:
         """Whether a row has cells enough to be a header."""

@@ -36,6 +36,7 @@ def find_table(
     below = rows.loc[max(low or 0, max(header or (0,)) + 1) : high]
     if below.empty and (header or options.rows):
         raise NoRows("the file has no rows of data")
+    _check_one_record_type(below)
     profile = Profile(below, options.na)
     if not header and (profile.used.empty or (profile.numeric.empty and profile.anchor is None)):
         if len(rows) == 1 and rows.shape[1] > 1:
@@ -111,6 +112,24 @@ def _names(
     kept = (filled | (named != "")) & ~data.columns.isin(beyond)
     named[kept] = distinct_names(named[kept])
     return named.tolist()
+
+
+def _check_one_record_type(rows: pd.DataFrame) -> None:
+    """Meter and bank files start each row with a code, which says what its other cells mean."""
+    rows = rows.iloc[:MOST_ROWS]
+    codes = rows.iloc[:, 0]
+    counts = codes.value_counts()
+    if not codes.str.fullmatch("[A-Z0-9]{1,4}").all() or not 1 < len(counts) < 13:
+        return
+    reach = (
+        (rows != "").astype(int).iloc[:, ::-1].cummax(axis=1).sum(axis=1).groupby(codes).median()
+    )
+    is_framed = len(counts) < 4 and (counts.iloc[1:] == 1).all()  # by a header and a trailer
+    if reach.max() >= 1.5 * reach.min() and counts.iloc[0] > len(rows) / 3 and not is_framed:
+        raise InputError(
+            f"the rows are records of several types ({', '.join(reach.index)}), and not one table. "
+            "Export the values as a table with a column of times"
+        )
 
 
 def _check_aligned(data: pd.DataFrame) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
+from horizonband.reading.finder.counting import or_count_rows
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.grid.frequency import regularity
 from horizonband.reading.times.base import Spelling, refuse
@@ -41,7 +42,7 @@ def spelling_of(survey: Survey, text: pd.Series, form: str | None) -> Spelling:
             text,
             np.array([True]),
             "is not a date",
-            "Give --date-format, or --time none to count rows instead",
+            "Give --date-format" + or_count_rows(survey, str(text.name)),
         )
     long_count = found.form == "count" and text.str.len().min() > 5
     if long_count and names.mentions(str(text.name), (*names.DATE[1:], *names.CALENDAR)):

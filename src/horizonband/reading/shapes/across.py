@@ -1,14 +1,14 @@
 """Times run across the header, and each row is a series."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pandas as pd
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
-from horizonband.reading.finder.kinds import kind_of
+from horizonband.reading.finder.kinds import TOTAL_LABEL, kind_of
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_column import STEP_WORDS, find_spelling
 from horizonband.reading.finder.time_parts import TimeColumns, start_of
@@ -16,7 +16,9 @@ from horizonband.reading.layout import HEADER, Layout
 from horizonband.reading.shapes.base import Shape, melted, value_name
 from horizonband.reading.times import months
 from horizonband.reading.times.dates import is_year
+from horizonband.reading.times.pattern import matching
 
+SHORT_DATES = ("%m/%y", "%m-%y", "%m.%y", "%y/%m", "%y-%m")
 _COUNTED = re.compile(r"([^\d+-]{0,12})([0-9]{1,6})")
 
 
@@ -28,9 +30,10 @@ class Across(Shape):
         insist = options.shape == self.name
         if not insist and (options.time or survey.future or _runs_down(survey, time)):
             return None
-        periods = dated_columns(survey, insist) or _counted_columns(survey, insist, bool(time))
         if options.time == ("none",):
-            periods = survey.of_kind(survey.free, "number", "empty")
+            periods = _one_axis(survey.of_kind(survey.free, "number", "empty"))
+        else:
+            periods = dated_columns(survey, insist) or _counted_columns(survey, insist, bool(time))
         if not periods:
             return None
         if survey.values:
@@ -55,6 +58,8 @@ def dated_columns(survey: Survey, insist: bool) -> list[str]:
         n for n in candidates if is_year(n) or (kind_of(n) == "date" and survey.kinds[n] != "date")
     ]
     plain = [name for name in candidates if kind_of(name) == "number"]
+    if "%" in (pattern := (survey.options.date_format or "").partition("+")[0]) and not dated:
+        dated = matching(candidates, pattern)
     if len(plain) > len(dated) and (len(plain) > 3 or insist):
         if survey.options.date_format:
             dated = plain
@@ -97,26 +102,65 @@ def _counted_columns(survey: Survey, insist: bool, has_time: bool) -> list[str]:
     """Columns such as d_1, d_2 and so on, beside names that are each in one row."""
     numeric = survey.of_kind(survey.free, "number", "empty")
     parts = {name: found for name in numeric if (found := _COUNTED.fullmatch(name))}
-    stem = Counter(found[1] for found in parts.values()).most_common(1)
-    counted = [name for name, found in parts.items() if found[1] == stem[0][0]]
+    stems = Counter(found[1] for found in parts.values())
+    stem = max(stems, key=lambda one: (stems[one] > 3 and _is_step(one), stems[one]), default="")
+    counted = [name for name, found in parts.items() if found[1] == stem]
     if insist:
         return counted
     labels = survey.id or survey.of_kind(survey.free, "text") + names.called(numeric, names.LABEL)
     if has_time or survey.values or not labels or survey.count(labels) < len(survey.table):
         return []
     in_order = len(counted) > 3 and (np.diff([int(parts[name][2]) for name in counted]) > 0).all()
-    if in_order and len(counted) > len(numeric) / 2 and names.plain(stem[0][0]) in STEP_WORDS:
+    is_axis = len(counted) > len(numeric) / 2 or (len(counted) >= 12 and names.plain(stem))
+    if in_order and is_axis and _is_step(stem):
         return counted
-    english = f" {months.ENGLISH} {months.ENGLISH_DAYS}"
-    timely = [
-        n for n in numeric if re.search(r"\d", n) or (len(n) > 2 and f" {n.lower()[:3]}" in english)
-    ]
+    timely = [name for name in numeric if "#" in _form_of(name)]
     if len(timely) > max(3, len(numeric) / 2) and not survey.typed:
+        ways = [f"--date-format {one}" for one in SHORT_DATES if _are_months(timely, one)]
+        if len(_families(numeric)) == 1:
+            ways.append("--shape across --time none to take them as steps from the oldest on")
+            ways += ["--time none to take each as a series"] * bool(counted and not _is_step(stem))
         raise InputError(
-            f"the columns {listing(timely, 3)} may be times, in no known form. Give --shape across "
-            "--time none to take them as steps, or --time none to take each as a series"
+            f"the columns {listing(timely, 3)} may be times, in no known form. "
+            + (f"Give {', or '.join(ways)}" if ways else "Name them by dates, and leave out others")
         )
     return []
+
+
+def _is_step(stem: str) -> bool:
+    return names.plain(stem) in STEP_WORDS
+
+
+def _are_months(columns: list[str], pattern: str) -> bool:
+    months = pd.to_datetime(columns, format=pattern, errors="coerce").to_numpy("M8[M]")
+    return not np.isnat(months).any() and bool((np.abs(np.diff(months).astype(int)) == 1).all())
+
+
+def _form_of(name: str) -> str:
+    """With # for each number, month and weekday."""
+    english = f" {months.ENGLISH} {months.ENGLISH_DAYS}"
+    words = re.findall(r"\d+|[^\W\d_]+", re.sub(r" \(\d+\)$", "", name.lower()))
+    return " ".join("#" if w.isdigit() or (w[2:] and f" {w}" in english) else w for w in words)
+
+
+def _families(columns: list[str]) -> list[list[str]]:
+    """The groups of more than three columns whose names differ only as times do."""
+    by_form = defaultdict(list)
+    for name in columns:
+        by_form[_form_of(name)].append(name)
+    return [family for form, family in by_form.items() if len(family) > 3 and "#" in form]
+
+
+def _one_axis(columns: list[str]) -> list[str]:
+    """Totals are no steps, and columns of unlike names are not one time axis."""
+    columns = [name for name in columns if not TOTAL_LABEL.fullmatch(name)]
+    first, *others = _families(columns) or [columns]
+    if others:
+        raise InputError(
+            f"the columns '{first[0]}' and '{others[0][0]}' belong to different runs of columns, "
+            "which are not one time axis. Keep one run in the file"
+        )
+    return first
 
 
 def _ids(survey: Survey, others: list[str]) -> list[str]:

@@ -24,8 +24,9 @@ class Down(Shape):
         ids = find_ids(survey, free, survey.keys(own) if time else None, int(needs_target))
         if time:
             check_no_part_is_lost(survey, time, [n for n in free if n not in ids], ids)
-        else:
-            check_no_time_is_lost(survey, free, ids)
+        elif passed_over := check_no_time_is_lost(survey, free, ids):
+            others = [name for name in free if name != passed_over]
+            free = others if survey.of_kind(others, "number") else free
         free = [name for name in free if name not in {*ids, *survey.grouping}]
         targets = find_targets(survey, free, ids, bool(time)) if needs_target else survey.target
         return layout.changed(

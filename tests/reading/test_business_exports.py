@@ -1,0 +1,70 @@
+"""No export is misread, with no flags or after any of the advice that is given."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from advice import outcomes, ways_in
+from business import CASES, lines
+
+from horizonband import InputError, read
+
+
+def is_true(series, case):
+    for values in case.truth:
+        values = pd.Series(values, case.times, float)
+        if series.calendar.dated:
+            labels = series.calendar.labels(np.arange(len(series))).tz_localize(None)
+            found, values = pd.Series(series.y, labels).dropna(), values.dropna()
+            if found.index.equals(values.index) and np.allclose(found, values):
+                return True
+        elif np.array_equal(series.y, values):
+            return True
+    return False
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_every_way_ends_in_the_truth_or_in_its_cause(tmp_path, case):
+    content = case.content if isinstance(case.content, bytes) else case.content.encode()
+    (path := tmp_path / "export").write_bytes(content)
+    found = outcomes(path, case.answers)
+    panels = {flags: one for flags, one in found.items() if not isinstance(one, str)}
+    for flags, panel in panels.items():
+        wrong = [one.name for one in panel.series if not is_true(one, case)]
+        assert not wrong, (flags, panel.notes)
+        assert len(panel.series) == len(case.truth) or "--duplicates" in flags or case.answers
+    assert panels or (case.refusal and case.refusal in found.popitem()[1]), found
+
+
+def test_the_advice_is_taken_apart_as_a_user_would():
+    message = "Give --time 'a b' with --date-format, or --time none to count. Choose with --target"
+    assert ways_in(message, {"date-format": "%d"}) == [
+        "--time 'a b' --date-format %d",
+        "--time none",
+    ]
+
+
+def test_a_till_is_summed_by_item_and_a_rare_sale_is_no_mistake(tmp_path):
+    rng, days = np.random.default_rng(1), pd.date_range("2023-01-01", periods=365)
+    columns = {"item": ["pie", "tea", "bun"], "paid": ["cash", "card", "app"], "clerk": [*"ABC"]}
+    sales = pd.DataFrame({name: rng.choice(values, 400) for name, values in columns.items()})
+    sales = sales.assign(date=np.sort(rng.choice(days, 400)), quantity=rng.integers(1, 9, 400))
+    sales.loc[[0, 1, 399], "item"] = "cake"
+    sales.to_csv(path := tmp_path / "till.csv", index=False)
+    flags, panel = next(iter(outcomes(path, {}).items()))
+    assert flags == "--id item --duplicates sum" and not isinstance(panel, str), panel
+    totals = {one.name: np.nansum(one.y) for one in panel.series}
+    assert totals == sales.groupby("item")["quantity"].sum().to_dict()
+
+
+@pytest.mark.parametrize(
+    ("name", "reading", "cause"),
+    [
+        ("unknown times and a total", {"time": "none"}, "row 30 is a total"),
+        ("unknown times of two regions", {"time": "none"}, "Give --id region"),
+        ("two runs of unknown columns", {"time": "none", "shape": "across"}, "not one time axis"),
+    ],
+)
+def test_the_guards_also_run_after_flags_that_were_not_advised(tmp_path, name, reading, cause):
+    (path := tmp_path / "export.csv").write_text(lines(CASES[name].content))
+    with pytest.raises(InputError, match=cause):
+        read(path, **reading)

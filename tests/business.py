@@ -304,3 +304,126 @@ CASES = {
         [A[:28]],
     ),
 }
+CASES |= {
+    "a wallet's activity": sold(
+        '"Date","Time","TimeZone","Name","Type","Currency","Gross","Fee","Transaction ID"',
+        lambda n, time, _, units: (
+            f'"{time:%m/%d/%Y}","{time:%T}","PDT","Buyer {n}","Payment","USD","{units}.00","0.00",'
+            f'"{n}AB"'
+        ),
+        "Gross",
+    ),
+    "a settlement under its summary row": sold(
+        "settlement-id\tsettlement-start-date\ttotal-amount\tsku\tamount\tposted-date\n"
+        "22886240117\t04.03.2024 00:00:00 UTC\t812.00\t\t\t",
+        lambda n, time, item, units: f"22886240117\t\t\t{item}\t{units}.00\t{time:%d.%m.%Y}",
+        "amount",
+    ),
+    "a home's sensors": Case(
+        lines(
+            "entity_id,state,last_changed",
+            (
+                f"sensor.{name},{v},{t:%FT%T}.000Z"
+                for name, values in (("oven", A), ("boiler", B))
+                for t, v in pairs(HOURS, values)
+            ),
+        ),
+        HOURS,
+        TWO_HOURLY,
+    ),
+    "a load curve under a table of its own": Case(
+        lines(
+            "Identifiant PRM;Type de donnees;Date de debut;Date de fin;Grandeur physique;Unite",
+            "01234567890123;Courbe de charge;13/05/2024;16/05/2024;Energie active;W",
+            "Horodate;Valeur",
+            (f"{t:%FT%T}+00:00;{a}" for t, a in pairs(HOURS, A)),
+        ),
+        HOURS,
+        [A[:72]],
+    ),
+    "a ledger with a section for each account": Case(
+        lines(
+            "Account Transactions\nExample Ltd\nFor the period 1 March 2024 to 31 March 2024\n",
+            "Date,Source,Description,Debit",
+            *(
+                [
+                    f"{account},,,\nOpening Balance,,,5000.00",
+                    *(f"{day:%d %b %Y},Spend Money,Goods,{v}.00" for day, v in pairs(DAYS, values)),
+                    f"Total {account},,,{sum(values[:28])}.00",
+                    f"Closing Balance,,,{5000 + sum(values[:28])}.00\n",
+                ]
+                for account, values in (("Purchases (300)", A), ("Freight (425)", B))
+            ),
+        ),
+        DAYS,
+        TWO_DAILY,
+        refusal="Balance",
+    ),
+    "a day book with a line under each voucher": Case(
+        lines(
+            "Example Traders\nDay Book\n1-Mar-24 to 31-Mar-24",
+            "Date,Particulars,Vch Type,Vch No.,Debit Amount,Credit Amount",
+            (
+                f'{day:%d-%b-%y},Cash,Sales,{n},"1,{a % 90 + 10},000.00",\n,Sales Account,,,,{a}.00'
+                for n, (day, a) in enumerate(pairs(DAYS, A), 1)
+            ),
+        ),
+        DAYS,
+        [[100_000 + 1000 * (a % 90 + 10) for a in A[:28]]],
+    ),
+    "campaigns above their totals": Case(
+        lines(
+            'Campaign report\n"March 4, 2024 - March 31, 2024"\nDay,Campaign,Clicks',
+            (
+                f'{d:%F},{n},"{v[at]:,}"'
+                for at, d in enumerate(DAYS)
+                for n, v in (("x", A), ("y", B))
+            ),
+            f'Total: Account, --,"{sum(BOTH[:28]):,}"',
+            (f'{day:%F},Total: Account,"{total:,}"' for day, total in pairs(DAYS, BOTH)),
+        ),
+        DAYS,
+        [*TWO_DAILY, BOTH[:28]],
+    ),
+    "entries with two legs": Case(
+        lines(
+            "JournalCode|EcritureNum|EcritureDate|CompteNum|CompteLib|PieceDate|Debit|Credit",
+            (
+                f"VE|{n}|{day:%Y%m%d}|{leg}|{day:%Y%m%d}|{amounts}"
+                for n, (day, a) in enumerate(pairs(DAYS, A), 1)
+                for leg, amounts in (
+                    ("411000|Clients", f"{a},00|0,00"),
+                    ("707000|Ventes", f"0,00|{a},00"),
+                )
+            ),
+        ),
+        DAYS,
+        [A[:28], [0] * 28],
+        {"target": "Credit", "time": "EcritureDate"},
+    ),
+    "a load test's log": sold(
+        "timeStamp,elapsed,label,responseCode,threadName,success",
+        lambda n, time, item, units: (
+            f"{time.timestamp() * 1000:.0f},{units},{item},200,T 1-{n % 3},true"
+        ),
+        "elapsed",
+    ),
+    "a bank's records": Case(
+        lines(
+            "01,BANK,CUST,240401,0800,1,,,2/",
+            *(
+                [
+                    f"02,CUST,BANK,1,{day:%y%m%d},,USD,2/",
+                    "03,123,USD/",
+                    f"16,195,{a}00,0,R1,,In/",
+                    "49,1,3/",
+                ]
+                for day, a in pairs(DAYS, A)
+            ),
+            "99,1,1,9/",
+        ),
+        None,
+        [],
+        refusal="several types",
+    ),
+}

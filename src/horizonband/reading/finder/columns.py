@@ -62,7 +62,7 @@ def _describes_rows(survey: Survey, name: str, ids: list[str], dated: bool) -> b
         return False
     steps = np.diff(values)
     steps *= 1 if (steps == 1).sum() >= (steps == -1).sum() else -1
-    if names.plain(name) in _ROW_NUMBERS or names.mentions(name, _CALENDAR):
+    if names.plain(name) in _ROW_NUMBERS or names.is_code(name) or names.mentions(name, _CALENDAR):
         return bool(low > 9e8 or (np.isin(steps, (0, 1)).mean() > 0.7 and -1 not in steps))
     is_year = is_unnamed(name) and set(steps) == {0, 1} and 1600 < low < 2200
     return is_year or ((low, high) == (1, 12) and {1, -11} <= set(steps) <= {0, 1, -11})

@@ -125,7 +125,7 @@ def _check_one_record_type(rows: pd.DataFrame) -> None:
         (rows != "").astype(int).iloc[:, ::-1].cummax(axis=1).sum(axis=1).groupby(codes).median()
     )
     is_framed = len(counts) < 4 and (counts.iloc[1:] == 1).all()  # by a header and a trailer
-    if reach.max() >= 1.5 * reach.min() and counts.iloc[0] > len(rows) / 3 and not is_framed:
+    if reach.max() >= 1.5 * reach.min() and not is_framed:
         raise InputError(
             f"the rows are records of several types ({', '.join(reach.index)}), and not one table. "
             "Export the values as a table with a column of times"

@@ -427,3 +427,118 @@ CASES |= {
         refusal="several types",
     ),
 }
+CASES |= {
+    "consumption before its start and end": Case(
+        lines(
+            " Consumption (kWh), Start, End",
+            (f"{a}, {t:%FT%T}+00:00, {t + HOURS.freq:%FT%T}+00:00" for t, a in pairs(HOURS, A)),
+        ),
+        HOURS,
+        [A[:72]],
+    ),
+    "an account's bookings, newest first": Case(
+        lines(
+            '"Auftragskonto";"Buchungstag";"Valutadatum";"Buchungstext";"BLZ";"Betrag"',
+            [
+                f'"12345678";"{d:%d.%m.%y}";"{d + DAYS.freq:%d.%m.%y}";"KARTE";"50010517";"{v},00"'
+                for d, v in pairs(DAYS, NET)
+            ][::-1],
+        ),
+        DAYS,
+        [NET],
+        {"time": "Buchungstag"},
+    ),
+    "points with the value first": Case(
+        json.dumps(
+            [
+                {
+                    "target": name,
+                    "datapoints": [[v, int(t.timestamp())] for t, v in pairs(HOURS, y)],
+                }
+                for name, y in (("web", A), ("db", B))
+            ]
+        ),
+        HOURS,
+        TWO_HOURLY,
+        {"target": "'column 1'"},
+    ),
+    "invoice lines": sold(
+        "InvoiceNo,StockCode,Description,Quantity,InvoiceDate,UnitPrice,CustomerID,Country",
+        lambda n, time, item, units: (
+            f"{536365 + n},8512{item[0].upper()},{item},{units},{time:%m/%d/%Y %R},2.55,"
+            f"{17850 + n % 40},United Kingdom"
+        ),
+        "Quantity",
+    ),
+    "costs by day and by service": Case(
+        json.dumps(
+            {
+                "ResultsByTime": [
+                    {
+                        "TimePeriod": {"Start": f"{day:%F}", "End": f"{day + DAYS.freq:%F}"},
+                        "Groups": [
+                            {"Keys": [name], "Metrics": {"Cost": {"Amount": str(v), "Unit": "USD"}}}
+                            for name, v in (("Compute", a), ("Storage", b))
+                        ],
+                        "Estimated": False,
+                    }
+                    for day, a, b in pairs(DAYS, A, B)
+                ]
+            }
+        ),
+        DAYS,
+        TWO_DAILY,
+        refusal="number",
+    ),
+    "days that are counted with leading zeros": Case(
+        lines(
+            "# Reports snapshot\n# Start date: 20240304\n# End date: 20240331",
+            "Nth day,Users",
+            (f"{n:04},{a}" for n, a in enumerate(A[:28])),
+        ),
+        None,
+        [A[:28]],
+    ),
+    "a dashboard's panel, with units": Case(
+        lines(
+            "sep=;\nSeries;Time;Value",
+            (
+                f'"{n}";"{t:%F %T}";{v} ms'
+                for n, y in (("p50", A), ("p99", B))
+                for t, v in pairs(HOURS, y)
+            ),
+        ),
+        HOURS,
+        TWO_HOURLY,
+    ),
+    "transactions with their splits": Case(
+        lines(
+            "!TRNS\tTRNSTYPE\tDATE\tACCNT\tAMOUNT\n!SPL\tTRNSTYPE\tDATE\tACCNT\tAMOUNT\n!ENDTRNS",
+            (
+                f"TRNS\tSALE\t{d:%m/%d/%Y}\tBank\t{a}\nSPL\tSALE\t{d:%m/%d/%Y}\tSales\t-{a}\nENDTRNS"
+                for d, a in pairs(DAYS, A)
+            ),
+        ),
+        DAYS,
+        [A[:28], [-a for a in A[:28]]],
+    ),
+    "months beside their fiscal year and period": Case(
+        lines(
+            "Month,Fiscal year,Fiscal period,Committed",
+            (
+                f"{m:%Y-%m},{m.year + (m.month > 6)},{(m.month + 5) % 12 + 1},{a}"
+                for m, a in pairs(MONTHS, A)
+            ),
+        ),
+        MONTHS,
+        [A[:36]],
+    ),
+    "search interest": Case(
+        lines(
+            "Category: All categories\n\nDay,tea: (Worldwide),coffee: (Worldwide)",
+            (f"{day:%F},{a},{b}" for day, a, b in pairs(DAYS, A, B)),
+        ),
+        DAYS,
+        TWO_DAILY,
+    ),
+}

@@ -90,6 +90,8 @@ def column_kind(column: pd.Series, na: tuple[str, ...]) -> str:
             return "clock"
     if count["date"] and count["date"] + sum(map(is_year, sample)) >= most:
         return "date"
+    if count["marked"] and {"code", "id", "sku"} & set(names.words(str(column.name))[-1:]):
+        return "text"  # 85123A is no number with a flag
     is_measure = 4 * count["number"] >= len(sample) or any(map(_is_measure, sample))
     return "number" if count["number"] + is_measure * count["marked"] >= most else "text"
 

@@ -121,6 +121,8 @@ def _check_one_record_type(rows: pd.DataFrame) -> None:
     counts = codes.value_counts()
     if not codes.str.fullmatch("[A-Z0-9]{1,4}").all() or not 1 < len(counts) < 13:
         return
+    if len(rows) < 3 * len(counts) or not any(cell.isdigit() for cell in rows.iloc[0]):
+        return  # the codes are names, or stand under a header
     reach = (
         (rows != "").astype(int).iloc[:, ::-1].cummax(axis=1).sum(axis=1).groupby(codes).median()
     )

@@ -463,9 +463,9 @@ CASES |= {
         {"target": "'column 1'"},
     ),
     "invoice lines": sold(
-        "InvoiceNo,StockCode,Description,Quantity,InvoiceDate,UnitPrice,CustomerID,Country",
+        "InvoiceNo,StockCode,Description,Quantity,InvoiceDate,CustomerID,Country",
         lambda n, time, item, units: (
-            f"{536365 + n},8512{item[0].upper()},{item},{units},{time:%m/%d/%Y %R},2.55,"
+            f"{536365 + n},8512{item[0].upper()},{item},{units},{time:%m/%d/%Y %R},"
             f"{17850 + n % 40},United Kingdom"
         ),
         "Quantity",

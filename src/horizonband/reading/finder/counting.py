@@ -34,9 +34,9 @@ def check_rows_are_steps(
             raise InputError(
                 f"row {row} is a total, which would count as a step. Remove the totals"
             )
-    if time and not survey.options.id and (name := _separating(survey, time, others, ids)):
-        flags = " ".join(f"--id {shlex.quote(one)}" for one in [*ids, name])
-        raise InputError(f"'{name}' seems to name series, whose rows would be mixed. Give {flags}")
+    if time and not survey.options.id and (label := _separating(survey, time, others, ids)):
+        flags = " ".join(f"--id {shlex.quote(one)}" for one in [*ids, label])
+        raise InputError(f"'{label}' seems to name series, whose rows would be mixed. Give {flags}")
 
 
 def _total_in(survey: Survey, name: str) -> int | None:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,7 @@ def test_examples_run(page, command, capsys):
     data.groupby("unique_id").tail(14).to_csv("new_rows.csv", index=False)
     data[["unique_id", "ds", "price"]].to_csv("prices.csv", index=False)
     Path("events.csv").write_text("name,date\nsale,2020-03-02\nsale,2020-10-30\n")
+    shutil.copytree(ROOT / "examples", "examples")
     names = {}
     for example in examples(page):
         if isinstance(example, str) and (module := re.match(r"# (\w+\.py)\n", example)):

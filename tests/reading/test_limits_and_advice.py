@@ -96,6 +96,11 @@ ADVICE = {
         r"--time year --time n --date-format [\w+]+",
         ("week", list(range(104))),
     ),
+    "serials under our own name": (
+        lines("ds,y", lambda i: f"{45_300 + i},{i}"),
+        r"--date-format excel",
+        ("day", COUNT),
+    ),
     "unknown times": (
         lines("date,y", lambda i: f"day the {i}th,{i}"),
         r"--time none",

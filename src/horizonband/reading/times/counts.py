@@ -12,8 +12,13 @@ class Counts(Form):
     names = ("count",)
 
     def find(self, text: pd.Series, notes: list[str]) -> Spelling | None:
-        if not (_numbers(text) % 1 == 0).all():
+        if not ((values := _numbers(text)) % 1 == 0).all():
             return None
+        if ((values > 36_000) & (values < 55_000)).all():
+            notes.append(
+                f"'{text.name}' is taken to count steps. If {text.iloc[0]} is a spreadsheet's "
+                "date, give --date-format excel."
+            )
         return (
             Spelling("count")
             if text.str.replace(r"-?\d+$", "", regex=True).nunique() == 1

@@ -1,4 +1,4 @@
-"""CPU time of whole processes: `auto`, the release before it, and statsforecast's AutoETS."""
+"""CPU time of whole processes: `auto`, and statsforecast's AutoETS."""
 
 import argparse
 import os
@@ -9,12 +9,10 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from tasks import LEAGUE, load
-
 from horizonband.data.synthetic import ordinary
 from horizonband.data.tables import tidy, write_csv
 
-ROOT, RELEASE = Path(__file__).parents[1].resolve(), "cb8933a"
+ROOT = Path(__file__).parents[1].resolve()
 PEER = ROOT / ".venv-peers/bin/python"
 ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
 ETS_FORECAST = """
@@ -29,11 +27,10 @@ forecast.to_csv("ets.csv")
 ETS_PLOT = 'model.plot(data, forecast, level=[90], max_insample_length=70).savefig("ets.png")'
 
 
-def cpu_seconds(*command: object, released: bool = False) -> float:
-    path = {"PYTHONPATH": str(Path("released/src").resolve())} if released else {}
+def cpu_seconds(*command: object) -> float:
     with Path("log").open("w") as log:
         process = subprocess.Popen(
-            [*map(str, command)], env=os.environ | ONE_THREAD | path, stdout=log, stderr=log
+            [*map(str, command)], env=os.environ | ONE_THREAD, stdout=log, stderr=log
         )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -41,8 +38,8 @@ def cpu_seconds(*command: object, released: bool = False) -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def ours(arguments: str, released: bool = False) -> float:
-    return cpu_seconds(sys.executable, "-m", "horizonband", *arguments.split(), released=released)
+def ours(arguments: str) -> float:
+    return cpu_seconds(sys.executable, "-m", "horizonband", *arguments.split())
 
 
 def show(label: str, now: float, other: str, theirs: float) -> None:
@@ -55,61 +52,46 @@ def forecast() -> None:
     rounds = [
         (
             ours(command),
-            ours(command, released=True),
             cpu_seconds(PEER, "-c", ETS_FORECAST + ETS_PLOT),
             ours(f"{command} --no-plot"),
             cpu_seconds(PEER, "-c", ETS_FORECAST),
         )
         for _ in range(3)
     ]
-    now, before, ets, bare, bare_ets = map(median, zip(*rounds, strict=True))
-    show("forecast of one daily series, with its plot", now, RELEASE, before)
-    show("", now, "AutoETS", ets)
+    now, ets, bare, bare_ets = map(median, zip(*rounds, strict=True))
+    show("forecast of one daily series, with its plot", now, "AutoETS", ets)
     show("  without a plot on either side", bare, "AutoETS", bare_ets)
 
 
-def backtest() -> None:
-    data = tidy(load(LEAGUE["nn5"]).series)
-    write_csv(data, "nn5.csv")
-    data.assign(ds=data.groupby("unique_id").cumcount()).to_parquet("nn5.parquet")
-    command = "backtest nn5.csv --horizon 30 --test-size 390 --level 90"
-    both = f"{command} --level 80"
-    show("backtest of NN5 at two levels", ours(both), RELEASE, ours(both, released=True))
-    peer = (PEER, ROOT / "benchmarks/peers.py", "AutoETS", "nn5.parquet", "out.parquet", 30, 390, 7)
-    show("  at one level", ours(command), "AutoETS", cpu_seconds(*peer))
-
-
-def _update(series: int, days: int, released: bool) -> float:
+def _update(series: int, days: int) -> float:
     table = tidy([ordinary("seasonal", seed, days + 1) for seed in range(series)])
     last = table["ds"] == table["ds"].max()
     write_csv(table[~last], "past.csv")
     write_csv(table[last], "new.csv")
     for folder in ("fitted", "state"):
         shutil.rmtree(folder, ignore_errors=True)
-    ours("forecast past.csv --horizon 14 --state fitted", released)
+    ours("forecast past.csv --horizon 14 --state fitted")
     times = []
     for _ in range(3):
         shutil.rmtree("state", ignore_errors=True)
         shutil.copytree("fitted", "state")
-        times.append(ours("forecast new.csv --state state", released))
+        times.append(ours("forecast new.csv --state state"))
     return median(times)
 
 
 def update() -> None:
-    now, before = (_update(500, 1095, released) for released in (False, True))
-    show("a day's update of 500 series of three years", now, RELEASE, before)
+    print(f"a day's update of 500 series of three years: {_update(500, 1095):.1f} s")
 
 
 def history() -> None:
-    long, short = (_update(100, days, False) for days in (10_950, 1095))
+    long, short = (_update(100, days) for days in (10_950, 1095))
     show("a day's update of 100 series of thirty years", long, "three", short)
 
 
 def reading() -> None:
     write_csv(tidy([ordinary("seasonal", seed, 1000) for seed in range(1000)]), "million.csv")
     command = (sys.executable, "-c", "import horizonband; horizonband.read('million.csv')")
-    now, before = (cpu_seconds(*command, released=released) for released in (False, True))
-    show("reading a million rows", now, RELEASE, before)
+    print(f"reading a million rows: {cpu_seconds(*command):.1f} s")
 
 
 def state() -> None:
@@ -120,18 +102,13 @@ def state() -> None:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (forecast, backtest, update, history, reading, state)}
+    sections = {f.__name__: f for f in (forecast, update, history, reading, state)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=list(sections))
     names = parser.parse_args().sections
-    os.environ["HORIZONBAND_DATA"] = str(Path(os.environ.get("HORIZONBAND_DATA", ".")).resolve())
     with TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        archive = ["git", "-C", ROOT, "archive", "--prefix=released/", RELEASE, "src"]
-        subprocess.run(["tar", "x"], input=subprocess.check_output(archive), check=True)
-        subprocess.run(
-            [sys.executable, "-m", "compileall", "-q", "released", ROOT / "src"], check=True
-        )
+        subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "src"], check=True)
         for name in names:
             sections[name]()
 

@@ -1,1 +1,1 @@
-"""The default forecaster: a local baseline, one network for the whole panel, plain experts."""
+"""The default forecaster: a local baseline, two networks and plain experts, combined."""

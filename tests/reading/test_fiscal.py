@@ -77,3 +77,8 @@ def test_a_53rd_week_that_came_sooner_is_refused_and_not_moved():
     model = hb.IntervalForecaster(1, "seasonal_naive").fit(sales[:-1])
     with pytest.raises(hb.InputError, match=r"2024-02-04 .* is off the grid"):
         model.update(sales[-1:])
+
+
+def test_the_last_friday_of_each_month_is_monthly():
+    table = hb.read(pd.Series(1.0, pd.date_range("2020", periods=40, freq="LWOM-FRI")))
+    assert table["ds"].tolist() == pd.date_range("2020", periods=40, freq="MS").tolist()

@@ -83,23 +83,17 @@ def read_forecasts(
 
 def _with_our_keys(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     """The columns of the series, the time, the cutoff and the outcome, under the names in KEYS."""
-
-    def named(wanted: tuple[str, ...], flag: str, usual: str) -> list[str]:
-        found = [name for name in wanted if name in table] or names.called(
-            table, map(names.plain, wanted or [usual])
-        )
-        if wanted not in ((), ("none",)) and (
-            len(found) != len(wanted) or (flag != "id" and found[1:])
-        ):
-            raise InputError(f"--{flag} needs one of the columns {listing(table, 15)}")
-        return found if wanted else found[:1]
-
-    ours = {"ds": named(options.time, "time", "ds"), "y": named(options.target, "target", "y")}
-    ours["cutoff"] = named((), "", "cutoff")
-    texts = [name for name in table if column_kind(table[name], options.na) == "text"]
-    ids = named(options.id, "id", "unique_id") or names.called(
-        texts * (not options.id), names.LABEL
-    )
+    ours = {
+        "ds": _named(table, options.time, "time") or names.called(table, ["ds"]),
+        "y": _named(table, options.target, "target") or names.called(table, ["y"]),
+        "cutoff": names.called(table, ["cutoff"]),
+    }
+    if options.time[1:] or options.target[1:]:
+        raise InputError("a table of past forecasts has one column of times, and one of outcomes")
+    ids = _named(table, options.id, "id")
+    if not options.id:
+        texts = [name for name in table if column_kind(table[name], options.na) == "text"]
+        ids = names.called(table, ["uniqueid"])[:1] or names.called(texts, names.LABEL)
     keys = {key: table[found[0]] for key, found in ours.items() if found}
     if ids:
         first, *rest = (written(table[name]).str.strip() for name in ids)
@@ -108,13 +102,21 @@ def _with_our_keys(table: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     return table.drop(columns=used).assign(**keys)
 
 
+def _named(table: pd.DataFrame, wanted: tuple[str, ...], flag: str) -> list[str]:
+    present = {name.casefold(): name for name in table} | {name: name for name in table}
+    keys = [name if name in present else name.casefold() for name in wanted if name != "none"]
+    if unknown := [name for name in keys if name not in present]:
+        raise InputError(f"no column '{unknown[0]}' for --{flag}; there are {listing(table, 15)}")
+    return [present[name] for name in keys]
+
+
 def has_cutoffs(data: Any) -> bool:
     with naming(data):
         cells = open_cells(data, ReadOptions(), [])
     if not isinstance(cells, CellGrid):
         return False
-    names = cells.grid.columns if cells.named else cells.grid.head(50).to_numpy().ravel()
-    return any(str(name).lower() == "cutoff" for name in names)
+    top = cells.grid.columns if cells.named else cells.grid.head(50).to_numpy().ravel()
+    return bool(names.called(map(str, top), ["cutoff"]))
 
 
 def _numbers(

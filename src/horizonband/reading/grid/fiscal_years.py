@@ -31,9 +31,8 @@ def find_fiscal(days: np.ndarray) -> Fiscal | None:
     periods = fitting[0].period_of(days)
     if not fitting[0].has_extra_week(periods[:-1] + fitting[0].by_end).any():
         return fitting[0]
-    return next(
-        (one for one in fitting if one.by_end == fitting[0].by_end and _is_common(one)), fitting[0]
-    )
+    common = [one for one in fitting if one.by_end == fitting[0].by_end and _is_common(one)]
+    return (common or fitting)[0]
 
 
 def _candidates(starts: np.ndarray, by_end: bool) -> list[Fiscal]:

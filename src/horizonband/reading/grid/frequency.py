@@ -136,7 +136,8 @@ def infer(times: np.ndarray, same_series: np.ndarray, dated: bool = True) -> Fre
         unit = max(fits, key=fits.__getitem__)
         if fits[unit] >= 0.9:
             return Frequency(unit, _step(months))
-        if same_day >= 0.5 or (np.ptp(days) and (days % 7).any()):
+        on_a_weekday = len(days) > 3 and np.isin(days, (28, 35)).all()  # such as the last Friday
+        if same_day >= 0.5 or (np.ptp(days) and ((days % 7).any() or on_a_weekday)):
             return Frequency("month", _step(months))
     if 9 < np.median(days) < 18 and len(set(days)) > 1:
         for unit in MONTH_PARTS:

@@ -69,7 +69,7 @@ situations: install
 planning: install .venv-peers/installed
 	$(BIN)/python benchmarks/planning.py
 
-league: install .venv-peers/installed
+league: .venv/pretrained .venv-peers/installed
 	$(BIN)/python benchmarks/league.py
 
 leaderboard: install

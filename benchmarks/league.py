@@ -25,6 +25,9 @@ from horizonband.study.digests import code_digest
 
 HERE, OUT = Path(__file__).parent, Path("results/league")
 PEERS = ["AutoETS", "SeasonalNaive", "MSTL", "LightGBM", "MAPIE-EnbPI"]
+# A peer too, though it is run through our command.
+CHRONOS = "--forecaster chronos:amazon/chronos-2 --calibrator none --set past_origins=1"
+ALL_PEERS = ["Chronos-2", *PEERS]
 ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
 
 
@@ -60,7 +63,8 @@ def run(method: str, panel: Panel, task: Task, folder: Path) -> tuple[pd.DataFra
         seconds = cpu_seconds(command)
         return pd.read_parquet(files[1]), seconds
     write_csv(data, folder / "data.csv")
-    flags = ["--method", method, "--horizon", horizon, "--test-size", test, "--jobs", 1]
+    flags = CHRONOS.split() if method == "Chronos-2" else ["--method", method]
+    flags += ["--horizon", horizon, "--test-size", test, "--jobs", 1]
     command = [sys.executable, "-m", "horizonband", "backtest", folder / "data.csv", *flags]
     seconds = cpu_seconds([*command, "--out", folder])
     rows = read_csv(folder / "intervals.csv")
@@ -72,7 +76,10 @@ def entry(name: str, task: Task, panel: Panel, method: str) -> dict:
     if method in PEERS:
         code = (HERE / "peers.py").read_text() + (HERE / "peers-requirements.txt").read_text()
     else:
-        forecaster = method_settings(method).can.forecaster.partition(":")[0]
+        own = {"forecaster": CHRONOS.split()[1]} if method == "Chronos-2" else {}
+        forecaster = method_settings("auto" if own else method, own).can.forecaster.partition(":")[
+            0
+        ]
         code = code_digest(
             "horizonband.evaluation.backtest", "horizonband.methods.catalog", forecaster
         )
@@ -103,7 +110,7 @@ def entry(name: str, task: Task, panel: Panel, method: str) -> dict:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--methods", nargs="+", default=["auto", "aenbmimocqr", *PEERS])
+    parser.add_argument("--methods", nargs="+", default=["auto", "aenbmimocqr", *ALL_PEERS])
     parser.add_argument("--tasks", nargs="+", default=[*LEAGUE, *FURTHER])
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
@@ -112,7 +119,7 @@ def main() -> None:
     entries = [(name, tasks[name], panels[name], m) for name in tasks for m in arguments.methods]
     with ThreadPoolExecutor(arguments.jobs) as pool:
         table = pd.DataFrame(pool.map(lambda one: entry(*one), entries))
-    best = table[table["method"].isin(PEERS)].groupby("task")["winkler"].min()
+    best = table[table["method"].isin(ALL_PEERS)].groupby("task")["winkler"].min()
     table["over_best_peer"] = table["winkler"] / table["task"].map(best)
     write_csv(table.round(4), OUT / "league.csv")
     print(table.round(3).to_string(index=False))

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -33,5 +34,7 @@ def test_the_wheel_works_outside_the_checkout_without_snakemake(tmp_path):
             capture_output=True,
             text=True,
         )
-        said = [line for line in run.stderr.splitlines() if "% done" not in line]
+        said = [
+            line for line in run.stderr.splitlines() if not re.search("% done|^Compiling", line)
+        ]
         assert (run.returncode, said) == (0, [])

@@ -31,14 +31,13 @@ def use(path: Path) -> None:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         start = time.perf_counter()
-        page.goto(path.as_uri())
+        page.goto(path.as_uri(), wait_until="commit")
         page.wait_for_selector("#plot .legend")
         opened = time.perf_counter()
+        print(f"Open, with its chart, in {opened - start:.1f} s")
         page.fill("#search", f"item {SERIES - 1}")
         page.wait_for_selector(f"#name:has-text('item {SERIES - 1}')")
-        print(
-            f"Open in {opened - start:.1f} s; a search takes {time.perf_counter() - opened:.1f} s"
-        )
+        print(f"A search takes {time.perf_counter() - opened:.1f} s")
         print(page.inner_text("h2"), page.inner_text("#left-out"), sep="\n")
 
 

@@ -40,10 +40,11 @@ def shown_table(page, selector):
 def readout(page, share):
     """The time and the labelled numbers that the pointer gets at that share of the width."""
     page.locator("#plot").scroll_into_view_if_needed()
-    box = page.locator("#plot .nsewdrag").bounding_box()
+    box = page.locator("#plot .nsewdrag, #plot .area").bounding_box()
     page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
-    page.wait_for_selector("#plot .hovertext")
-    time, *lines = page.locator("#plot .hovertext tspan.line").all_text_contents()
+    shown = page.locator("#plot .hovertext tspan.line, #plot .readout div")
+    shown.first.wait_for()
+    time, *lines = shown.all_text_contents()
     return time, {label: float(value) for label, value in (line.split(": ") for line in lines)}
 
 

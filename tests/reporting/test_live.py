@@ -51,7 +51,6 @@ def test_the_morning_after_an_outlier(command, tmp_path):
         days = shown_table(page, "#days").set_index("Day")
         assert days["Next"].to_dict() == {"the last day of the month": "2023-10-31"}
         assert "outliers" in page.text_content("#plot .legend")
-        assert page.evaluate("document.getElementById('plot').layout.dragmode") is False
         everything = downloaded(page, "#download-all").sort_values("unique_id", kind="stable")
         expected = now.sort_values("unique_id", kind="stable", ignore_index=True)
         pd.testing.assert_frame_equal(everything.reset_index(drop=True), expected)

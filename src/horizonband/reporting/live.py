@@ -23,7 +23,7 @@ from horizonband.reporting.style import palette
 from horizonband.reporting.terms import TOTALS, common, past_totals
 
 # Series get their forecasts until the first size is reached, and their details until the second.
-FORECAST_BYTES, ALL_BYTES = 13_000_000, 15_000_000
+FORECAST_BYTES, ALL_BYTES = 16_000_000, 18_000_000
 LONGEST_SHOWN, MOST_LISTED = 400, 200
 FORECAST = ["ds", "cutoff", "step", "point", "lower", "upper", "value"]
 

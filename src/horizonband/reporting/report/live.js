@@ -30,9 +30,8 @@ function drawSeries(history, past, ahead, level, format) {
     trace(ahead, "point", { name: "forecast", mode: "lines+markers", line: { color }, marker: { size: 6 } }),
     ...missTraces(earlier),
     ...markTraces(shown.filter((row) => row.outlier), "outliers", { color: "#0072B2", symbol: "circle-open", size: 12 }),
-    readoutTrace([...known.map((row) => byTime.get(row.ds) ?? row), ...ahead], level, format),
   ];
-  draw("plot", traces, { ...READOUT, yaxis: { automargin: true, title: { text: data.totals } } });
+  sketch("plot", traces, readoutTrace([...known.map((row) => byTime.get(row.ds) ?? row), ...ahead], level, format), data.totals);
 }
 
 function showSeries({ series, level }) {
@@ -54,4 +53,6 @@ function showSeries({ series, level }) {
 const bandsOf = (series) => Object.entries(series.ahead).map(([level, table]) => [series.name, data.method, level, table]);
 offerDownload("download-all", "forecast.csv", () => csvOf(data.series.flatMap(bandsOf)));
 offerDownload("download", "series.csv", () => csvOf(bandsOf(chosen().series)));
-byId("whole-history").addEventListener("change", followChoice(showSeries));
+const showAgain = followChoice(showSeries);
+byId("whole-history").addEventListener("change", showAgain);
+addEventListener("resize", showAgain);

@@ -1,19 +1,5 @@
-// Names of series reach the page only as text nodes, never through Plotly.
+// The lines, bands and marks of one series' chart, in the form that Plotly takes.
 const INK = "#222";
-
-// Only a mouse zooms, so that a finger can scroll past a chart.
-function draw(id, traces, layout, zoom = false) {
-  const usual = {
-    margin: { l: 45, r: 8, t: 8, b: 30 },
-    font: { family: "system-ui, sans-serif", color: INK },
-    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "normal" },
-    hoverlabel: { bgcolor: "#fff", bordercolor: INK, font: { color: INK }, align: "left" },
-    xaxis: { automargin: true },
-    yaxis: { automargin: true },
-    dragmode: zoom && matchMedia("(pointer: fine)").matches ? "zoom" : false,
-  };
-  Plotly.react(id, traces, { ...usual, ...layout }, { responsive: true, displayModeBar: false });
-}
 
 function trace(rows, name, style) {
   const y = rows.map((row) => (Number.isFinite(row[name]) ? row[name] : null));
@@ -55,5 +41,3 @@ function readoutTrace(rows, level, format) {
   const text = rows.map((row) => [`<b>${timeOf(row.ds)}</b>`, ...lines(row)].join("<br>"));
   return trace(places, "at", { text, hoverinfo: "text", mode: "lines", line: { width: 0 }, showlegend: false });
 }
-
-const READOUT = { hovermode: "x", hoverdistance: -1, showlegend: true };

@@ -58,7 +58,7 @@ def run(request: Request, outputs: Outputs) -> None:
             model, asked = stored, _checked_settings(request, stored)
             _check_explains(request, model)
             panel = _merged(request, model)
-            outputs.check_series(panel)
+            outputs.check_series(panel, asked)
             changed = model.use_events(asked.events) | (panel is not model.panel)
             with progress_shown("Updating"):
                 model.update(panel, request.jobs)
@@ -66,7 +66,7 @@ def run(request: Request, outputs: Outputs) -> None:
         else:
             model, changed = _plan(request, stored), True
             _check_explains(request, model)
-            outputs.check_series(model.panel)
+            outputs.check_series(model.panel, model.settings)
             asked, future = model.settings, _future(request, model)
             model.check_future(future)
             with progress_shown("Fitting"):

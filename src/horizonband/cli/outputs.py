@@ -7,12 +7,13 @@ import pandas as pd
 
 from horizonband.cli.console import check_outputs, plot_beside
 from horizonband.data.archive import is_stream
-from horizonband.data.outputs import check_table_name, write_table
+from horizonband.data.outputs import check_room, check_table_name, write_table
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, listing
 from horizonband.methods import explanation
 from horizonband.methods.model import Model
 from horizonband.methods.own_ids import with_own_ids
+from horizonband.methods.settings import Settings
 
 
 class Outputs(NamedTuple):
@@ -33,8 +34,12 @@ class Outputs(NamedTuple):
         pictures = [self._picture_of(self.out), self._picture_of(self.explain)]
         check_outputs([*tables.values(), self._effects(), *pictures], inputs)
 
-    def check_series(self, panel: Panel) -> None:
-        names = [one.name for one in panel.targets()]
+    def check_series(self, panel: Panel, settings: Settings) -> None:
+        names, asked = (
+            [one.name for one in panel.targets()],
+            settings.probabilities or settings.levels,
+        )
+        check_room(self.out, len(names) * len(asked) * len(settings.promise.steps))
         if unknown := [name for name in self.plotted if name not in names]:
             raise InputError(f"--plot-series: there is no {listing(unknown)}, but {listing(names)}")
 

@@ -20,6 +20,11 @@ def check_table_name(path: Path, flag: str = "--out") -> None:
         raise InputError(f"{flag} cannot write {path.name}. End it in .csv, .parquet or .xlsx")
 
 
+def check_room(path: Path, rows: int) -> None:
+    if path.suffix.lower() == ".xlsx" and rows > MOST_ROWS:
+        raise InputError(f"a sheet holds {MOST_ROWS:,} rows, not {rows:,}. Write .csv or .parquet")
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
     if path.suffix.lower() == ".parquet":
         with replacing(path) as scratch:
@@ -36,10 +41,7 @@ def _write_workbook(table: pd.DataFrame, path: Path) -> None:
         from xlsxwriter import Workbook
         from xlsxwriter.exceptions import FileCreateError
 
-    if len(table) > MOST_ROWS:
-        raise InputError(
-            f"a sheet holds {MOST_ROWS:,} rows, not {len(table):,}. Write .csv or .parquet"
-        )
+    check_room(path, len(table))
     with_clock = has_clock(table)
     columns = [_cells(table[name], with_clock) for name in table]
     dates = "yyyy-mm-dd hh:mm:ss" if with_clock else "yyyy-mm-dd"

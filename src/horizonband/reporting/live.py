@@ -11,7 +11,7 @@ import pandas as pd
 
 from horizonband.data.panel import Block, Series
 from horizonband.data.tables import with_iso_times
-from horizonband.errors import HorizonbandWarning, InputError
+from horizonband.errors import HorizonbandWarning, InputError, SetupError
 from horizonband.forecasters.auto.findings import next_dates
 from horizonband.methods import explanation, state
 from horizonband.methods.model import Model
@@ -93,6 +93,8 @@ def _forecast(model: Model, plan: dict[str, Block]) -> tuple[pd.DataFrame, str]:
             return model.predict(plan), ""
         except InputError as error:
             advice = "Run `horizonband forecast` on this state, and then make this page again."
+            if isinstance(error, SetupError):
+                advice = "This page cannot be given it, so see the file that `forecast` wrote."
             return pd.DataFrame(columns=["unique_id", "ds", "level", "point"]), f"{error}. {advice}"
 
 

@@ -182,7 +182,7 @@ def test_a_stored_state_takes_a_longer_table_of_events(command):
         pd.DataFrame({"name": "sale", "date": days[:count]}).to_csv("events.csv", index=False)
         flags = ("--horizon", 3, "--state", "model", "--events", "events.csv")
         status, _, err = command("forecast", "sales.csv", *flags)
-        assert status == 0 and "sale +" in err
+        assert status == 0 and ("sale +" in err) == (count == 3)  # it is said once
         assert pd.read_csv("forecast.csv")["point"][2] == pytest.approx(expected, rel=0.08)
     assert on(IntervalForecaster.load("model"), "2024-09-03")["point"] > 180
 

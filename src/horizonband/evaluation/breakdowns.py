@@ -13,7 +13,7 @@ class Breakdowns:
 
     def __init__(self, kind: TableKind, scales: dict[str, float], points: PointErrors) -> None:
         self.kind, self.scales, self.points = kind, scales, points
-        self.sums: dict[str, list[pd.DataFrame]] = {"step": [], "fifth": []}
+        self.sums: dict[str, pd.DataFrame] = {}
 
     def add(self, rows: pd.DataFrame) -> None:
         keys, scale = [rows["method"], rows[self.kind.asked]], rows["unique_id"].map(self.scales)
@@ -31,28 +31,34 @@ class Breakdowns:
                 )
             )
             share = (groups.rank() - 0.5) / groups.transform("count")
-            self._add(values, [*keys, (np.floor(5 * share) + 1).astype("Int64").rename("fifth")])
+            fifth = (np.floor(5 * share) + 1).astype("Int64").rename("fifth")
+            self._add(values, [*keys, fifth], rows["unique_id"])
         errors = self.points.of(rows)
         errors[rows["unique_id"].isin(self.points.sums)] = np.nan
-        self._add(pd.concat([values, errors], axis=1), [*keys, rows["step"]])
+        self._add(pd.concat([values, errors], axis=1), [*keys, rows["step"]], rows["unique_id"])
 
     def by_step(self) -> pd.DataFrame:
         return with_ratios(self._means("step").drop(columns="n_points"))
 
     def by_width(self) -> pd.DataFrame:
         """For each fifth of every series' intervals, from the narrowest. A quantile has none."""
-        if not self.sums["fifth"]:
+        if "fifth" not in self.sums:
             return pd.DataFrame(columns=["method", self.kind.asked, "fifth"])
         table = self._means("fifth")
         order = table.groupby(["method", self.kind.asked], sort=False).ngroup()
         return table.iloc[np.lexsort([table["fifth"].to_numpy(int), order])]
 
-    def _add(self, values: pd.DataFrame, keys: list[pd.Series]) -> None:
-        groups = values.groupby(keys, sort=False)
-        self.sums[keys[-1].name].append(
-            pd.concat({"sum": groups.sum(), "n": groups.count()}, axis=1)
-        )
+    def _add(self, values: pd.DataFrame, keys: list[pd.Series], names: pd.Series) -> None:
+        """Series are added one after another, so that no digit depends on the size of the parts."""
+        groups, kind = values.groupby([*keys, names], sort=False), keys[-1].name
+        new = pd.concat({"sum": groups.sum(), "n": groups.count()}, axis=1).droplevel(-1)
+        rows = pd.concat([self.sums.get(kind), new])
+        codes, index = rows.index.factorize()
+        sums = np.zeros((len(index), rows.shape[1]))
+        np.add.at(sums, codes, rows.to_numpy(float))
+        self.sums[kind] = pd.DataFrame(sums, index.set_names(new.index.names), rows.columns)
 
     def _means(self, key: str) -> pd.DataFrame:
-        sums = pd.concat(self.sums[key]).groupby(level=[0, 1, 2], sort=False).sum()
-        return (sums["sum"] / sums["n"]).assign(n_points=sums["n"].iloc[:, 0]).reset_index()
+        sums = self.sums[key]
+        count = sums["n"].iloc[:, 0].astype(int)
+        return (sums["sum"] / sums["n"]).assign(n_points=count).reset_index()

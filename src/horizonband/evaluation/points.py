@@ -15,7 +15,7 @@ from horizonband.data.table_kinds import table_kind
 from horizonband.evaluation.metrics import overlapping, place_of, seasonal_error, width
 from horizonband.evaluation.seeds import over_seeds
 from horizonband.evaluation.uncertainty import FEWEST_SERIES, bootstrap
-from horizonband.forecasters.naive import SeasonalNaive
+from horizonband.forecasters.naive import repeated
 from horizonband.parts.protocols import History
 
 COLUMNS = ["mae", "wape", "mase", "bias", "relative_bias", "gain", "naive_mae", "mean_abs_y"]
@@ -118,9 +118,8 @@ class PointErrors:
             codes, own = pd.factorize(cutoffs[at])
             tested = np.arange(len(one) - self.test_size, len(one))
             origins = tested[one.calendar.labels(tested - 1).get_indexer(own)]
-            season = History(name, one.y[: tested[0]], calendar=one.calendar).season
-            pasts = [History(name, one.y[:end], given_seasons=(season,)) for end in origins]
-            points = SeasonalNaive().predict(pasts, horizon, np.array([0.5]))
+            season = History(name, one.y[: origins.min()], calendar=one.calendar).season
+            points = np.array([repeated(one.y[:end], season, horizon) for end in origins])
             # A total has an outcome only if its missing values are closed times, which add nothing.
             totals = (points * ~np.isnan(paths(one.y, origins, horizon))).cumsum(axis=1)
             naive[at] = np.where(is_total[at], totals[codes, steps[at]], points[codes, steps[at]])

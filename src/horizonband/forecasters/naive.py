@@ -16,22 +16,21 @@ class Naive:
 
     def predict(self, histories: list[History], horizon: int, quantiles: np.ndarray) -> np.ndarray:
         """(histories, steps)."""
-        return np.array(
-            [np.resize(_last_cycle(h.y, self.season_of(h)), horizon) for h in histories]
-        )
+        return np.array([repeated(one.y, self.season_of(one), horizon) for one in histories])
 
 
 class SeasonalNaive(Naive):
     """The last known value at the same place in the cycle. Before a whole cycle, the last value."""
 
     def season_of(self, history: History) -> int:
-        return history.season if history.season <= len(history.y) else 1
+        return history.season
 
 
-def _last_cycle(y: np.ndarray, season: int) -> np.ndarray:
+def repeated(y: np.ndarray, season: int, horizon: int) -> np.ndarray:
+    season = season if season <= len(y) else 1
     cycle = y[-season:].copy()
     for phase in np.flatnonzero(np.isnan(cycle)):
         alike = y[len(y) - season + phase :: -season]
         known = alike[~np.isnan(alike)]
         cycle[phase] = known[0] if len(known) else y[~np.isnan(y)][-1]
-    return cycle
+    return np.resize(cycle, horizon)

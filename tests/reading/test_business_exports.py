@@ -15,7 +15,7 @@ def is_true(series, case):
         if series.calendar.dated:
             labels = series.calendar.labels(np.arange(len(series))).tz_localize(None)
             found, values = pd.Series(series.y, labels).dropna(), values.dropna()
-            if found.index.equals(values.index) and np.allclose(found, values):
+            if list(found.index) == list(values.index) and np.allclose(found, values):
                 return True
         elif np.array_equal(series.y, values):
             return True

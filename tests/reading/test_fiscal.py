@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pandas.tseries.offsets import FY5253
+from pandas.tseries.offsets import FY5253, LastWeekOfMonth
 
 import horizonband as hb
 
@@ -80,5 +80,7 @@ def test_a_53rd_week_that_came_sooner_is_refused_and_not_moved():
 
 
 def test_the_last_friday_of_each_month_is_monthly():
-    table = hb.read(pd.Series(1.0, pd.date_range("2020", periods=40, freq="LWOM-FRI")))
+    table = hb.read(
+        pd.Series(1.0, pd.date_range("2020", periods=40, freq=LastWeekOfMonth(weekday=4)))
+    )
     assert table["ds"].tolist() == pd.date_range("2020", periods=40, freq="MS").tolist()

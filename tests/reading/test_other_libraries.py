@@ -50,6 +50,8 @@ def test_calibrate_takes_a_median_for_the_point_and_one_name_in_two_forms(past):
 @pytest.mark.parametrize("zone", ["-05:00", "+05:30", "dateutil/America/New_York"])
 @pytest.mark.parametrize("freq", ["D", "h"])
 def test_a_zone_without_a_name_keeps_its_instants(zone, freq):
+    if zone.startswith("dateutil") and pd.__version__ < "3":
+        pytest.skip("this pandas cannot make times in the zones of today's dateutil")
     times = pd.date_range("2024-02-25", periods=30, freq=freq, tz=zone)
     assert hb.read(pd.Series(1.0, times))["ds"].tolist() == times.tolist()
 

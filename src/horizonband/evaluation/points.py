@@ -112,7 +112,7 @@ class PointErrors:
 
     def _naive(self, rows: pd.DataFrame) -> np.ndarray:
         naive, steps = np.full(len(rows), np.nan), rows["step"].to_numpy() - 1
-        is_total, cutoffs = rows["method"].isin(self.totals).to_numpy(), rows["cutoff"].array
+        is_total, cutoffs = rows["method"].isin(self.totals).to_numpy(), pd.Index(rows["cutoff"])
         for name, at in rows.groupby("unique_id").indices.items():
             one, horizon = self.series[name], int(steps[at].max()) + 1
             codes, own = pd.factorize(cutoffs[at])

@@ -151,7 +151,10 @@ def others() -> None:
         **{"naive-lo-90": rows["naive"] - 1, "naive-hi-90": rows["naive"] + 1}
     )
     for table in (peer("statsforecast", data), peer("mlforecast", data), narrow):
-        print(calibrate_table(table, [90], [], ReadOptions())[1].round(3).to_string(index=False))
+        summary = calibrate_table(
+            table, [], ReadOptions(), {"levels": [90], "calibrator": "adaptive"}
+        )[1]
+        print(summary.round(3).to_string(index=False))
 
 
 if __name__ == "__main__":

@@ -136,3 +136,14 @@ def test_a_download_says_its_size_and_then_why_it_failed(monkeypatch):
     monkeypatch.setattr("huggingface_hub.get_hf_file_metadata", lambda url: facts)
     with pytest.warns(match="478 MB"), pytest.raises(InputError, match="could not be downloaded"):
         IntervalForecaster(7, pretrained="nobody/nothing").fit(sales())
+
+
+def test_a_few_past_errors_do_not_replace_the_models_own_band():
+    data = pd.DataFrame(np.random.default_rng(0).normal(50, 5, (48, 80))).add_prefix("s")
+    ours, raw = (
+        IntervalForecaster(4, level=80, forecaster="chronos:amazon/chronos-bolt-tiny", calibrator=c)
+        .backtest(data, 8)
+        .summary.iloc[0]
+        for c in ("adaptive", "none")
+    )
+    assert ours["winkler"] < 1.03 * raw["winkler"] and 0.76 < ours["picp"] < 0.86

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from horizonband.data.panel import Block
+from horizonband.data.panel import Block, Series
 from horizonband.data.table_kinds import table_kind
 from horizonband.errors import HorizonbandWarning, warn
-from horizonband.methods.intervals import warn_of_infinite_bounds
+from horizonband.methods.intervals import in_order, warn_of_infinite_bounds
 from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
 
@@ -27,7 +27,7 @@ def forecast_at(
     table = model.predict(future)
     if asked_for(asked) == asked_for(model.settings):
         return table
-    if (found := _taken_from(table, asked)) is not None:
+    if (found := _taken_from(table, asked, model.panel.series)) is not None:
         return found
     warn(
         f"The model was fitted with {asked_for(model.settings)}, so its history was gone through "
@@ -41,7 +41,7 @@ def forecast_at(
     return table
 
 
-def _taken_from(table: pd.DataFrame, asked: Settings) -> pd.DataFrame | None:
+def _taken_from(table: pd.DataFrame, asked: Settings, series: list[Series]) -> pd.DataFrame | None:
     """Two quantiles make an interval. A bound of an interval makes no promise on its own."""
     column = table_kind(table).asked
     if bool(asked.probabilities) == (column == "quantile"):
@@ -57,9 +57,7 @@ def _taken_from(table: pd.DataFrame, asked: Settings) -> pd.DataFrame | None:
             return None
         bounds = {"level": level, "lower": lower["value"], "upper": upper["value"].to_numpy()}
         parts.append(lower.rename(columns={column: "level"}).drop(columns="value").assign(**bounds))
-    found = pd.concat(parts)
-    order = pd.Index(table["unique_id"].unique()).get_indexer(found["unique_id"])
-    return found.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)
+    return in_order(parts, series)
 
 
 def _lived_again(model: Model, asked: Settings, jobs: int | None) -> Model:

@@ -18,11 +18,12 @@ def with_own_ids(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     layout, groups = stored_layout(panel), panel.source.get("groups", {})
     rows = {one.name: _own(one, layout, groups) for one in panel.series if not one.members}
     columns = list(dict.fromkeys(name for row in rows.values() for name in row))
+    grouping = {*layout.id, *layout.summed_columns}
     for one in [one for one in panel.series if one.members]:
         rows[one.name] = {
             column: value
             for column, value in rows[one.members[0]].items()
-            if f"/{column}={value}/" in f"/{one.name}/" or column not in _grouping(layout)
+            if f"/{column}={value}/" in f"/{one.name}/" or column not in grouping
         }
     ids = pd.DataFrame(list(rows.values()), list(rows), columns, dtype="string")
     whole = ids.columns.intersection(panel.source.get("whole_columns", []))
@@ -32,11 +33,6 @@ def with_own_ids(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     ids = ids.rename(columns={name: f"{name}_id" for name in [*table.columns, "is_sum"]})
     ids["is_sum"] = ids.index.isin([one.name for one in panel.series if one.members])
     return pd.concat([ids.loc[table["unique_id"]].set_axis(table.index), table], axis=1)
-
-
-def _grouping(layout: Layout) -> list[str]:
-    summed = [name for by in layout.sum_by for name in layout.columns_to_sum_by(by)]
-    return list(dict.fromkeys([*layout.id, *summed]))
 
 
 def _own(series: Series, layout: Layout, groups: Groups) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """How a file is laid out: plain data, which the finder makes and a state stores."""
 
 import shlex
+from collections.abc import Iterable
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -11,6 +12,11 @@ HEADER = "[header]"  # the column that a header of times becomes when its table 
 TITLE = "[table]"  # the column of the titles of stacked tables
 TOTAL = "total"  # in place of a column to sum by
 MOST_TARGETS_SHOWN = 20
+
+
+def flags_for(option: str, values: Iterable[str]) -> str:
+    """A repeatable flag with each of its values, as a shell takes them."""
+    return " ".join(f"--{option} {shlex.quote(value)}" for value in values)
 
 
 class Layout(BaseModel):
@@ -71,6 +77,10 @@ class Layout(BaseModel):
     @property
     def categorical(self) -> tuple[int, ...]:
         return tuple(at for at, name in enumerate(self.exog) if name in self.categories)
+
+    @property
+    def summed_columns(self) -> list[str]:
+        return [name for by in self.sum_by for name in self.columns_to_sum_by(by)]
 
     def columns_to_sum_by(self, by: str) -> list[str]:
         return [by] if by in self.columns else [] if by == TOTAL else by.split("+")

@@ -79,7 +79,7 @@ def read_groups(cells: CellGrid, layout: Layout, observed: list[Observed]) -> Gr
 
     The same goes for the id columns, if a slash in one hides where they were joined.
     """
-    columns = [name for by in layout.sum_by for name in layout.columns_to_sum_by(by)]
+    columns = layout.summed_columns
     if any((one.group or one.name).count("/") >= len(layout.id) > 1 for one in observed):
         columns += layout.id
     wanted = {name.casefold(): name for name in columns}

@@ -1,7 +1,6 @@
 """Whether the rows of a table can be counted as steps, where its times cannot be read."""
 
 import re
-import shlex
 from itertools import pairwise
 
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from horizonband.errors import InputError
 from horizonband.reading.finder.kinds import TOTAL_LABEL
 from horizonband.reading.finder.survey import Survey
+from horizonband.reading.layout import flags_for
 
 MOST_LOOKED_AT = 2_000  # distinct cells
 
@@ -35,7 +35,7 @@ def check_rows_are_steps(
                 f"row {row} is a total, which would count as a step. Remove the totals"
             )
     if time and not survey.options.id and (label := _separating(survey, time, others, ids)):
-        flags = " ".join(f"--id {shlex.quote(one)}" for one in [*ids, label])
+        flags = flags_for("id", [*ids, label])
         raise InputError(f"'{label}' seems to name series, whose rows would be mixed. Give {flags}")
 
 

@@ -12,7 +12,7 @@ from horizonband.reading.finder.kinds import kind_of, sample_of
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_column import MOST_TRIED, is_in_order
 from horizonband.reading.finder.time_parts import TimeColumns, part_by_range
-from horizonband.reading.layout import HEADER
+from horizonband.reading.layout import HEADER, flags_for
 from horizonband.reading.times import months
 
 _OFTEN_NO_TIME = {"tag", "data", "index", "an", "ar", "ay", "t", "q"}
@@ -54,9 +54,9 @@ def check_no_part_is_lost(
             or survey.count([*rest, name]) < 1.5 * survey.count(rest)
         ):
             continue
-        as_id = " ".join(f"--id {shlex.quote(one)}" for one in dict.fromkeys([*ids, name]))
+        as_id = flags_for("id", dict.fromkeys([*ids, name]))
         if part := part_by_range(survey, name, time.level):
-            as_time = " ".join(f"--time {shlex.quote(one)}" for one in [*own, name])
+            as_time = flags_for("time", [*own, name])
             date_format = "+".join([time.formats[0] or "written", *time.formats[1:], part])
             raise InputError(
                 f"'{name}' may count the {part.replace('-', ' ')}s, or name series. Give {as_time} "
@@ -102,8 +102,7 @@ def _could_be_time(survey: Survey, name: str, is_id: bool) -> bool:
     if is_id or survey.runs(name) < len(survey.table) / 2:
         return bool(np.mean([kind_of(cell) == "date" for cell in cells]) > 0.3)
     words = [months.fold(re.split(r"[\W\d]+", cell.strip("0123456789 .-/"))[0]) for cell in cells]
-    english = f" {months.ENGLISH} {months.ENGLISH_DAYS}"
-    by_words = np.mean([len(word) > 2 and f" {word}" in english for word in words])
+    by_words = np.mean([months.is_english(word) for word in words])
     return bool(max(by_words, np.mean([bool(_DATE_LIKE.search(cell)) for cell in cells])) > 0.5)
 
 

@@ -1,13 +1,11 @@
 """Find the columns that tell series apart."""
 
-import shlex
-
 import numpy as np
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
 from horizonband.reading.finder.survey import Survey
-from horizonband.reading.layout import TITLE
+from horizonband.reading.layout import TITLE, flags_for
 
 FEWEST_TIMES = 2.5  # of the average series. With fewer, the ids are those of orders or receipts
 SPARSE = 0.15  # share of the times at which the average series has a row
@@ -77,7 +75,7 @@ def _check_not_single_sales(
     named = [name for name in chosen if name in called] or chosen[:1]
     filled = survey.count(chosen, moments) / (survey.count(chosen) * (moments.max() + 1))
     if len(chosen) - len(named) > 1 and filled < SPARSE and not survey.settled:
-        few, all_of = (" ".join(f"--id {shlex.quote(n)}" for n in one) for one in (named, chosen))
+        few, all_of = flags_for("id", named), flags_for("id", chosen)
         raise InputError(
             f"the rows look like single sales: a series for each {listing(chosen)} would have few "
             f"values. Give {few} --duplicates sum, or {all_of} --duplicates sum"

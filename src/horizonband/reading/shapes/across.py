@@ -138,9 +138,8 @@ def _are_months(columns: list[str], pattern: str) -> bool:
 
 def _form_of(name: str) -> str:
     """With # for each number, month and weekday."""
-    english = f" {months.ENGLISH} {months.ENGLISH_DAYS}"
     words = re.findall(r"\d+|[^\W\d_]+", re.sub(r" \(\d+\)$", "", name.lower()))
-    return " ".join("#" if w.isdigit() or (w[2:] and f" {w}" in english) else w for w in words)
+    return " ".join("#" if w.isdigit() or months.is_english(w) else w for w in words)
 
 
 def _families(columns: list[str]) -> list[list[str]]:

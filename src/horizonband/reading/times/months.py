@@ -63,6 +63,11 @@ def find_language(words: set[str]) -> str | None:
     return fitting[0] if fitting else None
 
 
+def is_english(word: str) -> bool:
+    """Whether it is an English month or weekday, or three or more of its first letters."""
+    return len(word) > 2 and f" {word}" in f" {ENGLISH} {ENGLISH_DAYS}"
+
+
 def is_weekday(word: str) -> bool:
     if len(word) > 1 and f" {word}" in f" {ENGLISH_DAYS}":
         return True

@@ -37,12 +37,14 @@ class Notebook:
 
         ``troubles`` are by kind and then by series. They are entered, and left for others to say.
         """
-        known, ends = {entry.key: entry.since for entry in self.entries}, _ends(series)
+        known = {entry.key: entry.since for entry in self.entries}
+        latest = max(series, key=lambda one: one.calendar.clock() + len(one))
+        by_name = {one.name: one for one in series} | {"": latest}
         self.entries, new, skipped = [], Findings.none(), troubles["skipped"]
 
         def is_new(name: str, kind: str, subject: str, note: str) -> bool:
             since = known.get((name, kind, subject))
-            self.entries.append(Entry(name, kind, subject, note, since or ends.get(name, "")))
+            self.entries.append(Entry(name, kind, subject, note, since or _end(by_name.get(name))))
             return since is None
 
         for kind, causes in troubles.items():
@@ -62,7 +64,5 @@ class Notebook:
         return pd.DataFrame(self.entries, columns=Entry._fields, dtype=str).drop(columns="subject")
 
 
-def _ends(series: list[Series]) -> dict[str, str]:
-    ends = {one.name: one.calendar.label(len(one) - 1) for one in series}
-    latest = max(series, key=lambda one: one.calendar.clock() + len(one))
-    return ends | {"": ends[latest.name]}
+def _end(series: Series | None) -> str:
+    return "" if series is None else series.calendar.label(len(series) - 1)

@@ -17,6 +17,7 @@ from horizonband.reading.cells.limits import check_area
 SEPARATORS = "\t;|,"  # a comma last: it is also a decimal mark
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _COMMENT = re.compile(r"#(?![A-Z-]{0,4}\d)")
+_QUOTED = re.compile(r'(?<![^\t;|,])"[^"]*"(?![^\t;|,])')
 _ONE_NUMBER = re.compile(r"\s*([-+]?[\d.]+(,\d+)?)?\s*")
 
 
@@ -103,6 +104,12 @@ def _split(line: str, separator: str) -> list[str]:
         return []
 
 
+def _usual_split(separator: str, lines: list[str]) -> tuple[int, int]:
+    """The most lines that this separator splits into the same number of cells, and that number."""
+    widths = Counter(len(_split(_QUOTED.sub("x", line.strip(" ")), separator)) for line in lines)
+    return max(((count, width) for width, count in widths.items() if width > 1), default=(0, 0))
+
+
 def _find_separator(lines: list[str], decimal: str | None) -> str:
     lines = [line[:100_000] for line in lines if line.strip() and not _COMMENT.match(line)]
     if len(lines) > 1 and all(_ONE_NUMBER.fullmatch(line) for line in lines[1:]):
@@ -113,15 +120,16 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
                 f"'{lines[0]}' may be one number or two", "Give --decimal , or --separator ,"
             )
 
-    def agreement(separator: str, lines: list[str]) -> int:
-        widths = Counter(len(_split(line.strip(" "), separator)) for line in lines)
-        return max((count for width, count in widths.items() if width > 1), default=0)
-
     # Titles and notes are prose, which has commas and spaces of its own.
     data = [line for line in lines if len(re.findall(r"\d", line[:200])) > 0.15 * len(line[:200])]
     data = data if len(data) > 2 else lines
-    counts = {separator: agreement(separator, data) for separator in SEPARATORS}
-    best = next(one for one in SEPARATORS if counts[one] >= 0.8 * max(counts.values()))
+    counts = {separator: _usual_split(separator, data)[0] for separator in SEPARATORS}
+    best, *rivals = (one for one in SEPARATORS if counts[one] >= 0.8 * max(counts.values()))
+    for rival in rivals:
+        # A mark within names, as in BZN|DK1, gives fewer columns and does not split the header.
+        ours, theirs = _usual_split(best, lines), _usual_split(rival, lines)
+        if theirs[0] > ours[0] and theirs[1] > ours[1]:
+            best = rival
     if counts[best] > len(data) / 4:
         return best
     spaced = sum(bool(re.search(r"\S\s+\S", line)) for line in data)

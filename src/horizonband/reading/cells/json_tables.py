@@ -12,6 +12,7 @@ from horizonband.reading.cells.limits import check_area
 from horizonband.reading.cells.workbooks import as_text
 
 Record = dict[str, Any]
+_NET_DATE = re.compile(r"/Date\((-?\d{1,12}|[1-8]\d{12})(?:([-+][01]\d)([0-5]\d))?\)/")
 
 
 def is_json(text: str) -> bool:
@@ -33,13 +34,24 @@ def read_json(text: str, member: str | None) -> tuple[pd.DataFrame, str | None]:
     records = tables[path]
     names = list(dict.fromkeys(name for record in records for name in record))
     check_area(len(records), len(names), sum(map(len, records)))
-    columns = {name: [as_text(record.get(name)).strip() for record in records] for name in names}
+    columns = {name: [_cell(record.get(name)) for record in records] for name in names}
     try:
         table = pd.DataFrame(columns, index=range(1, len(records) + 1), dtype="string[pyarrow]")
         "".join(names).encode()
     except UnicodeError:
         raise InputError("the JSON holds half of a character pair") from None
     return table, path if len(tables) > 1 else None
+
+
+def _cell(value: Any) -> str:
+    """OData and .NET write a time as /Date(1709510400000)/, perhaps with its offset."""
+    text = as_text(value).strip()
+    if not (found := text.startswith("/Date(") and _NET_DATE.fullmatch(text)):
+        return text
+    time = pd.Timestamp(int(found[1]), unit="ms")
+    return (
+        time.tz_localize("UTC").tz_convert(found[2] + ":" + found[3]) if found[2] else time
+    ).isoformat()
 
 
 def _parse(text: str) -> Any:
@@ -111,10 +123,13 @@ def _in_list(items: list[Any], path: str) -> Iterator[tuple[str, list[Record]]]:
 
 def _in_object(node: Record, path: str) -> Iterator[tuple[str, list[Record]]]:
     lists = {key: value for key, value in node.items() if isinstance(value, list) and value}
-    names = next((lists[key] for key in ("columns", "column_names") if key in lists), None)
-    if names and "data" in lists and all(isinstance(row, list) for row in lists["data"]):
+    names = next(
+        (lists[key] for key in ("columns", "column_names", "labels") if key in lists), None
+    )
+    body = lists.get("data") or lists.get("rows")
+    if names and body and all(isinstance(row, list) for row in body):
         labels = [name.get("name") if isinstance(name, dict) else name for name in names]
-        records = _under(labels, lists["data"])
+        records = _under(labels, body)
         for record, label in zip(records, lists.get("index", []), strict=False):
             record["index"] = label
         yield path, records
@@ -139,10 +154,24 @@ def _records(item: Record) -> list[Record]:
     own = _flat(item)
     if not any(isinstance(value, list) for value in item.values()):
         return [own]
+    if not own and (cells := _by_place(item)):
+        return [cells]
     inner = max((records for _, records in _in_object(item, "inner")), key=len, default=[])
     if len(inner) < 3:
         return [own]
     return [{key: own[key] for key in own if key not in inner[0]} | record for record in inner]
+
+
+def _by_place(item: Record) -> Record:
+    """A row that is only lists of cells such as {"value": 3}, whose names stand elsewhere."""
+    cells = {
+        f"{key} {place}": cell
+        for key, row in item.items()
+        for place, cell in enumerate(row if isinstance(row, list) else [], 1)
+    }
+    if not all(isinstance(cell, dict) and len(cell) == 1 for cell in cells.values()):
+        return {}
+    return {name: value for name, cell in cells.items() for value in _flat(cell).values()}
 
 
 def _flat(value: Any, name: str = "") -> Record:

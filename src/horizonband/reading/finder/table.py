@@ -14,6 +14,7 @@ from horizonband.reading.finder.body import find_body
 from horizonband.reading.finder.header import distinct_names, find_header, is_unnamed, name_columns
 from horizonband.reading.finder.kinds import kind_of
 from horizonband.reading.finder.profile import MOST_ROWS, Profile
+from horizonband.reading.finder.records import check_not_a_remnant, check_one_record_type
 from horizonband.reading.layout import Layout
 
 
@@ -36,7 +37,7 @@ def find_table(
     below = rows.loc[max(low or 0, max(header or (0,)) + 1) : high]
     if below.empty and (header or options.rows):
         raise NoRows("the file has no rows of data")
-    _check_one_record_type(below)
+    check_one_record_type(below)
     profile = Profile(below, options.na)
     if not header and (profile.used.empty or (profile.numeric.empty and profile.anchor is None)):
         if len(rows) == 1 and rows.shape[1] > 1:
@@ -44,6 +45,8 @@ def find_table(
         raise InputError("no column holds numbers. If cells were not told apart, use --separator")
     if header is None:
         header = find_header(rows.loc[:high], profile, low)
+        if header and not options.rows:
+            check_not_a_remnant(rows, header, profile)
     if header:
         below = below.loc[header[-1] + 1 :]
     elif not low and options.header != ("none",):
@@ -112,26 +115,6 @@ def _names(
     kept = (filled | (named != "")) & ~data.columns.isin(beyond)
     named[kept] = distinct_names(named[kept])
     return named.tolist()
-
-
-def _check_one_record_type(rows: pd.DataFrame) -> None:
-    """Meter and bank files start each row with a code, which says what its other cells mean."""
-    rows = rows.iloc[:MOST_ROWS]
-    codes = rows.iloc[:, 0]
-    counts = codes.value_counts()
-    if not codes.str.fullmatch("[A-Z0-9]{1,4}").all() or not 1 < len(counts) < 13:
-        return
-    if len(rows) < 3 * len(counts) or not any(cell.isdigit() for cell in rows.iloc[0]):
-        return  # the codes are names, or stand under a header
-    reach = (
-        (rows != "").astype(int).iloc[:, ::-1].cummax(axis=1).sum(axis=1).groupby(codes).median()
-    )
-    is_framed = len(counts) < 4 and (counts.iloc[1:] == 1).all()  # by a header and a trailer
-    if reach.max() >= 1.5 * reach.min() and not is_framed:
-        raise InputError(
-            f"the rows are records of several types ({', '.join(reach.index)}), and not one table. "
-            "Export the values as a table with a column of times"
-        )
 
 
 def _check_aligned(data: pd.DataFrame) -> None:

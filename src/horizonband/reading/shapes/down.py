@@ -6,6 +6,7 @@ from horizonband.errors import InputError
 from horizonband.reading.finder.columns import find_targets
 from horizonband.reading.finder.guards import check_no_part_is_lost, check_no_time_is_lost
 from horizonband.reading.finder.ids import find_ids
+from horizonband.reading.finder.signs import check_no_sign_is_lost
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_parts import TimeColumns
 from horizonband.reading.layout import Layout
@@ -29,6 +30,7 @@ class Down(Shape):
             free = others if survey.of_kind(others, "number") else free
         free = [name for name in free if name not in {*ids, *survey.grouping}]
         targets = find_targets(survey, free, ids, bool(time)) if needs_target else survey.target
+        check_no_sign_is_lost(survey, ids, targets)
         return layout.changed(
             **(time.fields() if time else {}),
             id=tuple(ids),

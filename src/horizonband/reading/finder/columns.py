@@ -7,7 +7,7 @@ import pandas as pd
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
-from horizonband.reading.finder.header import is_unnamed
+from horizonband.reading.finder.bookkeeping import adds_up, describes_rows
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_column import MOST_TRIED
 from horizonband.reading.layout import TITLE, Layout
@@ -15,12 +15,6 @@ from horizonband.reading.values.categories import as_categories
 from horizonband.reading.values.numbers import FLAGS, Digits, digits_of, text_columns
 
 MOST_CATEGORIES = 10_000
-_ROW_NUMBERS = ("rownames", "row", "index", "record", "no", "nr", "x", "")
-_NUMBER = ("number", "num", "nummer", "numero", "account", "konto", "gegenkonto", "serial")
-_CALENDAR = (*names.TIME, *names.HOUR, "weekday")
-LONG_NUMBER = 1e6  # from which a whole number that never changes names something
-# Of years, spreadsheet serials, packed months, packed days and Unix times.
-_DATE_RANGES = ((1600, 2200), (2e4, 6e4), (1.9e5, 2.2e5), (1.9e7, 2.2e7), (9e8, np.inf))
 
 
 def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -> list[str]:
@@ -28,7 +22,7 @@ def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -
         return called[:1]
     numeric = survey.of_kind(free, "number")
     numeric = [name for name in numeric if names.plain(name) not in names.ID] or numeric
-    aside = {name for name in numeric[:MOST_TRIED] if _describes_rows(survey, name, ids, dated)}
+    aside = {name for name in numeric[:MOST_TRIED] if describes_rows(survey, name, ids, dated)}
     numeric = [name for name in numeric if name not in aside] or numeric
     if twice := [
         name for name in numeric if f"{name} (2)" in survey.kinds and f"{name} (2)" in numeric
@@ -39,33 +33,11 @@ def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -
         )
     if set(ids) - {TITLE} and len(numeric) > 1:
         raise InputError(f"the columns {listing(numeric)} all hold numbers. Choose with --target")
+    if survey.options.duplicates == "sum":
+        numeric = [name for name in numeric if adds_up(survey, name)] or numeric
     if not numeric and len(free) != 1:
         raise InputError("no column of numbers is left to forecast. Name one with --target")
     return numeric or free
-
-
-def _describes_rows(survey: Survey, name: str, ids: list[str], dated: bool) -> bool:
-    """A code, a place, a row number or the time again: numbers that nobody forecasts."""
-    values, is_whole = survey.numbers(name), survey.is_whole(name)
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    is_named = names.is_code(name) or names.mentions(name, (*names.PLACE, *names.LABEL, *_NUMBER))
-    is_serial = is_whole and low == high >= LONG_NUMBER
-    if (ids or is_named or is_serial) and (
-        survey.count([*ids, name]) == survey.count(ids) <= len(survey.table) / 3
-    ):
-        return True
-    if not dated:
-        return False
-    if "date" in names.words(name) and any(a <= low <= high <= b for a, b in _DATE_RANGES):
-        return True
-    if not is_whole or len(values) < 4:
-        return False
-    steps = np.diff(values)
-    steps *= 1 if (steps == 1).sum() >= (steps == -1).sum() else -1
-    if names.plain(name) in _ROW_NUMBERS or names.is_code(name) or names.mentions(name, _CALENDAR):
-        return bool(low > 9e8 or (np.isin(steps, (0, 1)).mean() > 0.7 and -1 not in steps))
-    is_year = is_unnamed(name) and set(steps) == {0, 1} and 1600 < low < 2200
-    return is_year or ((low, high) == (1, 12) and {1, -11} <= set(steps) <= {0, 1, -11})
 
 
 def without_damaged(layout: Layout, table: pd.DataFrame, notes: list[str]) -> Layout:

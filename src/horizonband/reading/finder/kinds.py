@@ -18,10 +18,12 @@ from horizonband.reading.values.numbers import FLAGGED_MISSING, MISSING, NUMBER,
 
 NUMBERS, TIMES = ("number", "marked"), ("date", "clock")
 _DOTTED_DATE = r"\d\d?\.\d\d?\.\d+|\d{4}\.\d\d?\.\d+"
+# With a leading zero, or in groups that are no thousands, as accounts and telephones have.
+_CODE = r"0\d\d+|\+?(?=.*(\d{4} \d|\d \d{4}))[\d ]{9,}"
 SAMPLE = 24
 COMMENT = r"#(?!\d|\S*\d$|N/A|NV|DIV|VALUE|REF|NUM)"  # but not an order's number, or an error
 _TOTAL = r"(grand |sub-?)?totals?|gesamt(ergebnis|summe)?|insgesamt|summe|totale|totaal"
-TOTAL_LABEL = re.compile(rf"({_TOTAL}|sum|average|mean)\b.*|.+\s({_TOTAL}|ergebnis)", re.I)
+TOTAL_LABEL = re.compile(rf"({_TOTAL}|sums?|averages?|mean)\b.*|.+\s({_TOTAL}|ergebnis)", re.I)
 
 
 @lru_cache(maxsize=2**14)
@@ -82,7 +84,7 @@ def column_kind(column: pd.Series, na: tuple[str, ...]) -> str:
     if not (sample := sample_of(column, na)):
         return "empty"
     most = 0.75 * len(sample)
-    count = Counter("text" if re.fullmatch(r"0\d\d+", c) else kind_of(c, na) for c in sample)
+    count = Counter("text" if re.fullmatch(_CODE, c) else kind_of(c, na) for c in sample)
     if count["clock"] or names.mentions(str(column.name), names.CLOCK):
         hours = [clock_seconds(cell) for cell in sample]
         by_name = names.plain(str(column.name)) in names.CLOCK and len(set(hours)) > 1

@@ -108,7 +108,9 @@ def _in_numbers(survey: Survey, free: list[str]) -> str | None:
     if len(survey.of_kind(list(survey.kinds), "number")) < 2:
         numeric = survey.of_kind(numeric, "text")
     exact = names.called(numeric, names.TIME)
-    for name in dict.fromkeys([*exact, *numeric[:MOST_TRIED]]):
+    tried = dict.fromkeys([*exact, *numeric[:MOST_TRIED]])
+    # A column that never changes, such as an interval of 3600, is the time only if no other is.
+    for name in sorted(tried, key=lambda name: name in exact and len(survey.cells(name)) == 1):
         values = survey.numbers(name)
         mentioned = name in exact or names.mentions(name, names.TIME)
         if np.isnan(values).mean() > 0.1 or not (is_in_order(values) or name in exact):

@@ -36,6 +36,7 @@ TIME = (*DATE, "time", *COUNT, *PERIOD, *CALENDAR)
 
 ID = _each("uniqueid seriesid seriesname itemid series id sku item product")
 LABEL = (*ID, "productid", "store", "storeid", "shop", "name", "sensor", "meter", "station")
+ARTICLE = ("item", "product", "sku", "article", "artikel")
 PLACE = ("lat", "latitude", "lon", "long", "lng", "longitude", "elevation")
 TARGET = ("y", "target", "value", "obsvalue")
 VALUE = ("wert", "valeur", "valor", "valore", "waarde")  # in a long table

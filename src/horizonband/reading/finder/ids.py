@@ -17,7 +17,11 @@ def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare:
         return survey.id
     called = names.called(free, names.LABEL)
     if called and names.plain(called[0]) == "uniqueid":
-        return called[:1]
+        # A log gives that name to the number of each call or event.
+        is_log = moments is not None and moments.max() > 7
+        if not is_log or len(survey.cells(called[0])) < len(survey.table):
+            return called[:1]
+        called = called[1:]
     numeric = survey.of_kind(free, "number")
     called = [n for n in called if n not in numeric or len(numeric) > spare or names.is_code(n)]
     labels = [name for name in called if _repeats(survey, name)][:1]
@@ -48,6 +52,7 @@ def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare:
     distinct = survey.count(candidates, moments)
     if distinct == times:  # the repeated times are duplicates within one series
         return labels
+    articles = [name for name in candidates if names.mentions(name, names.ARTICLE)]
     # The fewest columns that separate the rows as well as all of them do.
     last_first = candidates[::-1]
     for name in sorted(last_first, key=lambda name: not (survey.cells(name) == "").any()):
@@ -60,7 +65,7 @@ def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare:
     lone = [name for name in survey.of_kind(labels, "text") if len(survey.cells(name)) == 1]
     chosen = [name for name in survey.kinds if name in candidates + lone]
     if survey.options.duplicates == "error":
-        _check_not_single_sales(survey, chosen, called, moments)
+        _check_not_single_sales(survey, chosen, called, articles, moments)
     else:
         survey.notes.append(
             f"There is a series for each {listing(chosen)}; --id none makes one of all."
@@ -69,12 +74,17 @@ def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare:
 
 
 def _check_not_single_sales(
-    survey: Survey, chosen: list[str], called: list[str], moments: np.ndarray
+    survey: Survey, chosen: list[str], called: list[str], articles: list[str], moments: np.ndarray
 ) -> None:
-    """A till also says who sold and how it was paid, which would scatter each item's sales."""
-    named = [name for name in chosen if name in called] or chosen[:1]
-    filled = survey.count(chosen, moments) / (survey.count(chosen) * (moments.max() + 1))
-    if len(chosen) - len(named) > 1 and filled < SPARSE and not survey.settled:
+    """A till also says who bought and how they paid, which would scatter each article's sales."""
+    series = survey.count(chosen)
+    if survey.settled or survey.count(chosen, moments) >= SPARSE * series * (moments.max() + 1):
+        return
+    scattered = [name for name in articles if survey.count([*chosen, name]) > series]
+    if set(chosen) & {*called, *articles}:
+        scattered = []
+    named = [name for name in chosen if name in called] or scattered[:1] or chosen[:1]
+    if scattered or len(chosen) - len(named) > 1:
         few, all_of = flags_for("id", named), flags_for("id", chosen)
         raise InputError(
             f"the rows look like single sales: a series for each {listing(chosen)} would have few "

@@ -17,7 +17,11 @@ from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.grids import find_grid
 from horizonband.reading.finder.table import find_table
-from horizonband.reading.grid.checks import check_duplicates
+from horizonband.reading.grid.checks import (
+    RowsToGather,
+    check_duplicates,
+    check_rows_are_not_counted,
+)
 from horizonband.reading.grid.derive import as_observed, derive
 from horizonband.reading.grid.observe import observe
 from horizonband.reading.grid.opening import describe_open_times, find_open_times
@@ -124,12 +128,18 @@ def _read_table(
     if not len(rows.ids):
         raise InputError("there are no values to forecast")
     layout = find_grid(rows, layout, options, notes)
-    ids = observe(rows, layout, {}, notes)
-    del rows
-    if not options.allow_gap:
-        check_for_strays(ids)
-    check_size(ids, {})
-    check_duplicates(ids, layout, notes)
+    try:
+        ids = observe(rows, layout, {}, notes)
+        del rows
+        if not options.allow_gap:
+            check_for_strays(ids)
+        check_size(ids, {})
+        check_rows_are_not_counted(ids, layout)
+        check_duplicates(ids, layout, notes)
+    except RowsToGather as error:
+        if len(layout.target) > 1 and layout.unused and not options.target:
+            raise error.with_targets(layout.target) from None
+        raise
     if not layout.gathered and not all(one.on_grid for one in ids):
         layout = layout.changed(freq=None)  # --freq would also move the periods' starts
     if layout.grid[0] == "second" and layout.gaps != "zero" and not layout.own_grids:

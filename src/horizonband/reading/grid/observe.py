@@ -9,6 +9,7 @@ from horizonband.data.calendar import DAY, MONTHLY, WITHIN_DAY, Calendar, ticks
 from horizonband.data.fiscal import fiscal
 from horizonband.data.observed import Observed
 from horizonband.errors import InputError, Note
+from horizonband.reading.grid.checks import RowsToGather
 from horizonband.reading.grid.frequency import Frequency, anchor_of, few_on_weekends, is_anchored
 from horizonband.reading.grid.placing import positions_of, refuse_row
 from horizonband.reading.grid.zoning import in_zone
@@ -164,7 +165,7 @@ def _check_on_grid(one: Observed, is_later: bool) -> None:
     span = (count[-1] - count[0]) // calendar.step
     is_sparse = calendar.unit in WITHIN_DAY and not is_later and len(count) < SPARSEST * span
     if is_sparse and np.diff(count).max() // calendar.step < span / 2:  # else one time is mistyped
-        raise InputError("the times have no regular frequency. Give --freq, and --duplicates")
+        raise RowsToGather("the times have no regular frequency", "--freq, and --duplicates")
 
 
 def _count_moved(one: Observed) -> int:

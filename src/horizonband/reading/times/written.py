@@ -143,5 +143,6 @@ def _check_one_spelling(text: pd.Series, times: np.ndarray) -> None:
         one, other = (text.iloc[int(flags.argmax())] for flags in (year_last, year_first))
         raise InputError(
             f"the dates in '{text.name}' have two spellings, '{one}' and '{other}', and are out "
-            "of order. A spreadsheet may have turned some of them: export the file again"
+            "of order. A spreadsheet may have turned some of them: export the file again. If "
+            "one stands in a title, give --header"
         )

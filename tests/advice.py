@@ -19,7 +19,10 @@ def ways_in(message, answers):
         for flag, value in re.findall(rf"--([a-z-]+)(?: (?!--)({_VALUE}))?", run[0]):
             is_open = not value or value in _PROSE or (value in ".," and flag != "decimal")
             flags.append(f"--{flag} {answers.get(flag) if is_open else value}")
-        if not any(flag.endswith(" None") for flag in flags):
+        # Of two orders for an ambiguous date, the user knows which is right.
+        orders = {flag.split()[1] for flag in flags if flag.startswith("--date-format")}
+        is_wrong = "date-format" in answers and orders - {answers["date-format"]}
+        if not is_wrong and not any(flag.endswith(" None") for flag in flags):
             ways.append(" ".join(flags))
     return ways
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from advice import outcomes, ways_in
-from business import CASES, lines
+from business import CASES
+from business.forms import DAYS, SALES, A, B, lines
 
 from horizonband import InputError, read
 
@@ -68,3 +69,62 @@ def test_the_guards_also_run_after_flags_that_were_not_advised(tmp_path, name, r
     (path := tmp_path / "export.csv").write_text(lines(CASES[name].content))
     with pytest.raises(InputError, match=cause):
         read(path, **reading)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"SE": A, "NO": sorted(B)},
+        {"sales_CA": A, "sales_ID": B},
+        {"Full price": A, "Half price": B},
+        {"north": range(28), "south": B},
+        {"gdp": [21 * 10**12 + value * 10**8 for value in A], "rate": B},
+    ],
+    ids=["countries", "states", "tickets", "a straight line", "large sums"],
+)
+def test_measures_that_look_like_bookkeeping_are_kept(columns):
+    table = pd.DataFrame({"date": DAYS} | {name: list(one)[:28] for name, one in columns.items()})
+    for reading in ({}, {"duplicates": "sum"}):
+        assert set(read(table, **reading)["unique_id"]) == set(columns)
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+def test_a_sum_that_was_not_advised_leaves_out_prices_and_references():
+    sales = SALES[["time", "units"]].assign(
+        **{"Unit price (EUR)": SALES["units"] % 3 + 0.5, "Check #": np.arange(168) % 6 + 1}
+    )
+    found = read(sales, freq="D", duplicates="sum")
+    assert set(found["unique_id"]) == {"units"} and found["y"].sum() == sales["units"].sum()
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+@pytest.mark.parametrize(
+    ("name", "sides", "is_refused"),
+    [
+        ("Soll/Haben", "SH", True),
+        ("Type", ["Debit", "Credit"], True),
+        ("Day type", "SH", False),
+    ],
+)
+def test_amounts_without_their_sign_are_refused_unless_the_user_insists(name, sides, is_refused):
+    table = pd.DataFrame({"date": DAYS, name: [*sides] * 14, "amount": A[:28]})
+    if is_refused:
+        with pytest.raises(InputError, match="has no sign"):
+            read(table)
+    assert read(table, **{"id": "none"} if is_refused else {})["y"].tolist() == A[:28]
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+@pytest.mark.parametrize("name", ["BZN|DK1", "red;blue", '"a|b|c|d|e"', '"a;b;c;d;e"'])
+def test_a_mark_within_names_is_no_separator(tmp_path, name):
+    rows = (f"{day:%F},{name},{value}" for day, value in zip(DAYS, A, strict=False))
+    (path := tmp_path / "export.csv").write_text(lines("date,area,load", rows))
+    assert read(path)["y"].tolist() == A[:28]
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+def test_a_time_of_dot_net_keeps_its_local_day(tmp_path):
+    midnights = DAYS.tz_localize("+02:00")
+    rows = [{"date": f"/Date({day.timestamp() * 1000:.0f}+0200)/", "y": 1} for day in midnights]
+    pd.DataFrame(rows).to_json(path := tmp_path / "export.json", orient="records")
+    assert [f"{day:%F}" for day in read(path)["ds"]] == [f"{day:%F}" for day in DAYS]

@@ -115,3 +115,9 @@ def test_a_carriage_return_in_a_name_starts_no_row(tmp_path):
     write_csv(pd.DataFrame({"unique_id": ["shop\r=1+2"], "y": [1.5]}), path := tmp_path / "a.csv")
     with path.open(newline="") as file:
         assert list(csv.reader(file)) == [["unique_id", "y"], ["shop\r=1+2", "1.5"]]
+
+
+def test_an_event_is_one_however_its_name_is_typed():
+    typed = ["Sale", "SALE", "sale.", "ｓａｌｅ", "Sale 1.5", "Sale 15"]
+    events = read_events([{"name": n, "date": f"2024-0{m}-01"} for m, n in enumerate(typed, 1)])
+    assert [event.name for event in events] == [*["Sale"] * 4, "Sale 1.5", "Sale 15"]

@@ -45,9 +45,8 @@ def read_events(source: Any) -> tuple[Event, ...]:
         table = _named(_from_file(Path(source)) if is_file else _from_rows(source))
         if len(table) > MOST_EVENTS:
             raise InputError(f"it has {len(table):,} rows, and the limit is {MOST_EVENTS:,}")
-        events = {
-            _event(number, row) for number, row in _with_dates(table).to_dict("index").items()
-        }
+        rows = _with_one_spelling(_with_dates(table)).to_dict("index")
+        events = {_event(number, row) for number, row in rows.items()}
     except InputError as error:
         raise InputError(f"{source if is_file else 'events'}: {error}") from None
     return tuple(sorted(events, key=lambda event: (event.name, event.date, repr(event))))
@@ -134,6 +133,12 @@ def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
         )
     )
     return table.assign(**{n: table[n].map(days).fillna("") for n in ("date", "end") if n in table})
+
+
+def _with_one_spelling(table: pd.DataFrame) -> pd.DataFrame:
+    """'Sale', 'SALE' and 'sale.' are occurrences of one event, named as it first appears."""
+    alike = table["name"].astype(str).str.normalize("NFKC").str.casefold().str.rstrip(". ")
+    return table.assign(name=table["name"].groupby(alike.to_numpy()).transform("first"))
 
 
 def _event(number: int, row: dict[str, str]) -> Event:

@@ -18,8 +18,8 @@ def find_ids(survey: Survey, free: list[str], moments: np.ndarray | None, spare:
     called = names.called(free, names.LABEL)
     if called and names.plain(called[0]) == "uniqueid":
         # A log gives that name to the number of each call or event.
-        is_log = moments is not None and moments.max() > 7
-        if not is_log or len(survey.cells(called[0])) < len(survey.table):
+        may_be_log = moments is not None and moments.max() > 7 and not survey.future
+        if survey.settled or not may_be_log or survey.count(called[:1]) < len(survey.table):
             return called[:1]
         called = called[1:]
     numeric = survey.of_kind(free, "number")

@@ -7,7 +7,7 @@ from advice import outcomes, ways_in
 from business import CASES
 from business.forms import DAYS, SALES, A, B, lines
 
-from horizonband import InputError, read
+from horizonband import InputError, IntervalForecaster, read
 
 
 def is_true(series, case):
@@ -128,3 +128,17 @@ def test_a_time_of_dot_net_keeps_its_local_day(tmp_path):
     rows = [{"date": f"/Date({day.timestamp() * 1000:.0f}+0200)/", "y": 1} for day in midnights]
     pd.DataFrame(rows).to_json(path := tmp_path / "export.json", orient="records")
     assert [f"{day:%F}" for day in read(path)["ds"]] == [f"{day:%F}" for day in DAYS]
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+def test_one_row_under_many_titles_is_still_a_table(tmp_path):
+    titles = [f"Remark {letter},none" for letter in "abcdefghijklmnopqrst"]
+    across = [["item", *(f"{day:%F}" for day in DAYS)], ["cap", *map(str, A[:28])]]
+    (path := tmp_path / "export.csv").write_text(lines(titles, map(",".join, across)))
+    assert read(path)["y"].tolist() == A[:28]
+
+    rows = [f"{day:%F},{value}" for day, value in zip(DAYS, A, strict=False)]
+    path.write_text(lines(titles, "day,sold\ndate,units", rows[:-1]))
+    model = IntervalForecaster(horizon=1, forecaster="naive").fit(path)
+    path.write_text(lines(titles, "day,sold\ndate,units", rows[-1:]))
+    assert model.update(path).predict()["point"].tolist() == [A[27]]

@@ -123,7 +123,7 @@ def digest(observed: list[Observed]) -> str:
 def _read_table(
     cells: CellGrid, options: ReadOptions, notes: list[str]
 ) -> tuple[Layout, list[Observed]]:
-    layout = find_columns(cells, find_table(cells, options, (), notes), options, notes)
+    layout = find_columns(cells, find_table(cells, options, None, notes), options, notes)
     rows = read_rows(cells, layout, notes)
     if not len(rows.ids):
         raise InputError("there are no values to forecast")

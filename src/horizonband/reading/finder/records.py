@@ -22,8 +22,10 @@ def check_one_record_type(rows: pd.DataFrame) -> None:
 def check_not_a_remnant(rows: pd.DataFrame, header: tuple[int, ...], profile: Profile) -> None:
     """In a file that is no table, the last few rows may happen to look like one."""
     above, below = rows.loc[: header[0] - 1], rows.loc[header[-1] + 1 :]
-    if len(above) < max(MOST_TITLES, 10 * len(below)):
+    if len(above) < MOST_TITLES or len(below) > len(above):
         return
+    if (above != "").sum().sum() < 10 * (below != "").sum().sum():
+        return  # a single row may hold a whole series
     if sum(not profile.is_comment(row) for _, row in above.iterrows()) >= MOST_TITLES:
         raise InputError(f"the first {len(above)} rows fit no table, and few follow. {_ADVICE}")
 

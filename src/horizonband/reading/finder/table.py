@@ -23,9 +23,9 @@ class NoRows(InputError):
 
 
 def find_table(
-    cells: CellGrid, options: ReadOptions, expected: Collection[str], notes: list[str]
+    cells: CellGrid, options: ReadOptions, expected: Collection[str] | None, notes: list[str]
 ) -> Layout:
-    """``expected`` are names that the header is known to have."""
+    """``expected`` are names that the header is known to have, or None for a first file."""
     grid, layout = cells.grid, Layout(**cells.opening)
     if cells.named:
         if grid.empty:
@@ -33,7 +33,7 @@ def find_table(
         return layout.changed(columns=_without_counter(distinct_names(grid.columns), grid, options))
     rows = grid[(grid != "").any(axis=1)]
     low, high = (int(end) if end else None for end in (options.rows or "-").split("-"))
-    header = _given_header(rows, options, expected)
+    header = _given_header(rows, options, expected or ())
     below = rows.loc[max(low or 0, max(header or (0,)) + 1) : high]
     if below.empty and (header or options.rows):
         raise NoRows("the file has no rows of data")
@@ -45,7 +45,7 @@ def find_table(
         raise InputError("no column holds numbers. If cells were not told apart, use --separator")
     if header is None:
         header = find_header(rows.loc[:high], profile, low)
-        if header and not options.rows:
+        if header and expected is None and not options.rows:
             check_not_a_remnant(rows, header, profile)
     if header:
         below = below.loc[header[-1] + 1 :]

@@ -142,3 +142,13 @@ def test_one_row_under_many_titles_is_still_a_table(tmp_path):
     model = IntervalForecaster(horizon=1, forecaster="naive").fit(path)
     path.write_text(lines(titles, "day,sold\ndate,units", rows[-1:]))
     assert model.update(path).predict()["point"].tolist() == [A[27]]
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+def test_accounts_that_keep_to_one_side_need_no_sign():
+    accounts = {"rent": "Expense", "wages": "Expense", "sales": "Income"}
+    table = pd.concat(
+        pd.DataFrame({"date": DAYS, "account": name, "side": side, "amount": A[:28]})
+        for name, side in accounts.items()
+    )
+    assert set(read(table)["unique_id"]) == set(accounts)

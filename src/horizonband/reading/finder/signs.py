@@ -24,8 +24,8 @@ def check_no_sign_is_lost(survey: Survey, ids: list[str], targets: list[str]) ->
     if survey.options.id or survey.settled:
         return
     for name in survey.of_kind(survey.free_besides(ids)[:MOST_TRIED], "text"):
-        if not _holds_sides(survey, name):
-            continue
+        if not _holds_sides(survey, name) or survey.count([*ids, name]) == survey.count(ids):
+            continue  # a series that keeps to one side needs no sign
         if targets and _is_unsigned_on_both(survey, targets[0], name):
             raise InputError(
                 f"'{name}' tells money in from money out ({listing(survey.cells(name))}), and "

@@ -1,5 +1,7 @@
 """No export is misread, with no flags or after any of the advice that is given."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -152,3 +154,23 @@ def test_accounts_that_keep_to_one_side_need_no_sign():
         for name, side in accounts.items()
     )
     assert set(read(table)["unique_id"]) == set(accounts)
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+def test_an_export_that_was_pasted_twice_is_not_taken_for_tickets():
+    table = pd.DataFrame({"date": DAYS, "open": 1, "units": A[:28]})
+    assert read(pd.concat([table, table]))["y"].tolist() == [1] * 28 + A[:28]
+
+
+@pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [{"values": [{"value": a} for a in A[:28]]}],
+        [{"f": [{"v": f"{d:%F}"}, {"v": "cap"}, {"v": a}]} for d, a in zip(DAYS, A, strict=False)],
+    ],
+    ids=["a series", "a row"],
+)
+def test_a_list_of_wrapped_cells(tmp_path, rows):
+    (path := tmp_path / "export.json").write_text(json.dumps({"rows": rows}))
+    assert read(path)["y"].tolist() == A[:28]

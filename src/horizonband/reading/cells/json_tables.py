@@ -164,6 +164,8 @@ def _records(item: Record) -> list[Record]:
 
 def _by_place(item: Record) -> Record:
     """A row that is only lists of cells such as {"value": 3}, whose names stand elsewhere."""
+    if len(item) == 1 and "f" not in item:  # a lone list is a series, but for BigQuery's fields
+        return {}
     cells = {
         f"{key} {place}": cell
         for key, row in item.items()

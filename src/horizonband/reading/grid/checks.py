@@ -41,10 +41,10 @@ def check_rows_are_not_counted(ids: list[Observed], layout: Layout) -> None:
     """With a row for each ticket all values are 1, and to drop repeats would lose the sales."""
     if layout.duplicates != "error" or sum(map(exact_repeats, ids)) < FEW_REPEATS:
         return
-    values = np.unique(np.concatenate([one.values[:, 0] for one in ids]))
-    if len(values) == 1 and values[0] > 0:
+    rows = np.concatenate([one.values[:, : len(layout.target)] for one in ids])
+    if (rows == rows[0]).all() and rows[0, 0] > 0:
         raise InputError(
-            f"every row has the value {values[0]:g}, and times repeat, so the rows may be single "
+            f"every row has the value {rows[0, 0]:g}, and times repeat, so the rows may be single "
             "sales. Give --duplicates sum to add them up"
         )
 

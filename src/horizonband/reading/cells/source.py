@@ -76,7 +76,8 @@ def _trimmed(grid: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for place in grid:
         cells = frames.written(grid[place]).str.strip()
-        cells = cells.str.replace(r'^[,;]+$|^="(.*)"$', r"\1", regex=True)
+        if cells.str.endswith((",", ";", '"')).any():  # much quicker than the pattern
+            cells = cells.str.replace(r'^[,;]+$|^="(.*)"$', r"\1", regex=True)
         if (cells != "").any():
             columns[place] = cells
     if not columns:

@@ -184,3 +184,13 @@ def test_of_a_wide_file_a_row_counter_is_no_series_and_an_empty_column_is_named(
     panel = read_panel(path, ReadOptions())
     assert [one.name for one in panel.series] == ["north"]
     assert list(panel.notes) == ["Unused columns: 'RECORD', 'south'."]
+
+
+@pytest.mark.parametrize(
+    ("other", "noted"), [("BREAD", True), ("bread.", True), ("ｂread", True), ("breads", False)]
+)
+def test_names_that_look_alike_stay_apart_with_a_note(other, noted):
+    table = pd.DataFrame({"date": DAYS.repeat(2), "item": ["bread", other] * 30, "y": range(60)})
+    panel = read_panel(table, ReadOptions())
+    assert {one.name: one.y.sum() for one in panel.series} == {"bread": 870, other: 900}
+    assert [f"'{other}'" in note and "'bread'" in note for note in panel.notes] == [True] * noted

@@ -16,7 +16,7 @@ from horizonband.data.tables import unescape
 from horizonband.errors import InputError, describe, kind_of, listing, warn
 from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.time_column import find_spelling
-from horizonband.reading.names import plain
+from horizonband.reading.names import folded, plain
 from horizonband.reading.times import clocks, dates
 from horizonband.reading.times.base import Spelling
 from horizonband.reading.times.read import read_times
@@ -137,7 +137,7 @@ def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
 
 def _with_one_spelling(table: pd.DataFrame) -> pd.DataFrame:
     """'Sale', 'SALE' and 'sale.' are occurrences of one event, named as it first appears."""
-    alike = table["name"].astype(str).str.normalize("NFKC").str.casefold().str.rstrip(". ")
+    alike = table["name"].map(lambda name: folded(str(name)))
     return table.assign(name=table["name"].groupby(alike.to_numpy()).transform("first"))
 
 

@@ -48,6 +48,11 @@ def plain(name: str) -> str:
     return "".join(words(name))
 
 
+def folded(name: str) -> str:
+    """A user's own name for something, whatever its case, its width or a final full stop."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(". ")
+
+
 def words(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced.casefold()))

@@ -12,7 +12,7 @@ import numpy as np
 from horizonband.data.observed import Observed
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel, Series
-from horizonband.errors import InputError
+from horizonband.errors import InputError, listing
 from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.grids import find_grid
@@ -27,6 +27,7 @@ from horizonband.reading.grid.observe import observe
 from horizonband.reading.grid.opening import describe_open_times, find_open_times
 from horizonband.reading.grid.placing import check_for_strays, check_size, place
 from horizonband.reading.layout import TOTAL, Layout
+from horizonband.reading.names import folded
 from horizonband.reading.sums import Groups, with_sums
 from horizonband.reading.table import read_groups, read_rows
 from horizonband.reading.values.codes import suspect_codes
@@ -55,7 +56,7 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
             layout, observed = read_series(cells, options)
             groups, whole = {}, []
         series = with_sums(derive(observed, layout, notes), layout, groups, notes)
-    notes += suspect_codes(series) + _emptiness(series, layout)
+    notes += suspect_codes(series) + _emptiness(series, layout) + _namesakes(observed)
     source = {
         "options": options.lasting(),
         "layout": layout.model_dump(mode="json"),
@@ -157,4 +158,18 @@ def _emptiness(series: list[Series], layout: Layout) -> list[str]:
     return [
         f"{missing:.0%} of the steps ({series[0].calendar.describe()}) have no value. If those are "
         "zeros, give --gaps zero; if the steps are too short, --freq."
+    ]
+
+
+def _namesakes(observed: list[Observed]) -> list[str]:
+    """Codes may differ by their case alone, so such series are named and never joined."""
+    spellings: dict[str, list[str]] = {}
+    for one in observed:
+        spellings.setdefault(folded(one.name), []).append(one.name)
+    alike = [name for names in spellings.values() if len(names) > 1 for name in names]
+    if not alike:
+        return []
+    return [
+        f"These names look alike, and are read as separate series: {listing(alike, 6)}. "
+        "Where they mean one series, spell them one way."
     ]

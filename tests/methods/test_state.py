@@ -8,14 +8,11 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
-from samples import BOUNDS, ROOT, sales, small, without_last
+from samples import sales, small, without_last
 
-from horizonband import HorizonbandWarning, InputError, IntervalForecaster
-from horizonband.data.archive import read_tree
+from horizonband import InputError, IntervalForecaster
 from horizonband.methods import state
-from horizonband.methods.catalog import PAPER_METHODS
 
 
 @pytest.fixture
@@ -26,36 +23,6 @@ def stored(tmp_path):
 
 def content(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != ".lock"}
-
-
-@pytest.mark.parametrize(
-    ("version", "method"),
-    [*((1, method) for method in PAPER_METHODS), (2, "aenbmimocqr")],
-)
-def test_stored_states_open_and_go_on(version, method):
-    """The files under fixtures/ stand for what users have stored. Never write them again."""
-    folder = ROOT / f"tests/fixtures/state-{version}"
-    expected = pd.read_csv(folder / "expected.csv").query("method == @method")
-    model = IntervalForecaster.load(folder / method)
-    ours = pd.concat([model.predict(), model.update(folder / "new_rows.csv").predict()])
-    np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], rtol=1e-6)
-
-
-@pytest.mark.parametrize("version", [1, 2])
-def test_an_earlier_auto_keeps_its_history_and_settings_and_is_trained_again(version, tmp_path):
-    folder = ROOT / f"tests/fixtures/state-{version}"
-    stored = read_tree(max((folder / "auto").glob("*.npz"), key=lambda path: path.stat().st_size))
-    with pytest.warns(HorizonbandWarning, match=f"format {version}.*trained again"):
-        model = IntervalForecaster.load(folder / "auto")
-    now = model.model_.state()
-    assert now["settings"].items() >= stored["settings"].items()
-    for old, new in zip(stored["panel"]["series"], now["panel"]["series"], strict=True):
-        np.testing.assert_array_equal(old["y"], new["y"])
-    model.save(tmp_path)
-    model = IntervalForecaster.load(tmp_path)
-    ours = pd.concat([model.predict(), model.update(folder / "new_rows.csv").predict()])
-    expected = pd.read_csv(folder / "expected.csv").query("method == 'auto'")
-    np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], atol=1)  # the noise's deviation
 
 
 def test_a_state_is_json_and_plain_arrays(stored):

@@ -1,0 +1,90 @@
+"""The files under fixtures/ stand for what users have stored. Never write them again."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from samples import BOUNDS, ROOT, manual_module
+
+from horizonband import HorizonbandWarning, IntervalForecaster
+from horizonband.data.archive import read_tree
+from horizonband.data.tables import tidy
+from horizonband.methods import state
+from horizonband.methods.catalog import PAPER_METHODS
+
+THIRD = ROOT / "tests/fixtures/state-3"
+# The flags that each state of format 3 needs at every call.
+FLAGS = {
+    "auto": ["--future", THIRD / "plan.csv"],
+    "own": ["--forecaster=mine:Drift", "--calibrator=mine:RecentErrors"],
+    **{name: [] for name in ("aenbmimocqr", "quantiles", "seasonal_naive", "rival")},
+    **{name: [] for name in ("cumulative", "blend")},
+}
+
+
+@pytest.mark.parametrize(
+    ("version", "method"),
+    [*((1, method) for method in PAPER_METHODS), (2, "aenbmimocqr")],
+)
+def test_stored_states_open_and_go_on(version, method):
+    folder = ROOT / f"tests/fixtures/state-{version}"
+    expected = pd.read_csv(folder / "expected.csv").query("method == @method")
+    model = IntervalForecaster.load(folder / method)
+    ours = pd.concat([model.predict(), model.update(folder / "new_rows.csv").predict()])
+    np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], rtol=1e-6)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_earlier_auto_keeps_its_history_and_settings_and_is_trained_again(version, tmp_path):
+    folder = ROOT / f"tests/fixtures/state-{version}"
+    stored = read_tree(max((folder / "auto").glob("*.npz"), key=lambda path: path.stat().st_size))
+    with pytest.warns(HorizonbandWarning, match=f"format {version}.*trained again"):
+        model = IntervalForecaster.load(folder / "auto")
+    now = model.model_.state()
+    assert now["settings"].items() >= stored["settings"].items()
+    for old, new in zip(stored["panel"]["series"], now["panel"]["series"], strict=True):
+        np.testing.assert_array_equal(old["y"], new["y"])
+    model.save(tmp_path)
+    model = IntervalForecaster.load(tmp_path)
+    ours = pd.concat([model.predict(), model.update(folder / "new_rows.csv").predict()])
+    expected = pd.read_csv(folder / "expected.csv").query("method == 'auto'")
+    np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], atol=1)  # the noise's deviation
+
+
+def assert_forecast_is(command, name, when, *file):
+    status, _, err = command("forecast", *file, "--state=model", "--no-plot", *FLAGS[name])
+    assert status == 0, err
+    ours = pd.read_csv("forecast.csv")
+    expected = pd.read_csv(THIRD / "expected.csv")
+    expected = expected[(expected["state"] == name) & (expected["when"] == when)]
+    pd.testing.assert_frame_equal(
+        ours, expected[list(ours)].reset_index(drop=True), check_dtype=False, rtol=1e-5
+    )
+
+
+def assert_history_is(*files):
+    sent = pd.concat(pd.read_csv(THIRD / name) for name in files).sort_values(["unique_id", "ds"])
+    stored = tidy([one for one in state.load(Path("model")).panel.series if not one.members])
+    assert stored["y"].tolist() == sent["y"].tolist()
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_a_state_of_format_3_opens_whole_and_updates(command, name):
+    Path("mine.py").write_text(manual_module())
+    shutil.copytree(THIRD / name, "model")
+    assert command("status", "model")[0] == 0
+    assert_history_is("history.csv")
+    assert_forecast_is(command, name, "stored")
+    assert_forecast_is(command, name, "updated", THIRD / "new_rows.csv")
+    assert_history_is("history.csv", "new_rows.csv")
+    assert command("undo", "model")[0] == 0
+    assert_forecast_is(command, name, "stored")
+
+
+@pytest.mark.parametrize("name", ["aenbmimocqr", "seasonal_naive"])
+def test_an_earlier_generation_of_format_3_can_be_gone_back_to(command, name):
+    shutil.copytree(THIRD / name, "model")
+    assert command("report", "model")[0] == 0 and command("undo", "model")[0] == 0
+    assert_forecast_is(command, name, "earlier")

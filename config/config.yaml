@@ -20,7 +20,7 @@ paper:
   batch_size: 32
   learning_rate: 0.001
   scale: false
-  quantile: plain
+  quantile_rule: plain
   feedback: corrected # line 21 of Algorithm 1, as printed
   floor_at_zero: false
   nesting: none # each level is a study of its own

@@ -22,5 +22,5 @@ class Stored:
             if isinstance(part, Stored):
                 part.restore(state[name])
             else:
-                setattr(self, name, state[name] if part is not None else state.get(name))
+                setattr(self, name, state[name])
         return self

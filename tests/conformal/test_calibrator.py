@@ -29,7 +29,7 @@ def feed(calibrator, y, band=BAND):
 
 
 def by_hand(method, **settings):
-    return method_settings(method, {"levels": [75], "quantile": "plain", **settings})
+    return method_settings(method, {"levels": [75], "quantile_rule": "plain", **settings})
 
 
 def test_aenbmimocqr_by_hand():

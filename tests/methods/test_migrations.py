@@ -43,7 +43,8 @@ def test_an_earlier_auto_keeps_its_history_and_settings_and_is_trained_again(ver
     with pytest.warns(HorizonbandWarning, match=f"format {version}.*trained again"):
         model = IntervalForecaster.load(folder / "auto")
     now = model.model_.state()
-    assert now["settings"].items() >= stored["settings"].items()
+    names = {"quantile": "quantile_rule", "probabilities": "quantile"}
+    assert all(now["settings"][names.get(n, n)] == value for n, value in stored["settings"].items())
     for old, new in zip(stored["panel"]["series"], now["panel"]["series"], strict=True):
         np.testing.assert_array_equal(old["y"], new["y"])
     model.save(tmp_path)

@@ -76,6 +76,8 @@ def test_whole_numbers_hold_what_the_plain_bounds_do():
     [
         ({"quantile": 95}, "between 0 and 1"),
         ({"quantile": 0}, "between 0 and 1"),
+        ({"settings": {"quantile": "plain"}}, "'plain' as quantile_rule"),
+        ({"settings": {"probabilities": [0.9]}}, "numbers as quantile"),
         ({"quantile": 0.9, "level": 80}, "not both"),
         ({"quantile": 0.9, "band": "path"}, "cannot be combined"),
         ({"method": "arima", "band": "cumulative"}, "needs a conformal method"),

@@ -10,7 +10,7 @@ from horizonband.methods.catalog import method_settings
 ALPHA, P, H, B, T, TEST = 0.2, 3, 4, 6, 15, 48
 Y = np.random.default_rng(5).normal(size=130) * np.linspace(1, 4, 130)
 TRAIN = len(Y) - TEST
-PAPER = {"quantile": "plain", "scale": False, "floor_at_zero": False, "members": B}
+PAPER = {"quantile_rule": "plain", "scale": False, "floor_at_zero": False, "members": B}
 
 
 def generator(method, purpose=None):

@@ -27,7 +27,7 @@ def content(folder):
 
 def test_a_state_is_json_and_plain_arrays(stored):
     manifest = json.loads((stored / "state.json").read_text())
-    assert manifest["format_version"] == 3
+    assert manifest["format_version"] == 4
     assert set(content(stored)) == {"state.json", manifest["arrays"]}
     with zipfile.ZipFile(stored / manifest["arrays"]) as archive:
         assert all(
@@ -43,7 +43,7 @@ def edited(**changes):
 
 
 DAMAGE = {
-    "newer": (edited(format_version=4), "format 4.*Upgrade"),
+    "newer": (edited(format_version=5), "format 5.*Upgrade"),
     "elsewhere": (edited(arrays="../other.npz"), "damaged"),
     "cut manifest": (lambda manifest, _: manifest.write_text("{"), "damaged"),
     "other manifest": (lambda manifest, _: manifest.write_text("[]"), "damaged"),

@@ -236,7 +236,7 @@ class IntervalForecaster(BaseEstimator):
         }
         levels = list(model.settings.levels)
         level = levels[0] if len(levels) == 1 else levels
-        if quantiles := list(changed.pop("probabilities", ())):
+        if quantiles := list(changed.pop("quantile", ())):
             level, named["quantile"] = 90, quantiles[0] if len(quantiles) == 1 else quantiles
         loaded = cls(method=model.method, level=level, settings=changed or None, **named)
         loaded.model_ = model
@@ -271,7 +271,7 @@ class IntervalForecaster(BaseEstimator):
         if self.quantile is not None:
             if named["levels"] != [90]:
                 raise InputError("give a level or a quantile, not both")
-            named["probabilities"] = as_levels(self.quantile)
+            named["quantile"] = self.quantile
         named |= self.settings or {}
         settings = method_settings(self.method, named)
         refuse_unread(named, [settings])

@@ -64,7 +64,7 @@ class IntervalRegressor(RegressorMixin, BaseEstimator):
         if not isinstance(self.learner, str) and hasattr(self.learner, "steps"):
             self.x_scaling_[:] = [[0.0], [1.0]]  # a pipeline prepares its inputs itself
         x = (x - self.x_scaling_[0]) / self.x_scaling_[1]
-        quantiles = [None] if settings.loss == "squared" else settings.quantiles.tolist()
+        quantiles = [None] if settings.loss == "squared" else settings.raw_quantiles.tolist()
         bags = draw_bags(len(x), settings, rng)
         self.ensemble_ = ensemble_class(self.learner)(settings, quantiles)
         self.ensemble_.fit(x, (y - self.y_scaling_[0]) / self.y_scaling_[1], bags, rng)

@@ -126,7 +126,7 @@ def given_settings(fitting: dict[str, Any], horizon: int | None) -> dict[str, An
     if "levels" in settings:
         if "quantile" in settings:
             raise InputError("give --level or --quantile, not both")
-        settings["probabilities"] = ()
+        settings["quantile"] = ()
     for pair in settings.pop("set", []):
         key, equals, value = pair.partition("=")
         if not equals:

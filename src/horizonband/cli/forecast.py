@@ -140,6 +140,8 @@ def _plan(request: Request, stored: Model | None) -> Model:
 def _kept(stored: Model, method: str | None, given: dict[str, Any]) -> dict[str, Any]:
     """The stored settings, without a half that is now replaced, or that half's parameters."""
     kept = changed_settings(stored.method, stored.settings)
+    if given.get("controller", "aci") != "aci":
+        kept.pop("rate", None)
     for word in HALVES:
         was = name_of(kept[word]) if word in kept else None
         if given.get(word, was if method is None else None) != was:
@@ -159,7 +161,7 @@ def _checked_settings(request: Request, model: Model) -> Settings:
         "method": label_of(model.method, asked) if is_same else request.method,
         **asked.describe(),
     }
-    free = {"events", "levels", "probabilities"}
+    free = {"events", "levels", "quantile"}
     if asked_for(asked) != asked_for(model.settings):
         free.add("nesting")
     for name, was in ({"pretrained": None} | before).items():

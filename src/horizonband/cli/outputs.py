@@ -37,7 +37,7 @@ class Outputs(NamedTuple):
     def check_series(self, panel: Panel, settings: Settings) -> None:
         names, asked = (
             [one.name for one in panel.targets()],
-            settings.probabilities or settings.levels,
+            settings.quantile or settings.levels,
         )
         check_room(self.out, len(names) * len(asked) * len(settings.promise.steps))
         if unknown := [name for name in self.plotted if name not in names]:

@@ -43,7 +43,7 @@ def show(folder: Path, as_json: bool, max_age: float | None) -> bool:
 
 def undo(folder: Path) -> None:
     newest, *earlier = state.undo(folder)
-    when = f"as it was saved at {newest['saved']}" if "saved" in newest else "as it was before"
+    when = f"as it was saved at {newest['saved']}" if newest["saved"] else "as it was before"
     say(f"The state in {folder} is {when}. It can go back {len(earlier)} more step(s).")
 
 

@@ -45,20 +45,22 @@ class Calibrator(Stored):
         size = settings.window * steps_per_set if settings.window else int(count.max())
         if settings.shared:  # a large panel makes up in series what it gives up in time
             size = min(size, MOST_SHARED_SCORES // (panel * int(np.prod(shape[1:]))))
-        if settings.quantile == "exact":
+        if settings.quantile_rule == "exact":
             size = max(size, int(self.needed.max()))
         self.memory.start(scores, max(size, 1), rng)
         rate = settings.rate or 1 / np.maximum(settings.window or 1, count)
         self.controller.start(np.asarray(rate))
         rule = (
-            quantiles.exact_quantile if settings.quantile == "exact" else quantiles.plain_quantile
+            quantiles.exact_quantile
+            if settings.quantile_rule == "exact"
+            else quantiles.plain_quantile
         )
         self.first = rule(scores, self.score.alpha)
 
     def correction(self, shift: np.ndarray | float = 0.0) -> np.ndarray:
         """q̂ for each cell, at α plus ``shift``. Infinite if the level needs more scores."""
         correction = self.controller.correction(self.memory, shift)
-        if self.settings.quantile == "exact":
+        if self.settings.quantile_rule == "exact":
             correction = np.where(self.memory.count() < self.needed, np.inf, correction)
         return np.where(self.fresh, self.first, correction)
 

@@ -39,7 +39,7 @@ class OwnScores(Stored):
         tail = self.alpha.ravel() * self.settings.tails / 2
         bound, unit = -normal_scores(tail), -normal_scores([0.5 - UNIT_LEVEL / 200])
         density = np.exp(-(bound**2) / 2) / np.sqrt(2 * np.pi) * 2 / self.settings.tails
-        slope = density * np.maximum(bound, unit if self.settings.probabilities else 0)
+        slope = density * np.maximum(bound, unit if self.settings.quantile else 0)
         # Of the logarithm of a normal law's sample quantile, for one score.
         self.variance = self.alpha * (1 - self.alpha) / slope[:, None, None] ** 2
 

@@ -38,7 +38,7 @@ class RowCalibration:
         (series, steps), (number, slots) = self.shape, _pending(rows)
         window = max((settings.window or 1) * slots, FEWEST_SCORES)
         settings = settings.model_copy(update={"horizon": steps, "window": -(-window // steps)})
-        self.slot, self.normal = number % slots, normal_scores(settings.quantiles)
+        self.slot, self.normal = number % slots, normal_scores(settings.raw_quantiles)
         self.rescale = Rescale(settings, series, follows_bias=False)
         self.correction = Correction(settings, series, PanelSums(), 1, is_adaptive=True)
         self.rescale.start(slots, 1)
@@ -86,7 +86,7 @@ def calibrate_rows(
     order = np.argsort(rows.cutoff, kind="stable")
     issuing = np.split(order, np.searchsorted(rows.cutoff[order], cutoffs[1:]))
     calibration = RowCalibration(rows, settings)
-    bands = np.empty((len(order), len(settings.quantiles)))
+    bands = np.empty((len(order), len(settings.raw_quantiles)))
     for due, new in zip(falling_due, issuing, strict=False):
         calibration.learn(due)
         bands[new] = calibration.issue(new)

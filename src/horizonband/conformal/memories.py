@@ -89,7 +89,7 @@ class Sliding(Stored):
         ordered, count = self.ring.ordered(), self.count()
         if self.settings.origins == "block":  # too few quantiles to load a compiled loop for
             self.ring.release()
-        if self.settings.quantile == "plain":
+        if self.settings.quantile_rule == "plain":
             return quantiles.plain_of_ordered(ordered, count, alpha)
         # A controller that asks for more than the scores can give gets the largest of them.
         return quantiles.exact_of_ordered(ordered, count, np.maximum(alpha, 1 / (count + 1)))

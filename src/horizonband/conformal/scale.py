@@ -103,7 +103,7 @@ class Rescale(Stage):
         self, settings: CalibratorSettings, series: int, follows_bias: bool = True
     ) -> None:
         self.follows_bias = follows_bias
-        self.steps, self.normal = settings.promise.steps, normal_scores(settings.quantiles)
+        self.steps, self.normal = settings.promise.steps, normal_scores(settings.raw_quantiles)
         self.scale, self.bias = ErrorScale(series, self.steps), Bias(series, len(self.steps))
 
     def start(self, slots: int, members: int) -> None:

@@ -86,7 +86,7 @@ class Score(Stored):
 
     def _width(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         width = np.abs(upper - lower)
-        if not self.settings.probabilities:
+        if not self.settings.quantile:
             return width
         unit = width[..., [self.settings.levels.index(UNIT_LEVEL)], :]
         return np.maximum(width, unit)

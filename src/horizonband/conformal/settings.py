@@ -29,7 +29,7 @@ class CalibratorSettings(Task):
     rate: float | None = Field(
         None, gt=0, le=1, description="ACI's γ. By default 1 / max(T, number of first scores)."
     )
-    quantile: Literal["exact", "plain"] = Field(
+    quantile_rule: Literal["exact", "plain"] = Field(
         "exact", description="Rank ⌈(n + 1)(1 − α)⌉, or the interpolated 1 − α quantile."
     )
     feedback: Literal["raw", "corrected"] = Field(
@@ -69,12 +69,12 @@ class CalibratorSettings(Task):
     @property
     def promise(self) -> Band:
         """The band, as the object that knows its rules."""
-        return BANDS[self.band](self.horizon, self.quantiles, self.joint == "max")
+        return BANDS[self.band](self.horizon, self.raw_quantiles, self.joint == "max")
 
     @property
     def tails(self) -> int:
         """2 if the lower and the upper bound are calibrated apart, and otherwise 1."""
-        return 2 if self.asymmetric or self.probabilities else 1
+        return 2 if self.asymmetric or self.quantile else 1
 
     @property
     def pools_steps(self) -> bool:

@@ -107,24 +107,28 @@ class Task(BaseModel):
 
     horizon: int = Field(1, ge=1, le=MAX_HORIZON, description="Steps ahead (H).")
     levels: tuple[float, ...] = Field((90.0,), description="Coverage in percent, 100(1 − α).")
-    probabilities: tuple[float, ...] = Field(
-        (), description="Quantiles in place of levels. Give them as numbers under `quantile`."
-    )
+    quantile: tuple[float, ...] = Field((), description="Quantiles, in place of `levels`.")
     seed: int = Field(0, ge=0, description="Seed of every random choice.")
 
     @model_validator(mode="before")
     @classmethod
     def _levels_of_quantiles(cls, given: Any) -> Any:
         """A quantile is one bound of a level, whose two tails are then calibrated apart."""
-        if not isinstance(given, dict) or not (quantiles := given.get("probabilities")):
+        if not isinstance(given, dict):
             return given
+        if "probabilities" in given:
+            raise ValueError("probabilities: no such setting. Give the numbers as quantile")
+        if (asked := given.get("quantile")) is None or not (quantiles := np.ravel(asked).tolist()):
+            return given | {"quantile": ()}
         for quantile in quantiles:
+            if quantile in ("exact", "plain"):
+                raise ValueError(f"quantile takes numbers. Give '{quantile}' as quantile_rule")
             if not (isinstance(quantile, int | float) and 0 < quantile < 1):
                 raise ValueError(f"a quantile lies between 0 and 1, as 0.95 does, not {quantile}")
             if not FARTHEST_QUANTILE <= quantile <= 1 - FARTHEST_QUANTILE:
                 raise ValueError(f"a quantile is at least {FARTHEST_QUANTILE:f} from 0 and 1")
         levels = {UNIT_LEVEL, *map(level_of, quantiles)}
-        return given | {"levels": sorted(levels), "probabilities": sorted(set(quantiles))}
+        return given | {"levels": sorted(levels), "quantile": sorted(set(quantiles))}
 
     @field_validator("levels")
     @classmethod
@@ -143,7 +147,7 @@ class Task(BaseModel):
         return (100 - np.array(self.levels)) / 100
 
     @property
-    def quantiles(self) -> np.ndarray:
+    def raw_quantiles(self) -> np.ndarray:
         """The quantile behind each column of a raw forecast."""
         return np.concatenate([[0.5], self.alphas / 2, 1 - self.alphas / 2])
 

@@ -88,7 +88,7 @@ class Panel:
             return {**one, "calendar": Calendar(**one["calendar"])}
 
         series = [Series(**fields(one)) for one in state["series"]]
-        observed = [Observed(**fields(one)) for one in state.get("observed") or []]
+        observed = [Observed(**fields(one)) for one in state["observed"] or []]
         return cls(series, state["exog_names"], state["source"], [], observed or None)
 
     def checksum(self) -> str:

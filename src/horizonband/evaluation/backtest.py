@@ -72,7 +72,7 @@ def backtest(
 def _present(table: Any, panel: Panel, methods: dict[str, Settings]) -> dict[str, Settings]:
     """By its label. Its points stay as they are, and its intervals come from their past errors."""
     ours = next(iter(methods.values()))
-    asked = ours.model_dump(include={"horizon", "levels", "probabilities", "band", "season"})
+    asked = ours.model_dump(include={"horizon", "levels", "quantile", "band", "season"})
     asked["band"] = "step" if ours.band == "targets" else ours.band
     own = {
         "forecaster": present_forecast(table, panel, ours.horizon),

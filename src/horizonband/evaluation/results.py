@@ -157,9 +157,7 @@ def assemble(
     # A method that failed everywhere keeps its row.
     keys = ["method", table_kind(metrics).asked]
     rows = [
-        (m, asked)
-        for m, used in settings.items()
-        for asked in used["probabilities"] or used["levels"]
+        (m, asked) for m, used in settings.items() for asked in used["quantile"] or used["levels"]
     ]
     summary = pd.DataFrame(rows, columns=keys)
     points = PointErrors(panel.series, design.test_size, of_totals(settings))

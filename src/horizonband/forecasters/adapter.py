@@ -122,7 +122,7 @@ class Adapter(Forecaster):
             for r, c in cells
         }
         found = self._through_store(asked, model) if kept else self._answers(asked, model)
-        columns = np.argsort(np.argsort(self.settings.quantiles))
+        columns = np.argsort(np.argsort(self.settings.raw_quantiles))
         values = np.full((*origins.shape, self.settings.horizon, 1, len(columns)), np.nan)
         points_only = False
         for row, column in cells:

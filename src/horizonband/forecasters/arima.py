@@ -28,7 +28,7 @@ class Arima(Forecaster):
             np.array([max(len(unit[0]) // 2, FEWEST_VALUES)]),
         )
         held_out = Forecasts(
-            origins, np.empty((*shape, 1, len(settings.quantiles))), np.empty(shape)
+            origins, np.empty((*shape, 1, len(settings.raw_quantiles))), np.empty(shape)
         )
         if settings.past_origins and len(unit[0]) > shortest[0]:
             origins, _ = past_origins(unit, settings.horizon, settings.past_origins, shortest)
@@ -51,7 +51,7 @@ class Arima(Forecaster):
         noise = run.selection[..., 0] @ run.state_cov[..., 0] @ run.selection[..., 0].T
         state = run.predicted_state[:, origins[0]].T
         covariance = np.moveaxis(run.predicted_state_cov[..., origins[0]], -1, 0)
-        z = normal_scores(self.settings.quantiles)
+        z = normal_scores(self.settings.raw_quantiles)
         steps = []
         for _ in range(self.settings.horizon):
             deviation = np.sqrt(np.maximum(covariance @ design @ design, 0))

@@ -62,8 +62,7 @@ class Forecaster(Stored):
 
 
 def make_forecaster(settings: ForecasterSettings, jobs: int | None = 1) -> Forecaster:
-    is_several = len({one.levels for one in settings.by_level()}) > 1
-    kind = import_object(EACH_LEVEL if is_several else settings.can.forecaster)
+    kind = import_object(EACH_LEVEL if settings.trains_levels_apart else settings.can.forecaster)
     forecaster = kind(settings)
     forecaster.jobs = jobs
     return forecaster

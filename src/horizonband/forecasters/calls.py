@@ -81,7 +81,10 @@ def _isolated(requests: list[Request], model: Any, settings: ForecasterSettings)
 
 
 def _called(requests: list[Request], model: Any, settings: ForecasterSettings) -> list[Answer]:
-    who, quantiles = f"the forecaster '{name_of(settings.forecaster)}'", np.sort(settings.quantiles)
+    who, quantiles = (
+        f"the forecaster '{name_of(settings.forecaster)}'",
+        np.sort(settings.raw_quantiles),
+    )
     histories = [history_of(*request, model, settings) for request in requests]
     can_forecast = getattr(model, "can_forecast", lambda history: True)
     able = [not np.isnan(one.y).all() and can_forecast(one) for one in histories]

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from horizonband.data.forecasts import Forecasts, main_level
+from horizonband.data.forecasts import Forecasts, main_level, split_bands
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, make_forecaster
 from horizonband.forecasters.settings import ForecasterSettings
@@ -13,12 +13,12 @@ from horizonband.imports import import_object
 
 
 def joined(values: list[np.ndarray], levels: tuple[float, ...]) -> np.ndarray:
-    """From each level's point and bounds to the raw columns. The main level gives the point."""
-    columns = [
-        values[main_level(levels)][..., 0],
-        *(one[..., side] for side in (1, 2) for one in values),
+    """From each part's point and bounds to the raw columns. The main level gives the point."""
+    points, lower, upper = zip(*map(split_bands, values), strict=True)
+    point_of_level = [
+        point for point, bounds in zip(points, lower, strict=True) for _ in range(bounds.shape[-1])
     ]
-    return np.stack(columns, axis=-1)
+    return np.concatenate([point_of_level[main_level(levels)], *lower, *upper], axis=-1)
 
 
 def joined_forecasts(parts: list[Forecasts], levels: tuple[float, ...]) -> Forecasts:
@@ -35,17 +35,16 @@ class EachLevel(Forecaster):
         return joined_forecasts([one.fit(unit) for one in self.parts], self.settings.levels)
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
-        values = [one.predict(unit, origins) for one in self.parts]
-        return joined(values, self.settings.levels) if len(values) > 1 else values[0]
+        return joined([one.predict(unit, origins) for one in self.parts], self.settings.levels)
 
     def state(self) -> dict[str, Any]:
-        return {"levels": [one.state() for one in self.parts]}
+        """Each part, with the levels that it was trained for."""
+        return {"parts": [[one.settings.levels, one.state()] for one in self.parts]}
 
     def restore(self, state: dict[str, Any]) -> Self:
-        """Formats 1 and 2 hold one forecaster for all levels, which serves until the next fit."""
-        stored = state.get("levels", [state])
-        if len(stored) == 1:
-            self.parts = [import_object(self.settings.can.forecaster)(self.settings)]
-        for part, one in zip(self.parts, stored, strict=True):
-            part.restore(one)
+        kind = import_object(self.settings.can.forecaster)
+        self.parts = [
+            kind(self.settings.model_copy(update={"levels": tuple(levels)})).restore(part)
+            for levels, part in state["parts"]
+        ]
         return self

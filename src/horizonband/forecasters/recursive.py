@@ -17,7 +17,7 @@ class Recursive(WindowForecaster):
         self.steps = 1
 
     def quantiles(self) -> list[Quantile]:
-        return [None] if self.settings.loss == "squared" else self.settings.quantiles.tolist()
+        return [None] if self.settings.loss == "squared" else self.settings.raw_quantiles.tolist()
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         x, steps = self.inputs(unit, origins[0]), []

@@ -122,10 +122,14 @@ class ForecasterSettings(Task, LearnerSettings):
 
     def by_level(self) -> list[Self]:
         """What is trained for each level, or once for all. A mean serves any level."""
-        if not self.can.takes_learner or self.probabilities:
+        if not self.can.takes_learner or self.quantile:
             return [self]
         levels = self.levels if self.loss == "pinball" else [USUAL_LEVEL] * len(self.levels)
         return [self.model_copy(update={"levels": (level,)}) for level in levels]
+
+    @property
+    def trains_levels_apart(self) -> bool:
+        return len({one.levels for one in self.by_level()}) > 1
 
     def for_training(self) -> dict[str, Any]:
         """The settings that this forecaster reads. No other can be a reason to train it again."""

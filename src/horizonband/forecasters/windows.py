@@ -36,7 +36,9 @@ class WindowForecaster(Forecaster):
 
     def quantiles(self) -> list[Quantile]:
         """What the ensemble learns."""
-        return [None] if self.settings.loss == "squared" else self.settings.quantiles[1:].tolist()
+        return (
+            [None] if self.settings.loss == "squared" else self.settings.raw_quantiles[1:].tolist()
+        )
 
     def output_groups(self, outputs: int) -> list[slice]:
         """The outputs of each ensemble."""

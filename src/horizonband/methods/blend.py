@@ -43,7 +43,7 @@ class Blend(Stage):
         values = new.values + weight[..., None] * towards
         values += (trust * (stretch - 1))[..., None] * (values - values[..., :1])
         # In a series of many zeros, a lower bound that rose just above 0 would miss them all.
-        has_zeros = ~np.isnan(new.adjustments.mean)[..., None] & (self.settings.quantiles < 0.5)
+        has_zeros = ~np.isnan(new.adjustments.mean)[..., None] & (self.settings.raw_quantiles < 0.5)
         return new._replace(values=np.where(has_zeros, np.minimum(values, new.values), values))
 
     def learn(self, due: Slice) -> Slice:
@@ -55,7 +55,7 @@ class Blend(Stage):
         point = due.values[..., 0]
         y = np.clip(due.y, point - FARTHEST * width, point + FARTHEST * width)
         blends = due.values[..., None, :] + WEIGHTS[:, None] * towards[..., None, :]
-        losses = pinball(y, blends, self.settings.quantiles) / width[..., None]
+        losses = pinball(y, blends, self.settings.raw_quantiles) / width[..., None]
         sizes = np.abs(y[..., None] - blends[..., 0]) / (np.ptp(blends, axis=-1) + 1e-300)
         seen = np.nan_to_num([0 * losses + 1, losses, np.minimum(sizes, FARTHEST / 2) ** 1.5])
         shares = self.ranges / np.maximum(self.ranges.sum(axis=1, keepdims=True), 1e-300)

@@ -58,7 +58,7 @@ def method_settings(
     method: str, own: dict[str, Any] | None = None, common: dict[str, Any] | None = None
 ) -> Settings:
     """``common`` settings fill what the method leaves open; ``own`` ones override its parts."""
-    settings = _settings(method, _with_quantiles(own), _with_quantiles(common))
+    settings = _settings(method, own or {}, common or {})
     ensemble_class(settings.learner)
     for role in ROLES:
         part, params = getattr(settings, role.word), getattr(settings, f"{role.word}_params")
@@ -68,7 +68,7 @@ def method_settings(
             raise InputError(f"{role.word}_params are for a {role.word} that is a class")
     if settings.can.has_partner:
         FORECASTER.make(settings.for_partner().forecaster, {})
-    if settings.delegates and settings.probabilities and not getattr(made, "tails_apart", False):
+    if settings.delegates and settings.quantile and not getattr(made, "tails_apart", False):
         raise InputError(
             f"a quantile needs each bound to keep its own share of the misses, and the calibrator "
             f"'{name_of(settings.calibrator)}' does not say so with tails_apart = True"
@@ -105,7 +105,7 @@ def pairings(
             role.word: part for role, part in zip(ROLES, halves, strict=True) if part is not None
         }
         if (method, own := given | own) not in found.values():
-            label = label_of(method, _settings(method, _with_quantiles(own), {}))
+            label = label_of(method, _settings(method, own, {}))
             number = sum(name.split("-")[0] == label for name in found)
             found[f"{label}-{number + 1}" if number else label] = (method, own)
     return found
@@ -131,7 +131,7 @@ def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
         )
     if all(given.get(word) is None for word in HALVES):
         return
-    for name in sorted(_with_quantiles(given).keys() - read):
+    for name in sorted(given.keys() - read):
         if any(getattr(one, name) != getattr(usual, name) for one in runs):
             raise InputError(
                 f"{name} has no effect with this forecaster and calibrator. Leave it out"
@@ -144,8 +144,7 @@ def changed_settings(method: str, settings: Settings) -> dict[str, Any]:
     halves = {role.word: getattr(settings, role.word) for role in ROLES}
     named = {word: part for word, part in halves.items() if part != getattr(plain, word)}
     usual = _settings(method, named, {})
-    unread = {"rate"} - settings.describe().keys()  # which a stored state may still hold
-    return named | {n: v for n, v in settings if v != getattr(usual, n) and n not in unread}
+    return named | {name: value for name, value in settings if value != getattr(usual, name)}
 
 
 def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Settings:
@@ -153,7 +152,7 @@ def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Setti
         raise InputError(f"there is no method '{method}'. Choose from {', '.join(METHODS)}")
     own = {name: value for name, value in own.items() if value is not None or name not in UNSET}
     given = common | _parts(METHODS[method], own.get("forecaster"), own.get("calibrator")) | own
-    if given.get("probabilities"):  # which never cross
+    if given.get("quantile") is not None and np.size(given["quantile"]):  # which never cross
         given["nesting"] = own.get("nesting", "outwards")
     elif method in PAPER_METHODS:
         given.setdefault("nesting", "from_90")
@@ -182,12 +181,3 @@ def _parts(pair: Pair, forecaster: Any, calibrator: Any) -> dict[str, Any]:
     if parts.get("strategy") == "arima" and name != "none":
         parts["past_origins"] = ARIMA_ORIGINS
     return parts
-
-
-def _with_quantiles(given: dict[str, Any] | None) -> dict[str, Any]:
-    """As a word, ``quantile`` names the calibrator's rule. As numbers, it asks for quantiles."""
-    given = dict(given or {})
-    if not isinstance(given.get("quantile", ""), str):
-        asked = given.pop("quantile")
-        given["probabilities"] = [] if asked is None else np.ravel(asked).tolist()
-    return given

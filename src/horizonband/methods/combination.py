@@ -33,7 +33,7 @@ class Combination(Stage):
     STORED = ("losses", "issued")
 
     def __init__(self, settings: Settings, trained: np.ndarray, sums: PanelSums) -> None:
-        self.settings, self.quantiles, self.sums = settings, settings.quantiles, sums
+        self.settings, self.quantiles, self.sums = settings, settings.raw_quantiles, sums
         self.ranges = near_and_far(settings.horizon)
         self.decay = 1 - 1 / max(40, MEMORY * settings.horizon)
         self.head_start = np.clip(trained / SHORT, 1, 4)[:, None, None]

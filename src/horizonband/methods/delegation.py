@@ -74,7 +74,9 @@ class Delegation(Stage):
         past, self._past = self._past or [], None
         shape = (len(past), len(self.series), len(self.steps))
         origin = np.reshape([one.origin[:, self.steps - 1] for one in past], shape).astype(int)
-        values = np.reshape([one.values for one in past], (*shape, len(self.settings.quantiles)))
+        values = np.reshape(
+            [one.values for one in past], (*shape, len(self.settings.raw_quantiles))
+        )
         y, step = np.reshape([one.y for one in past], shape), np.broadcast_to(self.steps, shape)
         for row, seen in enumerate(trained):
             known = ~np.isnan(y[:, row] + values[:, row, :, 0])

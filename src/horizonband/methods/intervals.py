@@ -42,10 +42,10 @@ def interval_table(
     y = band.outcomes(np.stack([paths(one.y, at, settings.horizon) for one, at in pairs]), closed)
     times = np.stack([one.calendar.times(at[:, None] - 1 + np.r_[0, steps]) for one, at in pairs])
     kind, asked, bounds = INTERVALS, settings.levels, [lower, upper]
-    if settings.probabilities:
+    if settings.quantile:
         kind, asked, bounds = (
             QUANTILES,
-            settings.probabilities,
+            settings.quantile,
             [_quantiles(lower, upper, settings)],
         )
     if ends is not None:
@@ -74,7 +74,7 @@ def interval_table(
 def _quantiles(lower: np.ndarray, upper: np.ndarray, settings: CalibratorSettings) -> np.ndarray:
     """From bounds with levels on their second axis, to quantiles there."""
     values = []
-    for quantile in settings.probabilities:
+    for quantile in settings.quantile:
         at = settings.levels.index(level_of(quantile))
         low, high = lower[:, at], upper[:, at]
         if quantile == 0.5:

@@ -1,4 +1,7 @@
-"""Bring the content of a stored state up to the present format."""
+"""Bring the content of a stored state up to the present format, one format at a time.
+
+Nothing else in the package knows what an earlier format held.
+"""
 
 from typing import Any
 
@@ -11,26 +14,82 @@ from horizonband.methods.record import Record
 from horizonband.methods.settings import Settings
 from horizonband.reading.layout import Layout
 
-
-def restore(state: dict[str, Any], version: int, named: dict[str, Any]) -> Model:
-    """Every method goes on exactly, except that ``auto`` of an earlier format is trained again."""
-    if version == 1:
-        state["panel"]["source"]["layout"] = _layout(state["panel"]).model_dump(mode="json")
-    if version <= 2 and (settings := Settings(**state["settings"])).strategy == "auto":
-        warn(
-            f"The state has format {version}. Its history and settings are kept, and "
-            f"{state['method']} was trained again from them, so its intervals may differ a little."
-        )
-        return Model.restore(state | {"fitted": []}, named).fit()
-    if version == 1:
-        starts = {one["name"]: one["calendar"]["start"] for one in state["panel"]["series"]}
-        state["fitted"] = [_from_format_1(part, starts, settings) for part in state["fitted"]]
-    if version <= 2:
-        state["fitted"] = [_from_format_2(part, state["settings"]) for part in state["fitted"]]
-    return Model.restore(state, named)
+State = dict[str, Any]
 
 
-def _layout(panel: dict[str, Any]) -> Layout:
+def generations_in(manifest: State) -> list[State]:
+    """Newest first. Format 1 kept one generation, and not the time of its saving."""
+    earlier = manifest.pop("earlier", [])
+    return [{"saved": None} | one for one in (manifest, *earlier)]
+
+
+def restore(state: State, version: int, named: dict[str, Any]) -> Model:
+    """Every method goes on exactly, except that ``auto`` of format 1 or 2 is trained again."""
+    model = Model.restore(upgraded(state, version), named)
+    if model.fitted:
+        return model
+    warn(
+        f"The state has format {version}. Its history and settings are kept, and "
+        f"{model.method} was trained again from them, so its intervals may differ a little."
+    )
+    return model.fit()
+
+
+def upgraded(state: State, version: int) -> State:
+    """In the present format. It has no ``fitted`` parts if those must be trained again."""
+    if version <= 3:
+        state["settings"] = _with_present_names(state["settings"])
+    if version <= 2 and state["settings"]["strategy"] == "auto":
+        state["fitted"] = []
+    for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:
+        migrate(state)
+    return state
+
+
+def _with_present_names(settings: State) -> State:
+    """Up to format 3 ``quantile`` named the rule, and a rate was kept where nothing read it."""
+    names = {"quantile": "quantile_rule", "probabilities": "quantile"}
+    renamed = {names.get(name, name): value for name, value in settings.items()}
+    return renamed | ({"rate": None} if renamed["controller"] in ("pid", "dtaci") else {})
+
+
+def _from_format_1(state: State) -> None:
+    panel, settings = state["panel"], Settings(**state["settings"])
+    panel["observed"] = None
+    panel["source"]["layout"] = _layout(panel).model_dump(mode="json")
+    # The digest is of another kind, and only shows that there has been an update.
+    panel["source"]["seen"] = list(filter(None, [panel["source"].pop("last_update", None)]))
+    starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
+    state["fitted"] = [_part_of_format_1(part, starts, settings) for part in state["fitted"]]
+
+
+def _from_format_2(state: State) -> None:
+    settings = state["settings"]
+    stride = settings["horizon"] if settings["origins"] == "block" else 1
+    for part in state["fitted"]:
+        old = part.pop("tracker")
+        part["calibration"] = {
+            "tracker": old | {"stride": np.full_like(old["seen"], stride)},
+            "sums": old["sums"],
+            "combination": {},
+            "correction": old | {"own": None},
+            **dict.fromkeys(["blend", "bottom_up", "means", "rescale", "single"]),
+        }
+    state |= {"unforecast": {}, "unbounded": [], "notebook": []}
+
+
+def _from_format_3(state: State) -> None:
+    source, settings = state["panel"]["source"], Settings(**state["settings"])
+    state["panel"]["source"] = {"options": {}, "groups": {}, "seen": []} | source
+    for part in state["fitted"] if settings.trains_levels_apart else []:
+        # A forecaster from format 1 or 2 was trained for all levels at once.
+        trained = part["forecaster"].get("levels", [part["forecaster"]])
+        levels = np.array_split(settings.levels, len(trained))
+        pairs = zip(levels, trained, strict=True)
+        part["forecaster"] = {"parts": [[own.tolist(), one] for own, one in pairs]}
+
+
+def _layout(panel: State) -> Layout:
     """As much as format 1 says. Without ``columns``, the next file that agrees gives the rest."""
     source, calendar = panel["source"], panel["series"][0]["calendar"]
     options = ReadOptions(**source.get("options", {}))
@@ -48,9 +107,7 @@ def _layout(panel: dict[str, Any]) -> Layout:
     )
 
 
-def _from_format_1(
-    part: dict[str, Any], starts: dict[str, int], settings: Settings
-) -> dict[str, Any]:
+def _part_of_format_1(part: State, starts: dict[str, int], settings: Settings) -> State:
     first, seen = part["tracker"]["first"], part["tracker"]["seen"]
     next_origin = seen + (first - seen) % settings.horizon
     added: dict[str, Any] = {"idle": np.zeros_like(seen), "sums": {"tables": {}}}
@@ -62,15 +119,3 @@ def _from_format_1(
         "tracker": part["tracker"] | added,
         "record": Record(settings, next_origin).state(),
     }
-
-
-def _from_format_2(part: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
-    old, stride = part.pop("tracker"), settings["horizon"] if settings["origins"] == "block" else 1
-    part["calibration"] = {
-        "tracker": old | {"stride": np.full_like(old["seen"], stride)},
-        "sums": old["sums"],
-        "combination": {},
-        "correction": old | {"own": None},
-        **dict.fromkeys(["blend", "bottom_up", "rescale", "single"]),
-    }
-    return part

@@ -205,9 +205,9 @@ class Model:
         if settings.can.takes_learner and settings.learner not in ("mlp", "lightgbm"):
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
-        model.failures, model.unforecast = state["failures"], state.get("unforecast", {})
-        model.unbounded = state.get("unbounded", [])
-        model.notebook = Notebook(state.get("notebook"))
+        model.failures, model.unforecast = state["failures"], state["unforecast"]
+        model.unbounded = state["unbounded"]
+        model.notebook = Notebook(state["notebook"])
         by_name = {one.name: one for one in model.panel.series}
         model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model

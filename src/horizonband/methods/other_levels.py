@@ -15,8 +15,8 @@ from horizonband.methods.settings import Settings
 
 
 def asked_for(settings: Settings) -> str:
-    if settings.probabilities:
-        return "quantile " + ", ".join(f"{one:g}" for one in settings.probabilities)
+    if settings.quantile:
+        return "quantile " + ", ".join(f"{one:g}" for one in settings.quantile)
     return "level " + ", ".join(f"{one:g}" for one in settings.levels)
 
 
@@ -44,11 +44,11 @@ def forecast_at(
 def _taken_from(table: pd.DataFrame, asked: Settings, series: list[Series]) -> pd.DataFrame | None:
     """Two quantiles make an interval. A bound of an interval makes no promise on its own."""
     column = table_kind(table).asked
-    if bool(asked.probabilities) == (column == "quantile"):
-        wanted = asked.probabilities or asked.levels
+    if bool(asked.quantile) == (column == "quantile"):
+        wanted = asked.quantile or asked.levels
         has_all = set(wanted) <= set(table[column])
         return table[table[column].isin(wanted)].reset_index(drop=True) if has_all else None
-    if asked.probabilities:
+    if asked.quantile:
         return None
     parts = []
     for level in asked.levels:

@@ -20,7 +20,7 @@ class Record(Stored):
 
     def __init__(self, settings: Settings, first_origin: np.ndarray) -> None:
         self.horizon, self.next_origin = settings.horizon, first_origin
-        columns, steps = len(settings.quantiles), len(settings.promise.steps)
+        columns, steps = len(settings.raw_quantiles), len(settings.promise.steps)
         blocks = max(-(-RECENT // self.horizon), FEWEST_TOTALS if steps < self.horizon else 0) + 1
         self.bounds = np.full((len(first_origin), blocks, columns, steps), np.nan)
         self.closed = np.ones((len(first_origin), blocks, self.horizon), dtype=bool)

@@ -35,7 +35,7 @@ class Settings(ForecasterSettings, CalibratorSettings):
             raise ValueError("a band over all targets needs them to be modelled together")
         if self.band != "step" and not self.conformal:
             raise ValueError(f"a '{self.band}' band needs a conformal method")
-        if self.probabilities and band.joint_over:
+        if self.quantile and band.joint_over:
             raise ValueError(f"quantiles cannot be combined with a '{self.band}' band")
         if (band.scores_paths or band.is_sum) and not whole_paths:
             raise ValueError(f"this '{self.band}' band needs auto, aenbmimocqr or mimocqr")
@@ -54,7 +54,7 @@ class Settings(ForecasterSettings, CalibratorSettings):
             raise ValueError(f"{who} takes feedback from every origin, into a memory that moves")
         if self.replays and not self.delegates and self.window is None:
             raise ValueError(f"{who} needs a window")
-        if self.probabilities and self.nesting != "outwards":
+        if self.quantile and self.nesting != "outwards":
             raise ValueError("quantiles are always nested outwards")
         if self.shared and (not can.takes_panel or self.score != "scaled"):
             raise ValueError(
@@ -93,7 +93,7 @@ class Settings(ForecasterSettings, CalibratorSettings):
     @property
     def promise(self) -> Band:
         by_largest_score = self.joint == "max" and not self.delegates
-        return BANDS[self.band](self.horizon, self.quantiles, by_largest_score)
+        return BANDS[self.band](self.horizon, self.raw_quantiles, by_largest_score)
 
     def for_calibration(self) -> dict[str, Any]:
         if self.calibrator is None:

@@ -23,13 +23,13 @@ from horizonband.errors import InputError, SetupError
 from horizonband.methods import migrations
 from horizonband.methods.model import Model
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 EARLIER_GENERATIONS = 3
 MANIFEST = "state.json"
 _ARRAYS = re.compile(r"arrays-[0-9a-f]{12}\.npz")
 _LEFTOVER = re.compile(r"(arrays|plan)-[0-9a-f]{12}\.npz|\.partial-[0-9a-f]{12}\.(npz|json)")
 
-Generation = dict[str, Any]  # format_version, arrays, sha256, about; and since format 2, saved
+Generation = dict[str, Any]  # format_version, arrays, sha256, about, saved
 
 
 @contextmanager
@@ -107,10 +107,12 @@ def load_plan(folder: Path, generation: Generation) -> dict[str, Block]:
 
 
 def load_earlier(folder: Path, generation: Generation) -> Model | None:
-    """Unless it is damaged, or would have to be migrated."""
-    if generation["format_version"] < FORMAT_VERSION or _fault(generation, folder):
+    """Unless it is damaged, or would have to be trained again."""
+    if _fault(generation, folder):
         return None
-    return Model.restore(read_tree(folder / generation["arrays"]), {})
+    content = read_tree(folder / generation["arrays"])
+    model = Model.restore(migrations.upgraded(content, generation["format_version"]), {})
+    return model if model.fitted else None
 
 
 def undo(folder: Path) -> list[Generation]:
@@ -137,7 +139,7 @@ def generations(folder: Path) -> list[Generation]:
                 f"the state in {folder} has format {version}, and this horizonband reads up to "
                 f"{FORMAT_VERSION}. Upgrade horizonband; the state was left as it is"
             )
-        found = [manifest, *manifest.pop("earlier", [])]
+        found = migrations.generations_in(manifest)
         for one in found:
             if (
                 one["format_version"] < 1

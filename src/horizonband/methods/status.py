@@ -22,7 +22,7 @@ GROWN = 2  # times the history that it was trained on, from which a refit is wis
 
 def status(model: Model, generations: list[Generation], max_age: float | None) -> dict[str, Any]:
     """``problems`` want someone's attention. ``refit`` gives the reasons for one."""
-    targets, saved = model.panel.targets(), generations[0].get("saved")
+    targets, saved = model.panel.targets(), generations[0]["saved"]
     rows, behind = _recent_outcomes(model), steps_behind(targets)
     coverage, by_series = recent_coverage(model, rows), _by_series(model, rows)
     missing = set(by_series.loc[by_series["too_low"], "unique_id"])
@@ -31,7 +31,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
     problems = [
         f"Quantile {one['level'] / 100:g} has lately had {one['coverage']:.0%} of {one['count']:,} "
         "at or below it."
-        if model.settings.probabilities
+        if model.settings.quantile
         else f"Level {one['level']:g} has lately covered {one['coverage']:.0%} of {one['count']:,}."
         for one in low
     ]
@@ -47,8 +47,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
         problems += [f"Nothing has changed for {hours:,.0f} hours."] * (hours > max_age)
     shown = {"horizon", "levels", *changed_settings(model.method, model.settings)}
     settings = model.settings.model_dump(mode="json", include=shown - {"events"}, fallback=repr)
-    if "probabilities" in settings:
-        settings["quantile"] = settings.pop("probabilities")
+    if "quantile" in settings:
         del settings["levels"]
     return {
         "ok": not problems,
@@ -93,7 +92,7 @@ def _by_series(model: Model, rows: pd.DataFrame) -> pd.DataFrame:
     """As the metrics of a backtest."""
     settings, kind = model.settings, table_kind(rows)
     groups = rows.groupby(["unique_id", kind.asked])
-    name = kind.coverage if settings.probabilities else settings.promise.coverage
+    name = kind.coverage if settings.quantile else settings.promise.coverage
     table = groups[["hit", "below", "above"]].mean().rename(columns={"hit": name})
     is_path = settings.promise.joint_over == "steps"  # of which one row is left
     table = table.assign(
@@ -107,7 +106,7 @@ def recent_coverage(model: Model, rows: pd.DataFrame) -> list[dict[str, Any]]:
     kind = table_kind(rows)
     return [
         _coverage(round(100 * asked / kind.certainty, 8), rows[rows[kind.asked] == asked])
-        for asked in model.settings.probabilities or model.settings.levels
+        for asked in model.settings.quantile or model.settings.levels
     ]
 
 

@@ -64,7 +64,7 @@ def write_report(folder: Path) -> Path:
     data = {
         "series": series,
         "levels": [f"{one['level']:g}" for one in found["coverage"]],
-        "asked": "quantile" if model.settings.probabilities else "level",
+        "asked": "quantile" if model.settings.quantile else "level",
         "method": model.label,
         "colour": palette([model.label])[model.label],
         "totals": TOTALS.get(band, "").format(horizon),

@@ -166,7 +166,7 @@ class Config(BaseModel):
         data, own = self.datasets[dataset], dict(own)
         base = own.pop("method")
         common = {"seed": self.first_seed, "levels": self.levels, "horizon": data.horizon}
-        common["probabilities"] = np.ravel(self.quantile).tolist()
+        common["quantile"] = self.quantile
         if data.events:
             common["events"] = data.events
         if data.paper and base in PAPER_METHODS:
@@ -236,7 +236,7 @@ class Config(BaseModel):
             used = [self.settings(dataset, method) for method in self.methods_of(dataset)]
             halves = {word: getattr(self, word) or None for word in HALVES}
             refuse_unread(halves | data.settings, used)
-            if len({bool(one.probabilities) for one in used}) > 1:
+            if len({bool(one.quantile) for one in used}) > 1:
                 raise ValueError(
                     f"datasets.{dataset}: some methods give quantiles, and some levels"
                 )

@@ -194,7 +194,7 @@ class Plan:
     def _folder(self, name: str, settings: Settings) -> str:
         ours, usual = settings.for_training(), self._usual_training(name, settings)
         folder = settings.training_name
-        if settings.can.takes_learner and not settings.probabilities:
+        if settings.can.takes_learner and not settings.quantile:
             level = ours.pop("levels")[0]
             folder += "" if level == USUAL_LEVEL else f"-level{level:g}"
         changed = {key: ours[key] for key in sorted(ours) if ours[key] != usual.get(key)}

@@ -34,8 +34,6 @@ def swept(given: dict[str, Any]) -> dict[Key, list[Any]]:
 
 def _is_one_value(name: str, values: list[Any]) -> bool:
     """Where a setting takes a list, a sweep is a list of lists."""
-    if name == "quantile":
-        return not any(isinstance(value, str | list) for value in values)
     field = Settings.model_fields.get(name)
     takes_list = field is not None and get_origin(field.annotation) is tuple
     return takes_list and not any(isinstance(value, list) for value in values)

@@ -51,15 +51,18 @@ def forecast_chunk(
     ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
     starts = start_clocks(pipeline.series)
     shape = (*origins.shape, horizon)
-    values = np.full((*shape, len(EXPERTS), len(settings.quantiles)), np.nan)
+    values = np.full((*shape, len(EXPERTS), len(settings.raw_quantiles)), np.nan)
     adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, dtype=bool)]
     ordinary = np.ones(shape, dtype=np.float32)
 
     for history in _histories(pipeline, bookmark):
         ledger.record(history)
-        briefing = Briefing(history, settings.quantiles, model["weights"])
+        briefing = Briefing(history, settings.raw_quantiles, model["weights"])
         experts, counts = [expert(history, briefing) for expert in EXPERTS], Counts(history)
-        surge, spikes = Surge(history, settings.quantiles), Spikes(history, settings.quantiles)
+        surge, spikes = (
+            Surge(history, settings.raw_quantiles),
+            Spikes(history, settings.raw_quantiles),
+        )
         within = origins - history.stretch.start[:, None]
         wanted = np.argwhere((within > 0) & (within <= history.stretch.counts[:, None]))
         at_once = max(CELLS_AT_ONCE // horizon, 1)
@@ -72,7 +75,7 @@ def forecast_chunk(
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
             steady = take_over(np.stack([expert.forecast(cells) for expert in experts], axis=1))
-            steady = widen_for_growth(cells, steady, settings.quantiles)
+            steady = widen_for_growth(cells, steady, settings.raw_quantiles)
             steady = np.stack(
                 [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)],
                 axis=1,

@@ -94,7 +94,7 @@ def learn(
     with progress.part(0, 0.4):
         examples = list(in_threads(draw, chunks(np.arange(len(visible)), seen, seasons), jobs))
     inputs, errors, clock = (np.concatenate(parts) for parts in zip(*examples, strict=True))
-    first = guess(inputs, settings.quantiles)
+    first = guess(inputs, settings.raw_quantiles)
     inputs, errors = first.inputs, (errors[:, None] - first.errors) / first.unit
     with_dates = len(visible) >= SERIES_FOR_DATES and np.median(seen) >= 365
     with progress.part(0.4, 1):

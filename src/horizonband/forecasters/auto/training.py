@@ -32,7 +32,7 @@ def train_members(
     the training rows and from all held-out ones, which then judge the rest of the network.
     ``length`` is that of the median series.
     """
-    quantiles, epochs = settings.quantiles, settings.epochs
+    quantiles, epochs = settings.raw_quantiles, settings.epochs
     weights = initial_weights(tuning.MEMBERS, [x.shape[1], *tuning.HIDDEN, len(quantiles)], rng)
     weights[-2][:] = 0
     pools = [np.flatnonzero(folds != member) for member in range(tuning.MEMBERS)]

@@ -119,7 +119,9 @@ def test_an_earlier_file_does_not_undo_a_correction(night):
     night(yesterday := HEAD + "north,2024-05-01,500\nsouth,2024-05-01,48\n")
     night(HEAD + "north,2024-05-01,50\n")
     before = stored_bytes()
-    assert "unchanged" in night(yesterday)[1] and stored_bytes() == before
+    status, said = night(yesterday)
+    assert status == 2 and "--overlap replace" in said and stored_bytes() == before
+    assert night(yesterday, "--overlap=replace")[0] == 0 and history()["north"].iloc[-1] == 500
 
 
 @pytest.mark.parametrize(("overlap", "expected"), [("add", 103), ("replace", 3)])

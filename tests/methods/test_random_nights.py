@@ -70,7 +70,8 @@ def test_the_history_is_what_one_clean_file_would_give(command, gaps, duplicates
             assert send(rows, "--overlap=add") == 0
         elif kind in ("repeated", "empty"):
             rows = files[rng.integers(len(files))] if kind == "repeated" else []
-            assert send(rows) == 0 and stored_bytes() == before
+            stands = all(y in sent[name, day] for name, day, y in rows)
+            assert send(rows) == (0 if stands else 2) and stored_bytes() == before
         else:
             rows = receipts(tonight + [("north", today + 365)] * (kind == "mistyped"))
             header = "store,date,returns" if kind == "renamed" else "store,date,units"

@@ -191,7 +191,8 @@ class IntervalForecaster(BaseEstimator):
     def refit(self) -> Self:
         """Train anew on all the history that it holds, with its present parameters."""
         check_is_fitted(self)
-        self.model_ = self.model_.refit(self.method, self._settings()).fit(self.jobs)
+        model = self.model_.refit(self.method, self._settings(), self.model_.panel)
+        self.model_ = model.fit(self.jobs)
         return self
 
     def backtest(

@@ -141,7 +141,7 @@ def forecast(
     ] = None,
     refit: Annotated[
         bool,
-        typer.Option("--refit", help="Train anew on FILE alone, or else on the stored history."),
+        typer.Option("--refit", help="Train anew on the stored history, with FILE merged in."),
     ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what FILE would change, and write nothing.")

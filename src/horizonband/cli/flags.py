@@ -43,7 +43,7 @@ READING: dict[str, tuple[Any, str | None, str]] = {
     "header": (list[str], "ROW", "The row of column names, from 1, or 'none'. Repeatable."),
     "rows": (str, "FROM-TO", "The rows of data, such as 5-40 or 5-."),
     "shape": (str, "SHAPE", "Times run down, across, or both ways in a matrix."),
-    "overlap": (Overlap, None, "With --duplicates sum or mean: what rows for a stored time do."),
+    "overlap": (Overlap, None, "What rows do that may repeat stored ones."),
     "allow_gap": (bool, None, "Accept a long pause before or after the other rows."),
 }
 FITTING: dict[str, tuple[Any, str | None, str]] = {

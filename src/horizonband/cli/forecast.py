@@ -32,6 +32,7 @@ from horizonband.methods.stored_parts import require_named
 from horizonband.parts.loading import name_of
 from horizonband.reading.later import read_future
 from horizonband.reading.meaning import check_same_meaning
+from horizonband.reading.rereading import read_whole_history
 
 REFIT = "Add --refit to train anew on the whole history, or use another --state"
 
@@ -123,18 +124,28 @@ def _plan(request: Request, stored: Model | None) -> Model:
     """An unfitted model. What a refit does not give again stays as it was."""
     given = given_settings(request.fitting, request.horizon)
     method = request.method or (stored.method if stored else default_method(given))
-    reading, kept = request.reading, _kept(stored, request.method, given) if stored else {}
+    kept = _kept(stored, request.method, given) if stored else {}
     if not stored and request.file is None:
         raise InputError("give a FILE, or the --state of an earlier run")
     if not stored and "horizon" not in given:
         raise InputError("give --horizon, the number of steps to forecast")
     settings = method_settings(method, kept | given)
     refuse_unread(given, [settings])
-    if stored and request.file is None:
-        check_same_meaning(as_options(reading, stored.panel), stored.panel)
-        return stored.refit(method, settings)
-    reading = stored.panel.source["options"] | reading if stored else reading
-    return Model(method, settings, as_panel(request.file, reading))
+    if stored:
+        return stored.refit(method, settings, _history_for_refit(request, stored))
+    return Model(method, settings, as_panel(request.file, request.reading))
+
+
+def _history_for_refit(request: Request, stored: Model) -> Panel:
+    """All that is stored, with the file's rows."""
+    options = as_options(request.reading, stored.panel)
+    if request.file and (whole := read_whole_history(request.file, options, stored.panel)):
+        warn(*whole.notes)
+        return whole
+    check_same_meaning(options, stored.panel)
+    panel = _merged(request, stored)
+    warn(*compare(stored.panel, panel).notes())
+    return panel
 
 
 def _kept(stored: Model, method: str | None, given: dict[str, Any]) -> dict[str, Any]:
@@ -175,7 +186,7 @@ def _merged(request: Request, model: Model) -> Panel:
         return model.panel
     options = as_options(request.reading, model.panel)
     check_same_meaning(options, model.panel)
-    return model.merged(request.file, options, skip_repeat=True)
+    return model.merged(request.file, options, may_be_rerun=True)
 
 
 def _future(request: Request, model: Model) -> dict[str, Block]:

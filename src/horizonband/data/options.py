@@ -27,8 +27,8 @@ class ReadOptions(BaseModel):
     duplicates: Literal["error", "sum", "mean", "last"] = Field(
         "error", description="What to do with several values for one time."
     )
-    gaps: Literal["missing", "zero"] = Field(
-        "missing", description="What blanks and absent dates are."
+    gaps: Literal["missing", "zero"] | None = Field(
+        None, description="What blanks and absent dates are: missing, unless they may be zeros."
     )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     separator: str | None = Field(

@@ -103,7 +103,8 @@ def _layout(panel: State) -> Layout:
         grid=(calendar["unit"], calendar["step"]),
         shown_zone=calendar["zone"],
         gathered=bool(options.freq),
-        **options.model_dump(include={"input", "na", "freq", "duplicates", "gaps"}),
+        **options.model_dump(include={"input", "na", "freq", "duplicates"}),
+        gaps=options.gaps or "missing",
     )
 
 

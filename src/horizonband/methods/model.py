@@ -73,16 +73,16 @@ class Model:
             report_failures(self.failures, False, self.label)
         return self
 
-    def refit(self, method: str, settings: Settings) -> "Model":
-        """An unfitted model of the same history, which may be saved in this one's place."""
-        model = Model(method, settings, self.panel)
+    def refit(self, method: str, settings: Settings, panel: Panel) -> "Model":
+        """An unfitted model of a history that holds this one's, to be saved in this one's place."""
+        model = Model(method, settings, panel)
         model.generations, model.notebook = self.generations, self.notebook
         return model
 
-    def merged(self, data: Any, options: ReadOptions, skip_repeat: bool = False) -> Panel:
+    def merged(self, data: Any, options: ReadOptions, may_be_rerun: bool = False) -> Panel:
         """The history with more rows, or itself if they change nothing. The model is not moved."""
         reading = read_later(data, options, self.panel)
-        panel = merge(self.panel, reading, options, skip_repeat)
+        panel = merge(self.panel, reading, options, may_be_rerun)
         warn(*reading.notes)
         return panel
 

@@ -164,6 +164,6 @@ def _check_agreement(observed: list[Observed], layout: Layout, stored: Panel) ->
     arrived = [one.name for one in observed]
     if arrived and names.isdisjoint(arrived) and (may_be_garbled or not same_ids):
         raise InputError(
-            f"the state holds {listing(sorted(names))}, and this has {listing(arrived)}. Send "
-            "the rows as the first time, or fit again with --refit"
+            f"the state holds {listing(sorted(names))}, and this has {listing(arrived)}",
+            "Send the rows as the first time, or start a new --state",
         )

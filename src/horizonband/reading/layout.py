@@ -12,6 +12,8 @@ HEADER = "[header]"  # the column that a header of times becomes when its table 
 TITLE = "[table]"  # the column of the titles of stacked tables
 TOTAL = "total"  # in place of a column to sum by
 MOST_TARGETS_SHOWN = 20
+# The advice for a file that cannot continue a stored history.
+START_OVER = "To read it another way, give all the stored history with --refit, or a new --state"
 
 
 def flags_for(option: str, values: Iterable[str]) -> str:

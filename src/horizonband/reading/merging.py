@@ -21,33 +21,35 @@ from horizonband.reading.grid.placing import positions_of, refuse_row
 from horizonband.reading.layout import Layout
 from horizonband.reading.read import Reading, digest
 from horizonband.reading.sums import join_group, with_sums
-from horizonband.reading.undated import at_their_rows, ended_format_1
+from horizonband.reading.undated import at_their_rows, repeat_the_end
 
 REMEMBERED_FILES = 1000
 GROWN = 3  # times at which new rows include the stored ones, from which they are not added twice
 
 
-def merge(old: Panel, new: Reading, options: ReadOptions, skip_repeat: bool = False) -> Panel:
+def merge(old: Panel, new: Reading, options: ReadOptions, may_be_rerun: bool = False) -> Panel:
     """The panel with the new rows, or ``old`` itself if they change nothing.
 
-    Rows without times cannot show that they came before. ``skip_repeat`` assumes so of rows that
-    equal the last update's.
+    Rows without times cannot show that they came before. If the call ``may_be_rerun``, as a nightly
+    job may, ``overlap`` has to say what is meant by such rows that equal the last update's.
     """
-    layout, notes, seen = new.layout, new.notes, old.source.get("seen", [])
+    layout, notes, seen = new.layout, new.notes, old.source["seen"]
     if not new.observed:
         return old
     if any(one.values.shape[1] != 1 + len(old.exog_names) for one in new.observed):
         raise InputError(f"the covariates were {listing(old.exog_names) or 'none'}, unlike now")
-    key, is_timed = digest(new.observed), new.observed[0].calendar.unit != "row"
-    was_last = key in seen[-1:] or (not is_timed and ended_format_1(new.observed, old))
-    if key in seen if is_timed else (skip_repeat and was_last):
+    key, stored = digest(new.observed), {one.name: one for one in rows_of(old)}
+    arrivals = _by_stored_names(new.observed, stored)
+    if new.observed[0].calendar.unit == "row":
+        arrivals = at_their_rows(arrivals, old, bool(layout.id))
+        is_repeat = (
+            bool(seen) and repeat_the_end(arrivals, old) and _is_rerun(options, may_be_rerun)
+        )
+    else:
+        is_repeat = key in seen and _is_held(arrivals, stored, layout, options)
+    if is_repeat:
         notes.append("These rows were taken in before, so nothing was changed.")
         return old
-    own = [one for one in old.series if not one.members]
-    stored = {one.name: one for one in old.observed or map(as_observed, own)}
-    arrivals = _by_stored_names(new.observed, stored)
-    if not is_timed:
-        arrivals = at_their_rows(arrivals, old, bool(layout.id))
     if not options.allow_gap:
         check_for_leaps(list(stored.values()), arrivals)
     for one in arrivals:
@@ -55,7 +57,7 @@ def merge(old: Panel, new: Reading, options: ReadOptions, skip_repeat: bool = Fa
             _joined(stored[one.name], one, layout, options) if one.name in stored else one
         )
     observed = list(stored.values())
-    groups = {label: dict(columns) for label, columns in old.source.get("groups", {}).items()}
+    groups = {label: dict(columns) for label, columns in old.source["groups"].items()}
     for label, columns in new.groups.items():
         for column, value in columns.items():
             join_group(groups, label, column, value)
@@ -70,6 +72,41 @@ def merge(old: Panel, new: Reading, options: ReadOptions, skip_repeat: bool = Fa
     )
     same_rows = old.observed is None or digest(observed) == digest(old.observed)
     return old if same_rows and merged.checksum() == old.checksum() else merged
+
+
+def rows_of(panel: Panel) -> list[Observed]:
+    """What was observed of each series that is no sum."""
+    return panel.observed or [as_observed(one) for one in panel.series if not one.members]
+
+
+def _is_rerun(options: ReadOptions, may_be_rerun: bool) -> bool:
+    if may_be_rerun and options.overlap is None:
+        raise InputError(
+            "the rows have no dates, and equal the last ones that are stored. Give --overlap add "
+            "if they are new values, or --overlap replace if they were sent before"
+        )
+    return options.overlap == "replace"
+
+
+def _is_held(
+    arrivals: list[Observed], stored: dict[str, Observed], layout: Layout, options: ReadOptions
+) -> bool:
+    """Whether the values of a file that came before still stand. If not, it may be a stale copy."""
+    for one in arrivals:
+        old, new = stored[one.name], replace(one, calendar=stored[one.name].calendar)
+        old_keys, new_keys = _keys(old, new, layout.duplicates)
+        for was, now in zip(old.values.T, new.values.T, strict=True):
+            held, sent = np.isin(old_keys, new_keys), ~np.isnan(now)
+            pairs = zip(new_keys[sent], now[sent], strict=True)
+            if set(zip(old_keys[held], was[held], strict=True)).issuperset(pairs):
+                continue
+            if options.overlap == "replace":
+                return False
+            raise InputError(
+                f"these rows were taken in before, and '{one.name}' has been revised since, so "
+                "the state is unchanged. Give --overlap replace to go back to these values"
+            )
+    return True
 
 
 def _by_stored_names(arrivals: list[Observed], stored: dict[str, Observed]) -> list[Observed]:

@@ -88,7 +88,10 @@ def read_series(series: list[Series], options: ReadOptions) -> tuple[Layout, lis
         raise InputError("the file has no rows of data")
     calendar = series[0].calendar
     layout = Layout(
-        grid=(calendar.unit, calendar.step), gaps=options.gaps, na=options.na, sum_by=options.sum_by
+        grid=(calendar.unit, calendar.step),
+        gaps=options.gaps or "missing",
+        na=options.na,
+        sum_by=options.sum_by,
     )
     if options.gaps == "zero":
         series = [replace(one, y=np.nan_to_num(one.y)) for one in series]

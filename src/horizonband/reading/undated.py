@@ -29,16 +29,17 @@ def at_their_rows(arrivals: list[Observed], old: Panel, is_long: bool) -> list[O
     return moved
 
 
-def ended_format_1(arrivals: list[Observed], old: Panel) -> bool:
-    """Whether these are the rows of the last update before a migration, which left no digest."""
-    if old.source.get("seen") or "last_update" not in old.source:
-        return False
-    stored = {one.name: one.y[~np.isnan(one.y)] for one in old.series}
-    rows = {one.name: one.values[one.known, 0] for one in arrivals}
-    return all(
-        name in stored and np.array_equal(stored[name][len(stored[name]) - len(y) :], y)
-        for name, y in rows.items()
-    )
+def repeat_the_end(arrivals: list[Observed], old: Panel) -> bool:
+    """Whether rows that would be added behind the stored values equal the last of those."""
+    stored = {one.name: one for one in old.series}
+    for one in arrivals:
+        series, values = stored.get(one.name), one.values[one.known, 0]
+        if series is None or one.times[0] <= series.calendar.times(np.array(len(series) - 1)):
+            return False
+        last = series.y[~np.isnan(series.y)][::-1][: len(values)][::-1]
+        if not np.array_equal(last, values):
+            return False
+    return True
 
 
 def _repeated(series: Series, arrival: Observed) -> np.ndarray:

@@ -11,7 +11,7 @@ from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.kinds import column_kind
 from horizonband.reading.finder.table import find_table
-from horizonband.reading.layout import HEADER, TITLE, Layout
+from horizonband.reading.layout import HEADER, START_OVER, TITLE, Layout
 from horizonband.reading.table import cut_table
 from horizonband.reading.times.read import split_format
 
@@ -40,7 +40,8 @@ def find_again(
     if known.columns and both_are_files and not set(present) <= OUR_NAMES:
         raise InputError(
             f"the state's layout has the column(s) {listing(lacking)}, and this file has "
-            f"{listing(present, 10)}. Send it as the earlier ones, or fit again with --refit"
+            f"{listing(present, 10)}",
+            START_OVER,
         )
     return find_columns(
         cells, layout, with_hints(options, known, layout), notes, known=known

@@ -27,7 +27,9 @@ def find_columns(
 
     ``known`` is the layout of earlier data.
     """
-    layout = layout.changed(na=options.na, duplicates=options.duplicates, gaps=options.gaps)
+    layout = layout.changed(
+        na=options.na, duplicates=options.duplicates, gaps=options.gaps or "missing"
+    )
     table = cut_table(cells, layout)
     if not cells.named and (merged := merged_columns(table.drop(columns=TITLE, errors="ignore"))):
         layout = layout.changed(merged=merged)

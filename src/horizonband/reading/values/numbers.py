@@ -120,12 +120,17 @@ def read_numbers(
         digits = digits_of(table.iloc[:, is_text], na)
         values[:, is_text] = _convert(digits, decimal).reshape(-1, len(table)).T
         notes += digits.notes
-    codes = pd.to_numeric(pd.Series(na, dtype=str).str.replace(",", "."), errors="coerce")
-    values[np.isin(values, codes.dropna().to_numpy(float))] = np.nan
+    values[np.isin(values, codes_among(na))] = np.nan
     if (huge := np.argwhere(np.abs(values) > LARGEST)).size:
         row, column = huge[0]
         raise InputError(f"row {table.index[row]} of '{table.columns[column]}' is infinite or huge")
     return values
+
+
+def codes_among(na: tuple[str, ...]) -> np.ndarray:
+    """The numbers that stand for a missing value."""
+    codes = pd.to_numeric(pd.Series(na, dtype=str).str.replace(",", "."), errors="coerce")
+    return codes.dropna().to_numpy(float)
 
 
 def _convert(digits: Digits, decimal: str | None) -> np.ndarray:

@@ -28,7 +28,9 @@ def check(path, seed):
     found = tidy(panel.series).pivot(index="ds", columns="unique_id", values="y")
     if truth.shape[1] == 1 == found.shape[1]:
         found.columns = truth.columns
-    assert sorted(found) == sorted(truth), f"seed {seed}"
+    if sorted(found) != sorted(truth):  # a few names may fit two code pages
+        assert any("--encoding" in note for note in panel.notes), f"seed {seed}"
+        return False
     pd.testing.assert_frame_equal(
         found[truth.columns], truth, check_names=False, check_freq=False, obj=f"seed {seed}"
     )

@@ -213,7 +213,7 @@ REFUSED = [
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a table"),
     (gzip.compress(TEXT.encode())[:-20], "cut off"),
     (CLEAN.to_parquet()[:-20], "cut off"),
-    (TEXT.encode().replace(b"1100.25", b"1100.25\xff"), "row 3 is not UTF-8"),
+    (TEXT.encode().replace(b"1100.25", b"1100.25\xff"), "in row 3 of 'y' is not a number"),
     ('{"y": [1, 2', "JSON is damaged or cut off"),
     ("d,v\n03/04/2024,1\n03/05/2024,2\n", r"2024-04-03 \(--date-format %d/%m/%Y\) or 2024-03-04"),
     ("d;v\n2024-01-01;1.234\n2024-01-02;5\n", "'1.234' in row 2.*--decimal"),
@@ -274,3 +274,25 @@ def test_air_quality_reads_alike_from_csv_and_workbook(public_data):
     )
     assert len(text) == 9357 and text["ds"].equals(book["ds"])
     np.testing.assert_allclose(text["y"], book["y"], atol=0.051)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", "München Düsseldorf"),
+        ("cp1250", "Łódź Wrocław"),
+        ("cp1251", "Київ Львів"),
+        ("cp932", "東京 大阪"),
+        ("gbk", "北京 上海"),
+    ],
+)
+def test_a_few_names_show_the_code_page_wherever_they_stand(reads, encoding, names):
+    ids = [*(f"shop {number}" for number in range(600)), *names.split()]
+    text = "store,date,units\n" + "".join(f"{n},{day:%F},2.5\n" for n in ids for day in DAYS)
+    with pytest.warns(HorizonbandWarning, match=f"such as '{names.split()[0]}'"):
+        assert reads(text.encode(encoding))["unique_id"].unique().tolist() == ids
+
+
+def test_a_long_id_in_json_keeps_its_digits(reads):
+    rows = [f'{{"shop": {{"id": {2**60 + 1}}}, "date": "{day:%F}", "y": 1.5}}' for day in DAYS]
+    assert set(reads("\n".join(rows), id="shop.id")["unique_id"]) == {str(2**60 + 1)}

@@ -61,8 +61,8 @@ def _from_file(path: Path) -> pd.DataFrame:
         raise InputError(error.cause, error.advice and "Save it as CSV in UTF-8") from None
     if not isinstance(opened, CellGrid):
         raise InputError("a .tsf file holds no events")
-    if "encoding" in map(kind_of, notes):
-        warn(f"{path} is not UTF-8. If the events' names look wrong, save it as UTF-8.")
+    for note in [note for note in notes if kind_of(note) == "encoding"]:
+        warn(f"{path}: {note.rpartition(';')[0]}. If that is wrong, save it as UTF-8.")
     if opened.named:
         return _from_rows(opened.grid)
     cells = opened.grid.astype(object)

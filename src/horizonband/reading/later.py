@@ -43,9 +43,7 @@ def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
     options = options.model_copy(update={"decimal": options.decimal or known.decimal, "sum_by": ()})
     with naming(data):
         try:
-            cells = open_cells(
-                data, options, notes, known.encoding, [s.name for s in stored.series]
-            )
+            cells = open_cells(data, options, notes, known.encoding)
             if not isinstance(cells, CellGrid):
                 return Reading(known, read_series(cells, options)[1], notes, {})
             layout, is_own = find_again(cells, options, known, notes)

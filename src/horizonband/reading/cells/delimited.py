@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -12,12 +11,13 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from horizonband.errors import InputError
+from horizonband.imports import importing
 from horizonband.reading.cells.limits import check_area
 
-SEPARATORS = "\t;|,"  # a comma last: it is also a decimal mark
+SEPARATORS = "\t;|,"  # where two fit, the first is taken: a comma is also a decimal mark
 SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+SNIFFED = 20_000  # characters
 _COMMENT = re.compile(r"#(?![A-Z-]{0,4}\d)")
-_QUOTED = re.compile(r'(?<![^\t;|,])"[^"]*"(?![^\t;|,])')
 _ONE_NUMBER = re.compile(r"\s*([-+]?[\d.]+(,\d+)?)?\s*")
 
 
@@ -104,12 +104,6 @@ def _split(line: str, separator: str) -> list[str]:
         return []
 
 
-def _usual_split(separator: str, lines: list[str]) -> tuple[int, int]:
-    """The most lines that this separator splits into the same number of cells, and that number."""
-    widths = Counter(len(_split(_QUOTED.sub("x", line.strip(" ")), separator)) for line in lines)
-    return max(((count, width) for width, count in widths.items() if width > 1), default=(0, 0))
-
-
 def _find_separator(lines: list[str], decimal: str | None) -> str:
     lines = [line[:100_000] for line in lines if line.strip() and not _COMMENT.match(line)]
     if len(lines) > 1 and all(_ONE_NUMBER.fullmatch(line) for line in lines[1:]):
@@ -120,17 +114,13 @@ def _find_separator(lines: list[str], decimal: str | None) -> str:
                 f"'{lines[0]}' may be one number or two", "Give --decimal , or --separator ,"
             )
 
-    # Titles and notes are prose, which has commas and spaces of its own.
-    data = [line for line in lines if len(re.findall(r"\d", line[:200])) > 0.15 * len(line[:200])]
-    data = data if len(data) > 2 else lines
-    counts = {separator: _usual_split(separator, data)[0] for separator in SEPARATORS}
-    best, *rivals = (one for one in SEPARATORS if counts[one] >= 0.8 * max(counts.values()))
-    for rival in rivals:
-        # A mark within names, as in BZN|DK1, gives fewer columns and does not split the header.
-        ours, theirs = _usual_split(best, lines), _usual_split(rival, lines)
-        if theirs[0] > ours[0] and theirs[1] > ours[1]:
-            best = rival
-    if counts[best] > len(data) / 4:
-        return best
-    spaced = sum(bool(re.search(r"\S\s+\S", line)) for line in data)
-    return " " if spaced > 0.75 * len(data) else best if counts[best] else ","
+    # Titles and notes are prose, with a few commas of their own. Names and times have spaces.
+    marks = [one for one in SEPARATORS if sum(one in line for line in lines) > len(lines) / 4]
+    if len(marks) < 2:
+        is_spaced = sum(" " in line.strip() for line in lines) > len(lines) / 2
+        return marks[0] if marks else " " if is_spaced else ","
+    with importing:
+        from clevercsv import Sniffer
+
+    dialect = Sniffer().sniff("\n".join(lines)[:SNIFFED], delimiters=marks)
+    return (dialect and dialect.delimiter) or marks[0]

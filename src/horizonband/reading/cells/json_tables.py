@@ -12,6 +12,8 @@ from horizonband.reading.cells.limits import check_area
 from horizonband.reading.cells.workbooks import as_text
 
 Record = dict[str, Any]
+# Numbers stay text, so that a long id keeps its digits beside a blank.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=lambda digits: as_text(float(digits)))
 _NET_DATE = re.compile(r"/Date\((-?\d{1,12}|[1-8]\d{12})(?:([-+][01]\d)([0-5]\d))?\)/")
 
 
@@ -26,26 +28,25 @@ def read_json(text: str, member: str | None) -> tuple[pd.DataFrame, str | None]:
         if _is_cube(document):
             raise InputError("this JSON keeps its times apart from its values. Export it as CSV")
         tables = {path: records for path, records in _tables(document, "") if records}
-        if not tables and isinstance(document, dict) and _flat(document):  # JSON Lines of one line
-            tables = {"": [_flat(document)]}
+        if not tables and isinstance(document, dict) and _own(document):  # JSON Lines of one line
+            tables = {"": [_own(document)]}
+        path = _choose(tables, member)
+        records = tables[path]
+        check_area(len(records), len(set().union(*records)), sum(map(len, records)))
+        cells = pd.json_normalize(records).set_axis(range(1, len(records) + 1))
+        cells = cells.loc[:, ~cells.map(lambda cell: isinstance(cell, list)).any()]
+        table = cells.map(_cell, na_action="ignore").astype("string[pyarrow]")
+        "".join(table).encode()
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
-    path = _choose(tables, member)
-    records = tables[path]
-    names = list(dict.fromkeys(name for record in records for name in record))
-    check_area(len(records), len(names), sum(map(len, records)))
-    columns = {name: [_cell(record.get(name)) for record in records] for name in names}
-    try:
-        table = pd.DataFrame(columns, index=range(1, len(records) + 1), dtype="string[pyarrow]")
-        "".join(names).encode()
     except UnicodeError:
         raise InputError("the JSON holds half of a character pair") from None
-    return table, path if len(tables) > 1 else None
+    return table.fillna(""), path if len(tables) > 1 else None
 
 
 def _cell(value: Any) -> str:
     """OData and .NET write a time as /Date(1709510400000)/, perhaps with its offset."""
-    text = as_text(value).strip()
+    text = str(value).strip()
     if not (found := text.startswith("/Date(") and _NET_DATE.fullmatch(text)):
         return text
     time = pd.Timestamp(int(found[1]), unit="ms")
@@ -56,17 +57,17 @@ def _cell(value: Any) -> str:
 
 def _parse(text: str) -> Any:
     try:
-        return json.loads(text)
+        return _DECODER.decode(text)
     except ValueError as error:
         line = getattr(error, "lineno", 1)
     try:  # JSON Lines, if it starts with a whole document
-        json.JSONDecoder().raw_decode(text.lstrip())
+        _DECODER.raw_decode(text.lstrip())
     except ValueError:
         raise InputError(f"the JSON is damaged or cut off in line {line}") from None
     records = []
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         try:
-            records += [json.loads(line)] if line.strip() else []
+            records += [_DECODER.decode(line)] if line.strip() else []
         except ValueError:
             raise InputError(f"the JSON is damaged or cut off in line {number}") from None
     return records
@@ -134,11 +135,11 @@ def _in_object(node: Record, path: str) -> Iterator[tuple[str, list[Record]]]:
             record["index"] = label
         yield path, records
     elif _keyed_by_times(node):
-        yield path, [{"date": key, **_flat(value)} for key, value in node.items()]
+        yield path, [{"date": key, **_own(value)} for key, value in node.items()]
     elif node and all(_keyed_by_times(column) for column in node.values()):
         times = dict.fromkeys(key for column in node.values() for key in column)
         rows = ({name: column.get(key) for name, column in node.items()} for key in times)
-        yield path, [{"index": key, **_flat(row)} for key, row in zip(times, rows, strict=True)]
+        yield path, [{"index": key, **row} for key, row in zip(times, rows, strict=True)]
     else:
         columns = {key: value for key, value in lists.items() if _is_plain(value)}
         longest = max(map(len, columns.values()), default=0)
@@ -151,7 +152,7 @@ def _in_object(node: Record, path: str) -> Iterator[tuple[str, list[Record]]]:
 
 def _records(item: Record) -> list[Record]:
     """One record, or one for each row of a table inside it, such as a series' points."""
-    own = _flat(item)
+    own = _own(item)
     if not any(isinstance(value, list) for value in item.values()):
         return [own]
     if not own and (cells := _by_place(item)):
@@ -173,14 +174,14 @@ def _by_place(item: Record) -> Record:
     }
     if not all(isinstance(cell, dict) and len(cell) == 1 for cell in cells.values()):
         return {}
-    return {name: value for name, cell in cells.items() for value in _flat(cell).values()}
+    return {name: value for name, cell in cells.items() for value in cell.values()}
 
 
-def _flat(value: Any, name: str = "") -> Record:
-    if isinstance(value, dict):
-        parts = (_flat(inner, f"{name}.{key}" if name else key) for key, inner in value.items())
-        return {key: cell for part in parts for key, cell in part.items()}
-    return {} if isinstance(value, list) else {name or "value": value}
+def _own(value: Any) -> Record:
+    """A record without the lists in it."""
+    if not isinstance(value, dict):
+        return {"value": value}
+    return {key: cell for key, cell in value.items() if not isinstance(cell, list)}
 
 
 def _under(names: list[Any], rows: list[Any]) -> list[Record]:

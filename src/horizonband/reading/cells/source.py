@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.reading.cells import archives, frames, json_tables, tsf, workbooks
 from horizonband.reading.cells.delimited import read_delimited
-from horizonband.reading.cells.encodings import code_page_of, decode
+from horizonband.reading.cells.encodings import decode
 from horizonband.reading.cells.outlines import without_subtotals
 
 
@@ -40,11 +39,10 @@ def open_cells(
     options: ReadOptions,
     notes: list[str],
     encoding: str | None = None,
-    names: Sequence[str] = (),
 ) -> CellGrid | list[Series]:
     """A .tsf file has no cells, and gives its series at once.
 
-    ``encoding`` and ``names`` are those of earlier data.
+    ``encoding`` is that of earlier data.
     """
     if not isinstance(data, str | os.PathLike):
         return CellGrid(frames.as_frame(data), named=True, typed=True)
@@ -56,9 +54,7 @@ def open_cells(
         grid, opening["sheet"] = workbooks.read_workbook(content, options.sheet)
         epoch = "excel-1904" if workbooks.counts_from_1904(content) else "excel"
         return CellGrid(without_subtotals(_trimmed(grid), notes), opening=opening, epoch=epoch)
-    text, opening["encoding"] = decode(
-        content, options.encoding, encoding or code_page_of(names, content), notes
-    )
+    text, opening["encoding"] = decode(content, options.encoding, encoding, notes)
     del content
     if tsf.is_tsf(text):
         return tsf.read_tsf(text, options)

@@ -27,7 +27,7 @@ def ways_in(message, answers):
     return ways
 
 
-def outcomes(path, answers, flags="", depth=3):
+def outcomes(path, answers, flags="", depth=4):
     """The panel that each chain of advice ends in, by its flags. A dead end gives its message."""
     try:
         return {flags: read_panel(path, options_of(flags))}

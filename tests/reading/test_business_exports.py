@@ -12,12 +12,14 @@ from business.forms import DAYS, SALES, A, B, lines
 from horizonband import InputError, IntervalForecaster, read
 
 
-def is_true(series, case):
+def is_true(series, case, with_zeros):
     for values in case.truth:
         values = pd.Series(values, case.times, float)
         if series.calendar.dated:
             labels = series.calendar.labels(np.arange(len(series))).tz_localize(None)
             found, values = pd.Series(series.y, labels).dropna(), values.dropna()
+            if with_zeros:
+                found, values = found[found != 0], values[values != 0]
             if list(found.index) == list(values.index) and np.allclose(found, values):
                 return True
         elif np.array_equal(series.y, values):
@@ -32,7 +34,7 @@ def test_every_way_ends_in_the_truth_or_in_its_cause(tmp_path, case):
     found = outcomes(path, case.answers)
     panels = {flags: one for flags, one in found.items() if not isinstance(one, str)}
     for flags, panel in panels.items():
-        wrong = [one.name for one in panel.series if not is_true(one, case)]
+        wrong = [one.name for one in panel.series if not is_true(one, case, "gaps zero" in flags)]
         assert not wrong, (flags, panel.notes)
         assert len(panel.series) == len(case.truth) or "--duplicates" in flags or case.answers
     assert panels or (case.refusal and case.refusal in found.popitem()[1]), found
@@ -54,7 +56,7 @@ def test_a_till_is_summed_by_item_and_a_rare_sale_is_no_mistake(tmp_path):
     sales.loc[[0, 1, 399], "item"] = "cake"
     sales.to_csv(path := tmp_path / "till.csv", index=False)
     flags, panel = next(iter(outcomes(path, {}).items()))
-    assert flags == "--id item --duplicates sum" and not isinstance(panel, str), panel
+    assert flags == "--id item --duplicates sum --gaps zero" and not isinstance(panel, str), panel
     totals = {one.name: np.nansum(one.y) for one in panel.series}
     assert totals == sales.groupby("item")["quantity"].sum().to_dict()
 

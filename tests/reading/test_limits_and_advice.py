@@ -144,10 +144,9 @@ ADVICE = {
 @pytest.mark.parametrize(("content", "advice", "expected"), ADVICE.values(), ids=ADVICE)
 def test_following_the_advice_gives_the_right_result(tmp_path, content, advice, expected):
     (path := tmp_path / "data.csv").write_text(content)
-    try:
-        said = " ".join(read_panel(path, ReadOptions()).notes)
-    except InputError as error:
-        said = str(error)
+    with pytest.raises(InputError) as refusal:
+        read_panel(path, ReadOptions())
+    said = str(refusal.value)
     assert re.search(advice, said), said
     first = read_panel(path, options_of(re.search(advice, said)[0])).series[0]
     assert first.calendar.describe().removeprefix("every ") == expected[0]
@@ -159,23 +158,6 @@ def test_the_member_of_an_archive_can_be_chosen_as_advised(tmp_path):
     with pytest.raises(InputError, match=r"'actual.csv'.*--member"):
         read(path)
     assert read(path, member="actual.csv")["y"].tolist() == COUNT
-
-
-@pytest.mark.parametrize(
-    ("values", "said"),
-    [
-        ([-9999] * 30, ["-9999 in 'y' is its only value"]),
-        ([0, 1, -999, *[1] * 27], ["-999 in 'y' stands far from the other values"]),
-        ([99] * 30, []),
-        ([-1, 0, 1] * 10, []),
-        ([-200, -100, 300] * 10, []),
-    ],
-)
-def test_a_code_is_named_even_among_few_other_values(tmp_path, values, said):
-    (path := tmp_path / "data.csv").write_text(
-        pd.DataFrame({"date": DAYS, "y": values}).to_csv(index=False)
-    )
-    assert [note.split(".")[0] for note in read_panel(path, ReadOptions()).notes] == said
 
 
 def test_of_a_wide_file_a_row_counter_is_no_series_and_an_empty_column_is_named(tmp_path):

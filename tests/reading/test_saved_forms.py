@@ -257,7 +257,9 @@ def test_limits(reads, monkeypatch):
 def test_every_public_series_file_reads(public_data):
     tables = [p for p in public_data.iterdir() if p.suffix in (".csv", ".tsf")]
     paths = [p for p in tables if "future" not in p.name and "scores" not in p.name]
-    assert len(paths) >= 10 and all(read(path)["y"].count() >= 1000 for path in paths)
+    codes = {"AirQualityUCI.csv": -200}
+    assert len(paths) >= 10
+    assert all(read(path, na=codes.get(path.name))["y"].count() >= 1000 for path in paths)
 
 
 def test_nn5_keeps_the_days_on_which_every_series_is_blank(public_data):

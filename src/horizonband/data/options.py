@@ -23,7 +23,9 @@ class ReadOptions(BaseModel):
     date_format: str | None = Field(None, description="Such as `%d/%m/%Y`, `unix` or `year+week`.")
     language: str | None = Field(None, description="Of the names of months, such as `pl`.")
     zone: str | None = Field(None, description="The local clock, such as `Europe/Berlin`.")
-    na: tuple[str, ...] = Field((), description="More values that mean missing, such as `-200`.")
+    na: tuple[str, ...] = Field(
+        (), description="More values that mean missing, such as `-200`, or `none`."
+    )
     duplicates: Literal["error", "sum", "mean", "last"] = Field(
         "error", description="What to do with several values for one time."
     )

@@ -17,6 +17,7 @@ from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.grids import frequencies
 from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.table import NoRows, find_table
+from horizonband.reading.future import with_future
 from horizonband.reading.grid.checks import check_duplicates
 from horizonband.reading.grid.derive import as_observed, derive
 from horizonband.reading.grid.frequency import Frequency
@@ -26,6 +27,7 @@ from horizonband.reading.grid.placing import check_size, place
 from horizonband.reading.layout import Layout
 from horizonband.reading.read import Reading, by_series, naming, read_series
 from horizonband.reading.table import Rows, read_groups, read_rows
+from horizonband.reading.values.codes import check_for_codes
 
 # A file that is like the first one has nothing new to say of its titles or columns.
 _USUAL_NOTES = {"titles", "unused_columns", "member", "date_format", "moved_times"}
@@ -101,9 +103,11 @@ def read_future(data: Any, options: ReadOptions, stored: Panel) -> dict[str, Blo
             values = np.full((len(block.values), len(stored.exog_names)), np.nan)
             values[:, [stored.exog_names.index(name) for name in given]] = block.values
             blocks[one.name] = Block(block.calendar, values)
-    if not known.open_times:
-        return blocks
-    return {name: on_open_times(block, known.open_times, 0) for name, block in blocks.items()}
+        if known.open_times:
+            blocks = {name: on_open_times(one, known.open_times, 0) for name, one in blocks.items()}
+        planned = with_future(stored.series, blocks)
+        check_for_codes(planned, stored.exog_names, options.na, stored.series)
+    return blocks
 
 
 def _on_stored_grid(

@@ -22,6 +22,7 @@ from horizonband.reading.layout import Layout
 from horizonband.reading.read import Reading, digest
 from horizonband.reading.sums import join_group, with_sums
 from horizonband.reading.undated import at_their_rows, repeat_the_end
+from horizonband.reading.values.codes import check_for_codes
 
 REMEMBERED_FILES = 1000
 GROWN = 3  # times at which new rows include the stored ones, from which they are not added twice
@@ -62,6 +63,7 @@ def merge(old: Panel, new: Reading, options: ReadOptions, may_be_rerun: bool = F
         for column, value in columns.items():
             join_group(groups, label, column, value)
     series = with_sums(derive(observed, layout, notes), layout, groups, notes)
+    check_for_codes(series, old.exog_names, options.na, old.series)
     source = {
         "layout": layout.model_dump(mode="json"),
         "groups": groups,

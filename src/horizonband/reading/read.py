@@ -17,6 +17,7 @@ from horizonband.reading.cells.source import CellGrid, open_cells
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.grids import find_grid
 from horizonband.reading.finder.table import find_table
+from horizonband.reading.grid.absences import check_absences
 from horizonband.reading.grid.checks import (
     RowsToGather,
     check_duplicates,
@@ -30,7 +31,7 @@ from horizonband.reading.layout import TOTAL, Layout
 from horizonband.reading.names import folded
 from horizonband.reading.sums import Groups, with_sums
 from horizonband.reading.table import read_groups, read_rows
-from horizonband.reading.values.codes import suspect_codes
+from horizonband.reading.values.codes import check_for_codes
 
 EMPTIEST = 0.5  # share of absent steps from which they get a note
 
@@ -56,7 +57,10 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
             layout, observed = read_series(cells, options)
             groups, whole = {}, []
         series = with_sums(derive(observed, layout, notes), layout, groups, notes)
-    notes += suspect_codes(series) + _emptiness(series, layout) + _namesakes(observed)
+        check_for_codes(series, layout.exog, options.na)
+        if options.gaps is None:
+            check_absences(series, observed, layout)
+    notes += _emptiness(series, layout) + _namesakes(observed)
     source = {
         "options": options.lasting(),
         "layout": layout.model_dump(mode="json"),
@@ -159,8 +163,8 @@ def _emptiness(series: list[Series], layout: Layout) -> list[str]:
     if missing <= EMPTIEST or not layout.time:
         return []
     return [
-        f"{missing:.0%} of the steps ({series[0].calendar.describe()}) have no value. If those are "
-        "zeros, give --gaps zero; if the steps are too short, --freq."
+        f"{missing:.0%} of the steps ({series[0].calendar.describe()}) have no value. If the steps "
+        "are too short, give --freq."
     ]
 
 

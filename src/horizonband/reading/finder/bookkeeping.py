@@ -7,6 +7,7 @@ import numpy as np
 from horizonband.reading import names
 from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.survey import Survey
+from horizonband.reading.values.codes import OFTEN
 
 _ROW_NUMBERS = ("rownames", "row", "index", "record", "no", "nr", "x", "")
 _NUMBER = ("number", "num", "nummer", "numero", "account", "konto", "gegenkonto", "serial")
@@ -25,7 +26,8 @@ _DATE_RANGES = ((1600, 2200), (2e4, 6e4), (1.9e5, 2.2e5), (1.9e7, 2.2e7), (9e8, 
 
 
 def describes_rows(survey: Survey, name: str, ids: list[str], dated: bool) -> bool:
-    if _describes_series(survey, name, ids):
+    never_measured = survey.numbers(name)[0] in OFTEN and len(survey.cells(name)) == 1
+    if never_measured or _describes_series(survey, name, ids):
         return True
     return dated and (_is_reference(survey, name) or _counts_or_dates(survey, name))
 

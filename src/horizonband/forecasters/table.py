@@ -41,6 +41,13 @@ class ForecastTable:
         self.rows = pd.Series(cutoffs).groupby([rows["unique_id"].to_numpy(), cutoffs]).indices
         self.levels = np.array([level or 80.0 for level in found[0].bands])  # Prophet's default
 
+    def check_names(self, series: list[str]) -> None:
+        if self.names == {"y"} and len(series) > 1:
+            raise InputError(
+                f"the table of forecasts names no series, and the data has {listing(series, 3)}",
+                "Give it a column unique_id",
+            )
+
     def can_forecast(self, history: History) -> bool:
         return self._key(history) in self.rows
 

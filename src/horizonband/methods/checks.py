@@ -8,7 +8,9 @@ from horizonband.data.events import Event
 from horizonband.data.fiscal import fiscal
 from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing
+from horizonband.forecasters.table import ForecastTable
 from horizonband.methods.settings import Settings
+from horizonband.parts.loading import FORECASTER
 
 RECENT = 30  # values of a series that are held against the limits
 
@@ -16,6 +18,7 @@ RECENT = 30  # values of a series that are held against the limits
 def check_data(panel: Panel, settings: Settings) -> list[str]:
     """Refuse what cannot be done, and give a note on each thing that will go unused."""
     can, notes = settings.can, []
+    check_tables(panel, settings)
     if settings.holidays:
         holiday_counts(panel.series[0].calendar, 1, settings.holidays)
     has_inputs = len(panel.targets()) < len(panel.series)
@@ -35,6 +38,15 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
     if settings.together and panel.has_sums():
         raise InputError("--sum-by cannot be combined with --together")
     return notes
+
+
+def check_tables(panel: Panel, settings: Settings) -> None:
+    """A table of forecasts has to tell the panel's series apart."""
+    source = settings.for_partner() if settings.can.has_partner else settings
+    part = source.forecaster
+    if isinstance(part, ForecastTable) or str(part).startswith("table:"):
+        table = FORECASTER.make(part, source.forecaster_params)
+        table.check_names([one.name for one in panel.targets()])
 
 
 def limit_notes(panel: Panel, settings: Settings, refuse: bool = False) -> list[str]:

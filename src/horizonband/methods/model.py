@@ -25,7 +25,13 @@ from horizonband.forecasters.units import (
 )
 from horizonband.methods.catalog import label_of
 from horizonband.methods.changes import compare, stale_note, steps_behind
-from horizonband.methods.checks import check_data, limit_notes, long_period_notes, missing_future
+from horizonband.methods.checks import (
+    check_data,
+    check_tables,
+    limit_notes,
+    long_period_notes,
+    missing_future,
+)
 from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
     SampleFit,
@@ -90,7 +96,10 @@ class Model:
         """Take a merged history: score what has come due, and fit only series that are new."""
         if panel is self.panel:
             return
-        warn(*compare(self.panel, panel).notes(), *limit_notes(panel, self.settings))
+        changes = compare(self.panel, panel)
+        if changes.new_series:
+            check_tables(panel, self.settings)
+        warn(*changes.notes(), *limit_notes(panel, self.settings))
         units = self.units(panel.series)
         # A period that looked finished may turn out not to be. Its series are then fitted again.
         sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]

@@ -1,12 +1,14 @@
 """Read past forecasts: the tables of statsforecast, mlforecast, Prophet or our own."""
 
 import re
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from horizonband.data.calendar import Calendar
+from horizonband.data.forecasts import level_of
 from horizonband.data.options import ReadOptions
 from horizonband.data.tables import unescape
 from horizonband.errors import InputError, listing
@@ -21,10 +23,15 @@ from horizonband.reading.layout import Layout
 from horizonband.reading.read import naming
 from horizonband.reading.table import cut_table
 from horizonband.reading.times.read import as_text, distinct_cells, is_typed, read_times
+from horizonband.reading.values.codes import check_column
 from horizonband.reading.values.numbers import MISSING, read_numbers
 
 KEYS = ("unique_id", "ds", "cutoff", "y")
+_QUANTILE = re.compile(r"(?:(.+)-q-)?(0?[.,]\d+)(?:e0)?")
 _BOUND = re.compile(r"(.+)-(lo|hi)-(\d+(?:\.\d+)?)")
+
+# A model's column of points, and its pair of bounds for each level.
+Columns = tuple[str, dict[float | None, tuple[str, str]]]
 
 
 class PastForecasts(NamedTuple):
@@ -50,6 +57,11 @@ def read_forecasts(
         expected = (*(options.time or ["ds"]), "cutoff")
         layout = find_table(cells, options, expected, notes).changed(na=options.na)
         table = _with_our_keys(cut_table(cells, layout), options)
+        if long_form := names.called(table, ["outputtypeid", "quantile"]):
+            raise InputError(
+                f"the table has a row for each quantile in '{long_form[0]}'",
+                "Give each quantile a column, named as 0.1, 0.5 and 0.9 are",
+            )
         if not needs_outcomes and "y" not in table:
             table = table.assign(y=np.nan)
         if lacking := [name for name in KEYS[1:] if name not in table]:
@@ -61,7 +73,8 @@ def read_forecasts(
         def numbers(*names: str) -> np.ndarray:
             return _numbers(table[list(names)], layout, options.decimal, notes)
 
-        keys, calendar = _keys(table, numbers("y")[:, 0], options, cells, notes)
+        check_column(y := numbers("y")[:, 0], "y", options.na)
+        keys, calendar = _keys(table, y, options, cells, notes)
         if {"point", "lower", "upper", "level", "method"} <= set(table):
             found = _ours(
                 keys, written(table["method"]), numbers("level", "point", "lower", "upper")
@@ -166,21 +179,18 @@ def _keys(
     return keys.assign(cutoff=cutoff.astype(np.int64)), calendar
 
 
-def _columns(
-    table: pd.DataFrame, options: ReadOptions
-) -> dict[str, tuple[str, dict[float | None, tuple[str, str]]]]:
-    """For each model, its column of points and its pairs of bounds."""
+def _columns(table: pd.DataFrame, options: ReadOptions) -> dict[str, Columns]:
     if "yhat" in table:
         pair = ("yhat_lower", "yhat_upper")
         return {"Prophet": ("yhat", {None: pair} if set(pair) <= set(table) else {})}
+    of_quantiles, table = _quantile_columns(table)
     others = [n for n in table if n not in (*KEYS, "index", "step") and not _BOUND.fullmatch(n)]
     models = [name for name in others if column_kind(table[name], options.na) == "number"]
     # For a quantile loss, neuralforecast names the point by the model and '-median'.
     points = {
         m if m.removesuffix("-median") in models else m.removesuffix("-median"): m for m in models
     }
-    found: dict[str, tuple[str, dict[float | None, tuple[str, str]]]]
-    found = {model: (column, {}) for model, column in points.items()}
+    found: dict[str, Columns] = {model: (column, {}) for model, column in points.items()}
     for bound in filter(None, map(_BOUND.fullmatch, table)):
         pair = (f"{bound[1]}-lo-{bound[3]}", f"{bound[1]}-hi-{bound[3]}")
         if lacking := [
@@ -188,7 +198,28 @@ def _columns(
         ]:
             raise InputError(f"there is a column '{bound[0]}', but no {listing(lacking)}")
         found.setdefault(bound[1], (bound[1], {}))[1][float(bound[3])] = pair
-    return found
+    return found | of_quantiles
+
+
+def _quantile_columns(table: pd.DataFrame) -> tuple[dict[str, Columns], pd.DataFrame]:
+    """The models whose columns are named by a quantile, and the table without those."""
+    by_model, found = defaultdict[str, dict[float, str]](dict), {}
+    for column in filter(None, map(_QUANTILE.fullmatch, table)):
+        by_model[column[1] or "model"][float(column[2].replace(",", "."))] = column[0]
+    for model, columns in by_model.items():
+        # Chronos and AutoGluon write a point of their own beside the quantiles.
+        own = names.called(table, ["mean", "predictions"]) if model == "model" else [model]
+        point = columns.get(0.5) or next((name for name in own if name in table), None)
+        bands: dict[float | None, tuple[str, str]] = {
+            level_of(low): (name, columns[round(1 - low, 8)])
+            for low, name in columns.items()
+            if low < 0.5 and round(1 - low, 8) in columns
+        }
+        if point is None:
+            raise InputError(f"the quantiles {listing(columns.values())} have no point, or 0.5")
+        found[model] = point, bands
+        table = table.drop(columns=[*columns.values(), *own], errors="ignore")
+    return found, table
 
 
 def _ours(keys: pd.DataFrame, methods: pd.Series, values: np.ndarray) -> list[PastForecasts]:

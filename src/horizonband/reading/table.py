@@ -64,6 +64,8 @@ def read_rows(cells: CellGrid, layout: Layout, notes: list[str]) -> Rows:
     values[:, numeric] = read_numbers(chosen, layout.na, layout.decimal, notes)
     for name, categories in layout.categories.items():
         values[:, columns.index(name)] = number_categories(table[name], categories)
+    if layout.time and layout.shape == "down":
+        table, values = _without_undated(table, values, layout, notes)
     ids, labels = _ids(table, layout)
     if layout.time:
         times = read_times(
@@ -97,6 +99,31 @@ def read_groups(cells: CellGrid, layout: Layout, observed: list[Observed]) -> Gr
             if values[code]:
                 join_group(groups, labels[at], wanted[column.casefold()], values[code], row)
     return groups
+
+
+def _without_undated(
+    table: pd.DataFrame, values: np.ndarray, layout: Layout, notes: list[str]
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """A row without a time says nothing if it has no value. At either end it may be a total."""
+    times = table[layout.time[0]]
+    undated = (times.isna() | (times == "")).to_numpy(bool)
+    if not undated.any():
+        return table, values
+    valued = undated & ~np.isnan(values).all(axis=1)
+    if valued.any():
+        rows, dated = table.index[valued], table.index[~undated]
+        at_the_ends = len(dated) and not ((dated[0] < rows) & (rows < dated[-1])).any()
+        raise InputError(
+            f"row {rows[0]} has no time in '{times.name}'",
+            f"If such rows are totals, leave them out with --rows {dated[0]}-{dated[-1]}"
+            if at_the_ends and layout.rows
+            else "Give it one, or remove the row",
+        )
+    notes.append(
+        f"Skipped {undated.sum()} row(s) with neither a time nor a value, such as row "
+        f"{table.index[undated][0]}."
+    )
+    return table[~undated], values[~undated]
 
 
 def _with_empty_rows(cells: CellGrid, layout: Layout) -> pd.DataFrame:

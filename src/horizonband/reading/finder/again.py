@@ -6,7 +6,6 @@ from typing import Any
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, listing
 from horizonband.reading.cells.source import CellGrid
-from horizonband.reading.finder.columns import without_damaged
 from horizonband.reading.finder.find import find_columns
 from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.kinds import column_kind
@@ -146,5 +145,4 @@ def _columns(
     if is_wide and (len(known.target) > 1 or cells.typed):
         added = tuple(n for n, kind in new.items() if kind == "number" and not is_unnamed(n))
         settled = settled.model_copy(update={"target": settled.target + added})
-    layout = find_columns(cells, layout, settled, notes, settled=True, known=known)
-    return without_damaged(layout, table, notes) if is_wide else layout
+    return find_columns(cells, layout, settled, notes, settled=True, known=known)

@@ -2,12 +2,12 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
 from horizonband.reading.finder.bookkeeping import adds_up, describes_rows
+from horizonband.reading.finder.kinds import kind_of, sample_of
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_column import MOST_TRIED
 from horizonband.reading.layout import TITLE, Layout
@@ -21,6 +21,8 @@ def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -
     if called := names.called(free, (*names.TARGET, *(names.VALUE if ids else ()))):
         return called[:1]
     numeric = survey.of_kind(free, "number")
+    if numeric and not ids:
+        numeric += [n for n in survey.of_kind(free, "text") if _is_partly_numbers(survey, n)]
     numeric = [name for name in numeric if names.plain(name) not in names.ID] or numeric
     aside = {name for name in numeric[:MOST_TRIED] if describes_rows(survey, name, ids, dated)}
     numeric = [name for name in numeric if name not in aside] or numeric
@@ -40,27 +42,11 @@ def find_targets(survey: Survey, free: list[str], ids: list[str], dated: bool) -
     return numeric or free
 
 
-def without_damaged(layout: Layout, table: pd.DataFrame, notes: list[str]) -> Layout:
-    """Of several columns that nobody named, leave out those with a cell that is no number."""
-    values = table[list(layout.target)]
-    values = values.iloc[:, text_columns(values)]
-    if len(layout.target) < 2 or values.empty:
-        return layout
-    digits = digits_of(values, layout.na)
-    point = digits.fits(".")
-    if point.all():
-        return layout
-    comma = digits.fits(",")
-    damaged = np.logical_not(point.all(axis=1) | comma.all(axis=1))
-    if not damaged.any() or damaged.sum() > len(layout.target) / 2:
-        return layout
-    wrong = ~(point if point.sum() >= comma.sum() else comma) & damaged[:, None]
-    left_out = list(values.columns[damaged])
-    notes.append(
-        f"Left out {listing(left_out)}: {digits.first(wrong)} is not a number. If it means "
-        "missing, use --na."
-    )
-    return layout.changed(target=tuple(name for name in layout.target if name not in left_out))
+def _is_partly_numbers(survey: Survey, name: str) -> bool:
+    """Whether it is a series with a word, such as 'err', in many of its cells."""
+    cells = set(sample_of(survey.table[name], survey.options.na))
+    numbers = sum(kind_of(cell) == "number" and not cell.startswith("00") for cell in cells)
+    return numbers > 3 and len(cells) - numbers in (1, 2) and not names.is_code(name)
 
 
 def find_categories(

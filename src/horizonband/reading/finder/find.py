@@ -3,7 +3,7 @@
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, Note, listing
 from horizonband.reading.cells.source import CellGrid
-from horizonband.reading.finder.columns import find_categories, find_decimal, without_damaged
+from horizonband.reading.finder.columns import find_categories, find_decimal
 from horizonband.reading.finder.header import is_unnamed
 from horizonband.reading.finder.survey import Survey, merged_columns
 from horizonband.reading.finder.time_parts import TimeColumns, find_time
@@ -50,8 +50,6 @@ def find_columns(
     padding = {name for name in survey.of_kind(layout.unused, "empty") if is_unnamed(name)}
     if unused := [name for name in layout.unused if name not in padding]:
         notes.append(Note(f"Unused columns: {listing(unused)}.", "unused_columns"))
-    if layout.shape == "down" and not options.target:
-        layout = without_damaged(layout, table, notes)
     numeric = [name for name in layout.measured + layout.exog if name not in layout.categories]
     values = table[list(layout.periods or numeric)]
     return layout.changed(decimal=options.decimal or find_decimal(values, layout))

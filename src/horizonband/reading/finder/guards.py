@@ -4,16 +4,19 @@ import re
 import shlex
 
 import numpy as np
+import pandas as pd
 
 from horizonband.errors import InputError, listing
 from horizonband.reading import names
+from horizonband.reading.cells.frames import written
 from horizonband.reading.finder.counting import check_rows_are_steps, or_count_rows
 from horizonband.reading.finder.kinds import kind_of, sample_of
 from horizonband.reading.finder.survey import Survey
 from horizonband.reading.finder.time_column import MOST_TRIED, is_in_order
 from horizonband.reading.finder.time_parts import TimeColumns, part_by_range
-from horizonband.reading.layout import HEADER, flags_for
+from horizonband.reading.layout import HEADER, TITLE, flags_for
 from horizonband.reading.times import months
+from horizonband.reading.times.read import read_times
 
 _OFTEN_NO_TIME = {"tag", "data", "index", "an", "ar", "ay", "t", "q"}
 _DATE_LIKE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d\d?[./:-]\d\d?(?!\d)")
@@ -70,6 +73,26 @@ def check_no_part_is_lost(
                 f"give {as_id} for a series of each"
             )
     _check_count_goes_on(survey, time, own, ids)
+
+
+def check_no_series_is_mixed(survey: Survey, time: TimeColumns, others: list[str]) -> None:
+    """Series that follow each other in a file may share no time, and would then be interleaved."""
+    if survey.options.id or survey.settled or survey.options.duplicates != "error":
+        return
+    for name in survey.of_kind(others[:MOST_TRIED], "text"):
+        if (
+            name == TITLE
+            or not 1 < survey.runs(name) == len(survey.cells(name)) <= len(survey.table) / 5
+        ):
+            continue
+        rows = survey.table[(written(survey.table[time.columns[0]]) != "").to_numpy(bool)]
+        times = read_times([rows[one] for one in time.columns], time.date_format, time.language)
+        spans = pd.Series(times.local, rows.index).groupby(rows[name]).agg(["min", "max"])
+        if len(spans) > 1 and spans["min"].max() < spans["max"].min():
+            raise InputError(
+                f"'{name}' seems to name series, whose rows would be mixed. Give "
+                f"{flags_for('id', [name])}, or --id none if they are one"
+            )
 
 
 def _check_count_goes_on(survey: Survey, time: TimeColumns, own: list[str], ids: list[str]) -> None:

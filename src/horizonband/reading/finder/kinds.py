@@ -18,8 +18,8 @@ from horizonband.reading.values.numbers import FLAGGED_MISSING, MISSING, NUMBER,
 
 NUMBERS, TIMES = ("number", "marked"), ("date", "clock")
 _DOTTED_DATE = r"\d\d?\.\d\d?\.\d+|\d{4}\.\d\d?\.\d+"
-# With a leading zero, or in groups that are no thousands, as accounts and telephones have.
-_CODE = r"0\d\d+|\+?(?=.*(\d{4} \d|\d \d{4}))[\d ]{9,}"
+# With a leading zero, or in groups that are no thousands, as accounts and addresses have.
+_CODE = r"0\d\d+|\+?(?=.*(\d{4} \d|\d \d{4}))[\d ]{9,}|(?!\d+(\.\d{3})+$)\d+(\.\d+){3,}"
 SAMPLE = 24
 COMMENT = r"#(?!\d|\S*\d$|N/A|NV|DIV|VALUE|REF|NUM)"  # but not an order's number, or an error
 _TOTAL = r"(grand |sub-?)?totals?|gesamt(ergebnis|summe)?|insgesamt|summe|totale|totaal"

@@ -3,10 +3,11 @@
 import pandas as pd
 
 from horizonband.errors import InputError, listing
-from horizonband.reading.finder.kinds import kind_of
-from horizonband.reading.finder.profile import MOST_ROWS, Profile
+from horizonband.reading.finder.kinds import NUMBERS, TIMES, kind_of
+from horizonband.reading.finder.profile import MOST_COLUMNS, MOST_ROWS, Profile
 
 MOST_TITLES = 10  # from which rows above a short table are more likely the file's real content
+FEWEST_ROWS = 5  # of values in a row, which are then a table and no metadata
 _ADVICE = "Export the values as a table with a column of times"
 
 
@@ -22,12 +23,24 @@ def check_one_record_type(rows: pd.DataFrame) -> None:
 def check_not_a_remnant(rows: pd.DataFrame, header: tuple[int, ...], profile: Profile) -> None:
     """In a file that is no table, the last few rows may happen to look like one."""
     above, below = rows.loc[: header[0] - 1], rows.loc[header[-1] + 1 :]
+    _check_no_table_among(above)
     if len(above) < MOST_TITLES or len(below) > len(above):
         return
     if (above != "").sum().sum() < 10 * (below != "").sum().sum():
         return  # a single row may hold a whole series
     if sum(not profile.is_comment(row) for _, row in above.iterrows()) >= MOST_TITLES:
         raise InputError(f"the first {len(above)} rows fit no table, and few follow. {_ADVICE}")
+
+
+def _check_no_table_among(titles: pd.DataFrame) -> None:
+    kinds = titles.iloc[:, :MOST_COLUMNS].astype(object).map(kind_of)
+    is_data = (kinds.isin(NUMBERS + TIMES).sum(axis=1) > 1) & ~kinds.eq("text").iloc[:, 0]
+    for _, run in is_data[is_data].groupby((~is_data).cumsum()):
+        if len(run) >= FEWEST_ROWS:
+            raise InputError(
+                f"the file holds several tables. Read the first with --rows "
+                f"{run.index[0]}-{run.index[-1]}"
+            )
 
 
 def _of_unlike_lengths(rows: pd.DataFrame) -> list[str]:

@@ -127,7 +127,15 @@ def _in_numbers(survey: Survey, free: list[str]) -> str | None:
 def _shows_time(survey: Survey, name: str, form: str) -> bool:
     if form.startswith("%Y%m%d") and _are_days_on_end(survey, name):
         return True
+    if form.startswith("unix") and _keeps_its_pace(survey.numbers(name)):
+        return True
     return _is_regular(survey, name) or (form == "year" and _is_before_months(survey, name))
+
+
+def _keeps_its_pace(values: np.ndarray) -> bool:
+    """From row to row. Series that are measured at other moments share no grid."""
+    steps = np.diff(values).round(3)
+    return bool(len(steps) > 7 and steps.all() and np.mean(steps == np.median(steps)) > 0.75)
 
 
 def _are_days_on_end(survey: Survey, name: str) -> bool:
@@ -154,7 +162,8 @@ def _in_words(survey: Survey, free: list[str]) -> str | None:
             continue
         form = _spelt(survey, name)
         if form == "count":
-            if names.plain(name) in names.TIME or _counts_steps(survey, name, free):
+            is_padded = named and (np.diff(survey.numbers(name)) == 1).all()  # 0000, 0001
+            if names.plain(name) in names.TIME or is_padded or _counts_steps(survey, name, free):
                 return name
         elif form and (named or _is_regular(survey, name)):
             return name

@@ -27,11 +27,15 @@ class TimeColumns(NamedTuple):
     language: str | None
     level: str | None  # what a further part would have to follow
 
+    @property
+    def date_format(self) -> str | None:
+        form, *parts = self.formats
+        return "+".join([form or "written", *parts]) if form or parts else None
+
     def fields(self) -> dict[str, object]:
         """For a layout."""
-        form, *parts = self.formats
-        date_format = "+".join([form or "written", *parts]) if form or parts else None
-        return {"time": tuple(self.columns), "date_format": date_format, "language": self.language}
+        columns = tuple(self.columns)
+        return {"time": columns, "date_format": self.date_format, "language": self.language}
 
 
 def find_time(survey: Survey, free: list[str]) -> TimeColumns | None:

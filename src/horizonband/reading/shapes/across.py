@@ -44,6 +44,8 @@ class Across(Shape):
             layout = layout.changed(**header_time(survey, periods, layout).fields())
         others = survey.free_besides(periods)
         ids = survey.id if options.id else _ids(survey, others)
+        if ids and survey.count(ids) < len(survey.table):
+            _check_headings(survey, periods, ids)
         return layout.changed(periods=tuple(periods), id=tuple(ids), target=value_name(survey))
 
     def unfold(self, table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -160,6 +162,21 @@ def _one_axis(columns: list[str]) -> list[str]:
             "which are not one time axis. Keep one run in the file"
         )
     return first
+
+
+def _check_headings(survey: Survey, periods: list[str], ids: list[str]) -> None:
+    """A row with a name and no value heads those below it, as Income and Expenses do."""
+    table = survey.table
+    is_heading = (table[periods].isna() | (table[periods] == "")).all(axis=1).to_numpy()
+    rows = pd.DataFrame({"key": survey.keys(ids), "part": is_heading.cumsum()}, table.index)
+    rows = rows[~is_heading].drop_duplicates()
+    if (again := rows.duplicated("key")).any():
+        first = rows[rows["key"] == rows["key"][again].iloc[0]].iloc[0]
+        part = table.index[(is_heading.cumsum() == first["part"]) & ~is_heading]
+        raise InputError(
+            f"'{table.loc[first.name, ids[-1]]}' stands under two headings, in rows {first.name} "
+            f"and {again.idxmax()}. Rename one, or read one part with --rows {part[0]}-{part[-1]}"
+        )
 
 
 def _ids(survey: Survey, others: list[str]) -> list[str]:

@@ -4,7 +4,11 @@ import pandas as pd
 
 from horizonband.errors import InputError
 from horizonband.reading.finder.columns import find_targets
-from horizonband.reading.finder.guards import check_no_part_is_lost, check_no_time_is_lost
+from horizonband.reading.finder.guards import (
+    check_no_part_is_lost,
+    check_no_series_is_mixed,
+    check_no_time_is_lost,
+)
 from horizonband.reading.finder.ids import find_ids
 from horizonband.reading.finder.signs import check_no_sign_is_lost
 from horizonband.reading.finder.survey import Survey
@@ -25,6 +29,8 @@ class Down(Shape):
         ids = find_ids(survey, free, survey.keys(own) if time else None, int(needs_target))
         if time:
             check_no_part_is_lost(survey, time, [n for n in free if n not in ids], ids)
+            if not ids and survey.count(own) == len(survey.table):
+                check_no_series_is_mixed(survey, time, free)
         elif passed_over := check_no_time_is_lost(survey, free, ids):
             others = [name for name in free if name != passed_over]
             free = others if survey.of_kind(others, "number") else free

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from horizonband.reading import names
 from horizonband.reading.times.base import Form, Spelling, Times, as_numbers, refuse
 
+SERIALS = (20_000, 60_000)  # as a spreadsheet counts the days of 1954 to 2064
 STEM = r"^[^\d+-]{1,12}"
 
 
@@ -12,18 +14,16 @@ class Counts(Form):
     names = ("count",)
 
     def find(self, text: pd.Series, notes: list[str]) -> Spelling | None:
-        if not ((values := _numbers(text)) % 1 == 0).all():
+        if not (_numbers(text) % 1 == 0).all():
             return None
-        if ((values > 36_000) & (values < 55_000)).all():
-            notes.append(
-                f"'{text.name}' is taken to count steps. If {text.iloc[0]} is a spreadsheet's "
-                "date, give --date-format excel."
+        values, says_so = as_numbers(text), names.plain(str(text.name)) in names.COUNT
+        if ((values > SERIALS[0]) & (values < SERIALS[1])).all() and not says_so:
+            why = "may be a spreadsheet's date, or count steps"
+            raise refuse(
+                text, np.array([True]), why, "Give --date-format excel, or --date-format count"
             )
-        return (
-            Spelling("count")
-            if text.str.replace(r"-?\d+$", "", regex=True).nunique() == 1
-            else None
-        )
+        has_one_stem = text.str.replace(r"-?\d+$", "", regex=True).nunique() == 1
+        return Spelling("count") if has_one_stem else None
 
     def read(self, text: pd.Series, spelling: Spelling) -> Times:
         values = _numbers(text)

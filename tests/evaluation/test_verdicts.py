@@ -6,7 +6,9 @@ import pytest
 from scipy.signal import lfilter
 
 from horizonband.data.panel import Series
+from horizonband.data.table_kinds import covered
 from horizonband.evaluation.comparisons import judged, scores_of
+from horizonband.evaluation.coverage_range import coverage_range, independent_values
 from horizonband.evaluation.metrics import score, summarise
 from horizonband.evaluation.uncertainty import ERROR_RATE, TimeBlocks, holm
 
@@ -79,3 +81,30 @@ def test_one_series_gets_a_verdict_from_blocks_of_time(wider, least, most):
         return differs(score(rows, [Series("s", np.r_[0, 1, y])], 400), {}, TimeBlocks(rows))
 
     assert least <= rate(trial) <= most
+
+
+def walks(rng, series, stride, test_size=140, horizon=14, z=1.645):
+    """Intervals of random walks, which are the exact ones at level 90 for the usual z."""
+    name, cutoff, step = np.meshgrid(
+        range(series), range(0, test_size, stride), range(1, horizon + 1)
+    )
+    rows = pd.DataFrame({"unique_id": name.ravel(), "cutoff": cutoff.ravel(), "step": step.ravel()})
+    rows = rows.assign(ds=rows["cutoff"] + rows["step"]).query("ds <= @test_size")
+    y = rng.normal(size=(series, test_size + 1)).cumsum(axis=1)
+    point, half = y[rows["unique_id"], rows["cutoff"]], z * np.sqrt(rows["step"])
+    return rows.assign(y=y[rows["unique_id"], rows["ds"]], lower=point - half, upper=point + half)
+
+
+def excludes_90(rows):
+    low, high = coverage_range(covered(rows).mean(), independent_values(rows, None))
+    assert 0 <= low < high <= 1
+    return not low <= 0.9 <= high
+
+
+@pytest.mark.parametrize(("series", "stride"), [(1, 1), (1, 14), (5, 14), (8, 1)])
+def test_the_range_of_coverage_holds_the_truth(series, stride):
+    assert rate(lambda rng: excludes_90(walks(rng, series, stride)), 200) <= 0.08
+
+
+def test_the_range_of_coverage_finds_intervals_that_are_too_narrow():
+    assert rate(lambda rng: excludes_90(walks(rng, 8, 14, z=1)), 50) > 0.9

@@ -1,7 +1,6 @@
 """How sure a mean difference is: over series, over blocks of time, and over training seeds."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from math import isqrt
 from typing import NamedTuple
 
@@ -52,11 +51,6 @@ def variance_of_mean(values: np.ndarray) -> Variance:
     return Variance(float(np.var(values, ddof=1)) / len(values), len(values) - 1)
 
 
-@lru_cache(maxsize=2)
-def _draws(count: int) -> np.ndarray:
-    return np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
-
-
 def bootstrap(values: np.ndarray) -> tuple[float, float, float]:
     """The mean, and its 95% percentile interval; no interval for very few or infinite values."""
     values = np.asarray(values, dtype=float)
@@ -67,15 +61,21 @@ def bootstrap(values: np.ndarray) -> tuple[float, float, float]:
     if len(values) > MOST_RESAMPLED:
         margin = variance_of_mean(values).margin()
         return mean, mean - margin, mean + margin
-    low, high = np.quantile(values[_draws(len(values))].mean(axis=1), [0.025, 0.975])
-    return mean, float(low), float(high)
+    with importing:
+        from scipy import stats
+
+    found = stats.bootstrap([values], np.mean, n_resamples=RESAMPLES, method="percentile", rng=0)
+    return mean, float(found.confidence_interval.low), float(found.confidence_interval.high)
 
 
 def holm(p_values: pd.Series) -> pd.Series:
     """Adjusted so that the chance of any false difference among them is at most the error rate."""
-    ordered = p_values.dropna().sort_values()
-    adjusted = (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1)
-    return adjusted.reindex(p_values.index)
+    with importing:
+        from statsmodels.stats.multitest import multipletests
+
+    known = p_values.dropna()
+    adjusted = multipletests(known, method="holm")[1] if len(known) else []
+    return pd.Series(adjusted, known.index, float).reindex(p_values.index)
 
 
 class TimeBlocks:
@@ -108,7 +108,7 @@ class TimeBlocks:
             .to_numpy()
             for name in (column, "n_points")
         )
-        draws = _draws(self.count)
+        draws = np.random.default_rng(0).integers(self.count, size=(RESAMPLES, self.count))
         with np.errstate(invalid="ignore", divide="ignore"):
             ratio = sums[:, draws].sum(axis=2) / counts[:, draws].sum(axis=2)
             ratio /= (sums.sum(axis=1) / counts.sum(axis=1))[:, None]

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from horizonband.conformal.bands import BANDS
-from horizonband.data.table_kinds import covered, table_kind
+from horizonband.data.table_kinds import table_kind
 from horizonband.errors import listing
+from horizonband.evaluation.coverage_range import coverage_range, independent_values
 from horizonband.evaluation.points import ratio_range
 from horizonband.evaluation.seeds import over_seeds
-from horizonband.evaluation.uncertainty import FEWEST_SERIES, bootstrap
 
 CLOSE = 0.015  # a gap in coverage that few plans would notice
+SHORT = 0.05  # one that is not called good, even if it may be chance
 SLIGHT_BIAS = 0.05
 
 
@@ -55,22 +56,21 @@ class Verdicts(NamedTuple):
         return [*found, Verdict("Coverage", promise.tone, words), self._each_series(best)]
 
     def promise(self, method: str, asked: float) -> Promise:
-        """Its range is over series, or over forecasts where there are few series."""
+        """Its range allows for misses that come together, in a series or at one time."""
         kind, band = table_kind(self.summary), BANDS[self._setting(method, "band", "step")]
         column = band.coverage if band.joint_over else kind.coverage
         tables = (self.metrics, self.intervals, self.summary)
         own, rows, whole = (self._of(table, method, asked) for table in tables)
-        values, row = over_seeds(own)[column].dropna(), whole.iloc[0]
-        if len(values) < FEWEST_SERIES and band.joint_over != "series":
-            hits = covered(rows).groupby([rows["unique_id"], rows["cutoff"]])
-            values = (hits.min() if band.joint_over else hits.mean()).dropna()
-        _, low, high = bootstrap(values)
+        row = whole.iloc[0]
         observed, promised = row[column], asked / kind.certainty
+        # The intervals may be those of a sample of the series.
+        panel = own["unique_id"].nunique() / max(rows["unique_id"].nunique(), 1)
+        low, high = coverage_range(observed, panel * independent_values(rows, band.joint_over))
         if not row["n_series"]:
             tone, words = "bad", "Forecast no series"
         elif np.isinf(row[kind.loss]):
             tone, words = "bad", "Some bounds are infinite"
-        elif np.isnan(low):
+        elif np.isnan(low) or observed + SHORT < promised <= high:
             tone, words = "unsure", "Too few forecasts to tell"
         elif low <= promised <= high:
             tone, words = "good", "Covers what it promises, within the noise"

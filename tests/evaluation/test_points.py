@@ -92,3 +92,18 @@ def test_a_planners_forecast_with_cutoffs_and_one_with_holes(command):
     data.replace({"s0": "p", "s1": "q"}).to_csv("other.csv", index=False)
     status, _, said = command(*flags, "--against=other.csv")
     assert status == 2 and "names none of the series" in said
+
+
+@pytest.mark.parametrize("dated", [True, False], ids=["given", "found"])
+def test_the_seasonal_naive_forecast_is_its_own_yardstick_for_any_cycle(dated):
+    rng = np.random.default_rng(0)
+    y = np.tile(rng.uniform(50, 150, 10), 80) + rng.normal(size=800)
+    data = pd.Series(y, pd.date_range("2020-01-01", periods=800)) if dated else y
+    model = IntervalForecaster(10, "seasonal_naive", season=10 if dated else None)
+    found, scale = model.backtest(data, 300), np.abs(y[10:500] - y[:490]).mean()
+    row, rows = found.summary.iloc[0], found.intervals
+    misses = (rows["lower"] - rows["y"]).clip(0) + (rows["y"] - rows["upper"]).clip(0)
+    assert row["gain"] == 0 and row["mase"] == pytest.approx(row["mae"] / scale)
+    assert row["msis"] == pytest.approx(
+        (rows["upper"] - rows["lower"] + 20 * misses).mean() / scale
+    )

@@ -1,6 +1,8 @@
 """Interval metrics, per series and over a dataset."""
 
+from collections.abc import Iterable, Sequence
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from horizonband.data.panel import Series
 from horizonband.data.table_kinds import QUANTILES, covered, table_kind
 from horizonband.evaluation.seeds import over_seeds, spread
+from horizonband.parts.protocols import History
 
 WINDOW = 50  # consecutive times, over which the worst coverage is sought
 # These come last in the tables, so that the other columns keep their places.
@@ -44,9 +47,20 @@ def training_range(series: Series, test_size: int) -> float:
     return float(np.ptp(y) or abs(y[0]) or 1) if len(y) else np.nan
 
 
-def seasonal_error(series: Series, test_size: int) -> float:
+def given_seasons(settings: Iterable[dict[str, Any]]) -> tuple[int, ...]:
+    """The cycles that any method of a backtest was given. All methods are scaled by the same."""
+    return tuple(sorted({season for used in settings for season in used.get("season", ())}))
+
+
+def naive_cycle(series: Series, test_size: int, seasons: Sequence[int]) -> int:
+    """The cycle that the seasonal naive forecaster takes from the training part."""
+    y = series.y[: len(series) - test_size]
+    return History(series.name, y, calendar=series.calendar, given_seasons=tuple(seasons)).season
+
+
+def seasonal_error(series: Series, test_size: int, seasons: Sequence[int]) -> float:
     """What MSIS divides by: the mean error of the seasonal naive forecast in the training part."""
-    y, cycle = series.y[: len(series) - test_size], min(series.calendar.seasons(), default=1)
+    y, cycle = series.y[: len(series) - test_size], naive_cycle(series, test_size, seasons)
     cycle = cycle if len(y) > cycle else 1
     errors = np.abs(y[cycle:] - y[:-cycle])
     errors = errors[np.isfinite(errors)]
@@ -81,7 +95,11 @@ def with_oracle(intervals: pd.DataFrame, series: list[Series]) -> pd.DataFrame:
 
 
 def score(
-    intervals: pd.DataFrame, series: list[Series], test_size: int, together: bool = False
+    intervals: pd.DataFrame,
+    series: list[Series],
+    test_size: int,
+    together: bool = False,
+    seasons: Sequence[int] = (),
 ) -> pd.DataFrame:
     """The metrics of each series, method and level or quantile."""
     rows, kind = with_oracle(intervals, series), table_kind(intervals)
@@ -102,7 +120,9 @@ def score(
             values["targets_picp"] = hit.groupby(
                 [group, *keys[1:], rows["cutoff"], rows["ds"]]
             ).transform("min")
-        errors = rows["unique_id"].map({one.name: seasonal_error(one, test_size) for one in series})
+        errors = rows["unique_id"].map(
+            {one.name: seasonal_error(one, test_size, seasons) for one in series}
+        )
         values["msis"] = winkler(rows) / errors
         values["below"] = (rows["y"] < rows["lower"]).astype(float).where(hit.notna())
         values["above"] = (rows["y"] > rows["upper"]).astype(float).where(hit.notna())

@@ -3,7 +3,7 @@
 The names and signs are utilsforecast's: a negative ``bias`` means points that are too low.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,10 @@ import pandas as pd
 from horizonband.conformal.bands import BANDS
 from horizonband.data.panel import Series, paths
 from horizonband.data.table_kinds import table_kind
-from horizonband.evaluation.metrics import overlapping, place_of, seasonal_error, width
+from horizonband.evaluation.metrics import naive_cycle, overlapping, place_of, seasonal_error, width
 from horizonband.evaluation.seeds import over_seeds
-from horizonband.evaluation.uncertainty import FEWEST_SERIES, bootstrap
+from horizonband.evaluation.uncertainty import FEWEST_SERIES, variance_of_mean
 from horizonband.forecasters.naive import repeated
-from horizonband.parts.protocols import History
 
 COLUMNS = ["mae", "wape", "mase", "bias", "relative_bias", "gain", "naive_mae", "mean_abs_y"]
 COLUMNS += ["width"]  # in the data's units, like mae and bias
@@ -49,16 +48,23 @@ def of_totals(settings: dict[str, Any]) -> list[str]:
 class PointErrors:
     """Measures rows of a backtest of ``series``. The methods in ``totals`` forecast totals."""
 
-    def __init__(self, series: list[Series], test_size: int, totals: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        series: list[Series],
+        test_size: int,
+        totals: Collection[str] = (),
+        seasons: Sequence[int] = (),
+    ) -> None:
         self.series = {one.name: one for one in series}
-        self.test_size, self.totals = test_size, totals
+        self.test_size, self.totals, self.seasons = test_size, totals, seasons
         self.sums = [one.name for one in series if one.members]
 
     def of(self, rows: pd.DataFrame) -> pd.DataFrame:
         """For each row, what is averaged. NaN where there is no outcome."""
         error, names = rows["point"] - rows["y"], rows["unique_id"]
         scales = {
-            name: seasonal_error(self.series[name], self.test_size) for name in names.unique()
+            name: seasonal_error(self.series[name], self.test_size, self.seasons)
+            for name in names.unique()
         }
         values = {
             "mae": error.abs(),
@@ -86,7 +92,7 @@ class PointErrors:
     def ranges(self, metrics: pd.DataFrame, rows: pd.DataFrame | None) -> dict[str, Any]:
         """For each method, 95% ranges of the ``gain`` and the ``relative_bias``, or None.
 
-        They come from a bootstrap over series, or over the forecasts in ``rows`` if there are few.
+        They are taken over series, or over the forecasts in ``rows`` if there are few.
         """
         asked, found = table_kind(metrics).asked, {}
         for method, own in self._of_members(metrics).groupby("method"):
@@ -118,7 +124,7 @@ class PointErrors:
             codes, own = pd.factorize(cutoffs[at])
             tested = np.arange(len(one) - self.test_size, len(one))
             origins = tested[one.calendar.labels(tested - 1).get_indexer(own)]
-            season = History(name, one.y[: origins.min()], calendar=one.calendar).season
+            season = naive_cycle(one, self.test_size, self.seasons)
             points = np.array([repeated(one.y[:end], season, horizon) for end in origins])
             # A total has an outcome only if its missing values are closed times, which add nothing.
             totals = (points * ~np.isnan(paths(one.y, origins, horizon))).cumsum(axis=1)
@@ -127,9 +133,9 @@ class PointErrors:
 
 
 def ratio_range(above: pd.Series, below: pd.Series) -> list[float] | None:
-    """Of the ratio of their sums, by the delta method's terms."""
-    if not below.sum() > 0:
+    """Of the ratio of their sums, by the delta method and Student's t."""
+    if not below.sum() > 0 or len(below) < FEWEST_SERIES:
         return None
-    ratio = above.sum() / below.sum()
-    _, low, high = bootstrap((ratio + (above - ratio * below) / below.mean()).to_numpy())
-    return None if np.isnan(low) else [low, high]
+    ratio = float(above.sum() / below.sum())
+    margin = variance_of_mean(((above - ratio * below) / below.mean()).to_numpy()).margin()
+    return None if np.isnan(margin) else [ratio - margin, ratio + margin]

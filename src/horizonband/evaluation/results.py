@@ -17,7 +17,13 @@ from horizonband.data.tables import read_csv, read_parts, write_csv, write_parts
 from horizonband.errors import InputError
 from horizonband.evaluation.breakdowns import Breakdowns
 from horizonband.evaluation.comparisons import differences, mean_ranks
-from horizonband.evaluation.metrics import further_last, score, summarise, training_range
+from horizonband.evaluation.metrics import (
+    further_last,
+    given_seasons,
+    score,
+    summarise,
+    training_range,
+)
 from horizonband.evaluation.points import COLUMNS, PointErrors, of_totals, points_last
 from horizonband.evaluation.seeds import by_method, method_of, with_seeds
 from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
@@ -46,6 +52,11 @@ class Design(NamedTuple):
     settings: dict[str, Any]  # of each run, as ``Settings.describe`` gives them
     test_size: int
     stride: int | None = None
+
+    def point_errors(self, panel: Panel) -> PointErrors:
+        totals = {*of_totals(self.settings), *of_totals(by_method(self.settings))}
+        seasons = given_seasons(self.settings.values())
+        return PointErrors(panel.series, self.test_size, totals, seasons)
 
 
 @dataclass(frozen=True)
@@ -127,8 +138,8 @@ def finish(
         tables = [reconciled(rows, panel.series, settings[m]) for m, rows in by_method]
         intervals = in_order(tables, panel.series)
         together = any(used.get("together") for used in settings.values())
-        metrics = score(intervals, panel.series, design.test_size, together)
-        points = PointErrors(panel.series, design.test_size, of_totals(settings))
+        points = design.point_errors(panel)
+        metrics = score(intervals, panel.series, design.test_size, together, points.seasons)
         metrics = points.added_to(metrics, intervals)
     return assemble(panel, intervals, metrics, failures, design)
 
@@ -160,7 +171,7 @@ def assemble(
         (m, asked) for m, used in settings.items() for asked in used["quantile"] or used["levels"]
     ]
     summary = pd.DataFrame(rows, columns=keys)
-    points = PointErrors(panel.series, design.test_size, of_totals(settings))
+    points = design.point_errors(panel)
     of_intervals = summarise(metrics.drop(columns=COLUMNS, errors="ignore"), count)
     for table in (of_intervals, mean_ranks(metrics), points.summary(metrics).reset_index()):
         summary = summary.merge(table, how="left", on=keys)

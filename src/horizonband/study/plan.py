@@ -12,6 +12,7 @@ from horizonband.data.forecasts import USUAL_LEVEL
 from horizonband.data.panel import Panel
 from horizonband.data.public import PUBLIC
 from horizonband.errors import InputError
+from horizonband.evaluation.metrics import given_seasons
 from horizonband.evaluation.published import unlike_the_paper
 from horizonband.evaluation.seeds import method_of
 from horizonband.methods.checks import check_data
@@ -125,7 +126,8 @@ class Plan:
     def score(self, name: str, method: str) -> str:
         test_size, settings = self.config.datasets[name].test_size, self.settings(name, method)
         kind = {"together": settings.together, "is_sum": settings.promise.is_sum}
-        return task("score.score_part", test_size=test_size, **kind)
+        used = [self.settings(name, run).describe() for run in self.config.methods_of(name)]
+        return task("score.score_part", test_size=test_size, seasons=given_seasons(used), **kind)
 
     def aggregate(self, name: str) -> str:
         used = [[m, self.settings(name, m).describe()] for m in self.config.methods_of(name)]

@@ -11,14 +11,20 @@ from horizonband.evaluation.points import PointErrors
 
 
 def score_part(
-    inputs: list[Path], outputs: list[Path], test_size: int, together: bool, is_sum: bool
+    inputs: list[Path],
+    outputs: list[Path],
+    test_size: int,
+    together: bool,
+    is_sum: bool,
+    seasons: list[int],
 ) -> None:
     panel, intervals = Panel.restore(read_tree(inputs[0])), pd.read_parquet(inputs[1])
     attrs, intervals.attrs = intervals.attrs, {}
     metrics = intervals
     if len(intervals):
-        points = PointErrors(panel.series, test_size, [attrs["method"]] * is_sum)
-        metrics = points.added_to(score(intervals, panel.series, test_size, together), intervals)
+        points = PointErrors(panel.series, test_size, [attrs["method"]] * is_sum, seasons)
+        metrics = score(intervals, panel.series, test_size, together, seasons)
+        metrics = points.added_to(metrics, intervals)
     metrics.attrs = attrs
     with replacing(outputs[0]) as scratch:
         metrics.to_parquet(scratch)

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
-from samples import assert_same_bounds, sales, without_last
+from samples import assert_same_bounds, sales, shop, without_future, without_last
 
 import horizonband as hb
 from horizonband.data import outputs
@@ -124,3 +124,42 @@ def test_a_night_says_only_what_is_new_and_the_table_says_all(command):
     with warnings.catch_warnings(action="error", category=hb.HorizonbandWarning):
         model.predict()
     assert model.notes_["note"].str.contains("900 on").any()
+
+
+@pytest.mark.parametrize("name", ["unique_id", "store"])
+@pytest.mark.parametrize("kind", ["int64", "int16", "Int64", "uint64"])
+def test_ids_come_back_in_the_callers_type(name, kind):
+    data = sales(2, 30)
+    data[name] = data.pop("unique_id").map({"s0": 7, "s1": 12}).astype(kind)
+    model = hb.IntervalForecaster(1, forecaster="naive")
+    table = model.fit(data).predict(own_ids=True)
+    assert table[name].dtype == kind and table[name].tolist() == [7, 12]
+    table = model.fit(data, sum_by="total").predict(own_ids=True)
+    assert len(data.merge(table, on=name)) == 60 and table["unique_id"].iloc[-1] == "total"
+
+
+@pytest.mark.parametrize("sums", [[], ["--sum-by=total"]])
+@pytest.mark.parametrize("name", ["unique_id", "store"])
+def test_long_ids_are_text_in_a_workbook(command, name, sums):
+    data, ids = sales(2, 30), {"s0": 541448812345678901, "s1": 541448812345678902}
+    data[name] = data.pop("unique_id").map(ids)
+    data.to_parquet("sales.parquet")
+    flags = ["--horizon=1", "--forecaster=naive", "--own-ids", "--no-plot", "--out=f.xlsx", *sums]
+    assert command("forecast", "sales.parquet", *flags)[0] == 0
+    cells = {
+        column[0]: column[1:3]
+        for column in zip(*openpyxl.load_workbook("f.xlsx").active.values, strict=True)
+    }
+    assert cells[name] == tuple(map(str, ids.values()))
+
+
+@pytest.mark.parametrize("name", ["rest", "level and trend"])
+def test_a_covariate_with_the_name_of_a_part(command, name):
+    data = without_future(shop(1, 200), 3).rename(columns={"promotion": name})
+    data.loc[198, name] = 1
+    data.to_csv("sales.csv", index=False)
+    flags = ["--horizon=3", "--exog", name, "--exog=price", "--explain=why.csv"]
+    assert command("forecast", "sales.csv", *flags)[0] == 0
+    parts = pd.read_csv("why.csv").pivot(index="ds", columns="part", values="amount")
+    np.testing.assert_allclose(parts.sum(axis=1), pd.read_csv("forecast.csv")["point"])
+    assert parts[f"{name} (covariate)"].iloc[1] > 50 and name in parts

@@ -76,7 +76,11 @@ class Outputs(NamedTuple):
         return written
 
     def _table(self, model: Model, table: pd.DataFrame, path: Path) -> Path:
-        write_table(with_own_ids(table, model.panel) if self.own_ids else table, path)
+        if self.own_ids:
+            table = with_own_ids(table, model.panel)
+            if model.panel.has_sums():  # a file's column cannot hold both numbers and names
+                table["unique_id"] = table["unique_id"].astype(str)
+        write_table(table, path)
         return path
 
     def _drawn(self, table: pd.DataFrame) -> pd.DataFrame:

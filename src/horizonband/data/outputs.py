@@ -12,6 +12,7 @@ from horizonband.imports import importing
 
 UNWRITTEN = (".xls", ".xlsm", ".xlsb", ".ods", ".png", ".json", ".html", ".feather")
 MOST_ROWS, LONGEST_TEXT = 1_048_575, 32_767  # of a sheet, and of a cell
+LONG_NUMBER = 1e11  # from which Excel shows an id as 5.41E+11, and soon loses its last digits
 FIRST_YEAR = 1901  # Excel has no earlier dates, and miscounts the days of 1900
 
 
@@ -66,6 +67,8 @@ def _cells(column: pd.Series, with_clock: bool) -> list[object]:
             return iso_times(column, with_clock).tolist()
     elif pd.api.types.is_string_dtype(column) and (column.str.len() > LONGEST_TEXT).any():
         raise InputError(f"'{column.name}' has a text too long for a cell. Write .csv or .parquet")
+    elif column.dtype.kind in "iu" and (column.astype(float).abs() >= LONG_NUMBER).any():
+        column = column.astype("string")
     cells = column.astype(object).where(column.notna(), None)
     if column.dtype.kind == "f":
         cells = cells.mask(column == np.inf, "inf").mask(column == -np.inf, "-inf")

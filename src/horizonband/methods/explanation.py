@@ -43,8 +43,11 @@ def parts_table(model: Model, explanation: Explanation, forecast: pd.DataFrame) 
     """
     panel, settings = model.panel, model.settings
     amounts: dict[str, dict[str, np.ndarray]] = {one.name: {} for one in panel.targets()}
+    taken = {REST, *(one.name for one in explanation.parts)}
+    covariates = [f"{name} (covariate)" if name in taken else name for name in panel.exog_names]
     for series, part, amount in explanation.parts:
-        name = part if isinstance(part, str) else panel.exog_names[part]
+        name = part if isinstance(part, str) else covariates[part]
+        name = f"{name} (event)" if name == REST else name
         amounts[series][name] = amounts[series].get(name, 0) + np.nan_to_num(amount)
     by_name = {one.name: one for one in panel.series}
     for one in panel.targets():

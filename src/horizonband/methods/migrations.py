@@ -80,6 +80,7 @@ def _from_format_2(state: State) -> None:
 
 def _from_format_3(state: State) -> None:
     source, settings = state["panel"]["source"], Settings(**state["settings"])
+    source["id_types"] = dict.fromkeys(source.pop("whole_columns", []), "int64")
     state["panel"]["source"] = {"options": {}, "groups": {}, "seen": []} | source
     for part in state["fitted"] if settings.trains_levels_apart else []:
         # A forecaster from format 1 or 2 was trained for all levels at once.

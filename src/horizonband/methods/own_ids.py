@@ -15,7 +15,7 @@ def with_own_ids(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
 
     A sum has a value only in the columns that it was summed by.
     """
-    layout, groups = stored_layout(panel), panel.source.get("groups", {})
+    layout, groups = stored_layout(panel), panel.source["groups"]
     rows = {one.name: _own(one, layout, groups) for one in panel.series if not one.members}
     columns = list(dict.fromkeys(name for row in rows.values() for name in row))
     grouping = {*layout.id, *layout.summed_columns}
@@ -26,13 +26,31 @@ def with_own_ids(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
             if f"/{column}={value}/" in f"/{one.name}/" or column not in grouping
         }
     ids = pd.DataFrame(list(rows.values()), list(rows), columns, dtype="string")
-    whole = ids.columns.intersection(panel.source.get("whole_columns", []))
-    for name in [name for name in whole if ids[name].str.fullmatch(r"-?\d{1,18}").all()]:
-        ids[name] = ids[name].astype("Int64")
+    types, is_sum = panel.source["id_types"], [bool(one.members) for one in panel.series]
+    for name in ids.columns.intersection(list(types)):
+        ids[name] = _as_numbers(ids[name], types[name])
+    names = pd.Series(ids.index, ids.index)
+    if layout.id == ("unique_id",) and "unique_id" in types and "target" not in ids:
+        own = ids["unique_id"]
+        names = own.astype(object).fillna(names) if own.hasnans else own
     ids = ids.drop(columns="unique_id", errors="ignore")
     ids = ids.rename(columns={name: f"{name}_id" for name in [*table.columns, "is_sum"]})
-    ids["is_sum"] = ids.index.isin([one.name for one in panel.series if one.members])
-    return pd.concat([ids.loc[table["unique_id"]].set_axis(table.index), table], axis=1)
+    ids["is_sum"] = pd.Series(is_sum, [one.name for one in panel.series])
+    rows_ids = ids.loc[table["unique_id"]].set_axis(table.index)
+    unique_id = names.loc[table["unique_id"]].set_axis(table.index)
+    return pd.concat([rows_ids, table.assign(unique_id=unique_id)], axis=1)
+
+
+def _as_numbers(ids: pd.Series, kind: str) -> pd.Series:
+    """In the caller's type, or one that allows the blanks of sums. Later ids may not fit either."""
+    try:
+        numbers = pd.to_numeric(ids)
+    except ValueError:
+        return ids
+    if numbers.hasnans:
+        return numbers
+    own = numbers.astype(kind)
+    return own if (own == numbers).all() else numbers
 
 
 def _own(series: Series, layout: Layout, groups: Groups) -> dict[str, Any]:

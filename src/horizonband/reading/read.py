@@ -52,10 +52,10 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
         if isinstance(cells, CellGrid):
             layout, observed = _read_table(cells, options, notes)
             groups = read_groups(cells, layout, observed)
-            whole = cells.grid.select_dtypes("integer").columns if cells.typed else []
+            types = _types_of_numbers(cells, layout)
         else:
             layout, observed = read_series(cells, options)
-            groups, whole = {}, []
+            groups, types = {}, {}
         series = with_sums(derive(observed, layout, notes), layout, groups, notes)
         check_for_codes(series, layout.exog, options.na)
         if options.gaps is None:
@@ -65,7 +65,7 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
         "options": options.lasting(),
         "layout": layout.model_dump(mode="json"),
         "groups": groups,
-        "whole_columns": [str(name) for name in whole],
+        "id_types": types,
         "seen": [digest(observed)] if layout.grid[0] != "row" else [],
     }
     return Panel(series, list(layout.exog), source, notes, observed if layout.keeps_rows else None)
@@ -156,6 +156,16 @@ def _read_table(
             notes.append(f"Only open times count as steps: {describe_open_times(open_times)}.")
             layout = layout.changed(open_times=open_times)
     return layout, by_series(ids, layout, len(layout.measured) > 1)
+
+
+def _types_of_numbers(cells: CellGrid, layout: Layout) -> dict[str, str]:
+    """Of the ids and the columns to sum by, where a program gave those as numbers."""
+    types = {}
+    for name, kind in zip(layout.columns, cells.grid.dtypes, strict=True):
+        plain = kind.categories.dtype if kind == "category" else kind
+        if name in (*layout.id, *layout.summed_columns) and plain.kind in "iuf":
+            types[name] = str(plain)
+    return types
 
 
 def _emptiness(series: list[Series], layout: Layout) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -93,22 +94,7 @@ def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple
 
     A day off in place of a holiday has that one's name, and ``OBSERVED``.
     """
-    with importing:
-        import holidays
-
-    code, _, region = country.upper().partition("-")
-    try:
-        entity = holidays.country_holidays(code)
-        regions = (*entity.subdivisions, *entity.subdivisions_aliases)
-        region = next((name for name in regions if name.upper() == region), region)
-        # Named in one language, so that a name does not depend on the user's locale.
-        english = "en_US" if "en_US" in entity.supported_languages else entity.default_language
-        years = range(first_year, last_year + 1)
-        found = holidays.country_holidays(code, region or None, years, language=english)
-    except NotImplementedError:
-        raise InputError(
-            f"no public holidays are known for '{country}'. Give an ISO code such as US or GB-ENG"
-        ) from None
+    found = _country_calendar(country, first_year, last_year)
     dates = sorted(found)
     days = np.array(dates, dtype="M8[D]").astype(np.int64).tolist()
     labels = [(found.tr(getattr(found, label, "")), ending) for label, ending in LABELS.items()]
@@ -121,13 +107,45 @@ def public_holidays(country: str, first_year: int, last_year: int) -> list[tuple
     ]
 
 
-@lru_cache(maxsize=16)
-def weekend_of(country: str) -> list[int]:
-    """The weekdays that are free there, from 0 for Monday."""
-    with importing:
-        import holidays
+def is_working_day(country: str, days: np.ndarray) -> np.ndarray:
+    """For days since 1970, in order. A weekend that is worked in exchange for a day off counts."""
+    return np.isin(days, _working_days(country, *years_of(days[0], days[-1])))
 
-    return sorted(holidays.country_holidays(country.upper().partition("-")[0]).weekend)
+
+@lru_cache(maxsize=256)
+def _working_days(country: str, first_year: int, last_year: int) -> np.ndarray:
+    # An exchange may reach over the turn of a year.
+    calendar = _country_calendar(country, first_year - 1, last_year + 1)
+    days = np.arange(f"{first_year:04}", f"{last_year + 1:04}", dtype="M8[D]")
+    return days[[*map(calendar.is_working_day, days.tolist())]].astype(np.int64)
+
+
+def years_without_holidays(country: str, first_day: int, last_day: int) -> list[int]:
+    first, last = years_of(first_day, last_day)
+    known = {years_of(day, day)[0] for day, _ in public_holidays(country, first, last)}
+    return [year for year in range(first, last + 1) if year not in known]
+
+
+def _country_calendar(country: str, first_year: int, last_year: int) -> Any:
+    with importing:
+        from babel.core import get_global
+        from holidays import country_holidays
+
+    code, _, region = country.upper().partition("-")
+    if len(code) == 3:  # the library does not have every ISO code of three letters, such as MAR
+        code = get_global("territory_aliases").get(code, [code])[0]
+    try:
+        entity = country_holidays(code)
+        regions = (*entity.subdivisions, *entity.subdivisions_aliases)
+        region = next((name for name in regions if name.upper() == region), region)
+        # Named in one language, so that a name does not depend on the user's locale.
+        english = "en_US" if "en_US" in entity.supported_languages else entity.default_language
+        years = range(first_year, last_year + 1)
+        return country_holidays(code, region or None, years, language=english)
+    except (NotImplementedError, TypeError):  # the second, for its names of months
+        raise InputError(
+            f"no public holidays are known for '{country}'. Give an ISO code such as US or GB-ENG"
+        ) from None
 
 
 def _unlabelled(name: str, labels: list[tuple[str, str]]) -> str:

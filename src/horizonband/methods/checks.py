@@ -3,7 +3,7 @@
 import numpy as np
 
 from horizonband.data.calendar import has_days
-from horizonband.data.covariates import holiday_counts
+from horizonband.data.covariates import holiday_counts, years_without_holidays
 from horizonband.data.events import Event
 from horizonband.data.fiscal import fiscal
 from horizonband.data.panel import Panel, Series, resized
@@ -20,7 +20,7 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
     can, notes = settings.can, []
     check_tables(panel, settings)
     if settings.holidays:
-        holiday_counts(panel.series[0].calendar, 1, settings.holidays)
+        notes += _check_holidays(panel, settings.holidays, settings.horizon)
     has_inputs = len(panel.targets()) < len(panel.series)
     if (
         panel.exog_names or settings.holidays or (has_inputs and can.is_open)
@@ -70,6 +70,19 @@ def limit_notes(panel: Panel, settings: Settings, refuse: bool = False) -> list[
     return notes
 
 
+def _check_holidays(panel: Panel, country: str, horizon: int) -> list[str]:
+    holiday_counts(panel.series[0].calendar, 1, country)  # which refuses data without dates
+    if years := years_without_holidays(country, *_days_spanned(panel, horizon)):
+        span = " to ".join(map(str, dict.fromkeys([years[0], years[-1]])))
+        return [f"'{country}' has no known public holidays in {span}. Give any as --events."]
+    return []
+
+
+def _days_spanned(panel: Panel, horizon: int) -> tuple[int, int]:
+    days = [one.calendar.local_days(np.array([-1, len(one) + horizon])) for one in panel.series]
+    return int(np.min(days)), int(np.max(days))
+
+
 def _covariate_gaps(panel: Panel) -> list[str]:
     gaps = np.zeros(len(panel.exog_names), dtype=int)
     for one in panel.targets():
@@ -102,8 +115,7 @@ def _check_calendar(panel: Panel, settings: Settings) -> list[str]:
 
 
 def _reach_the_data(events: tuple[Event, ...], panel: Panel, horizon: int) -> bool:
-    days = [one.calendar.local_days(np.array([-1, len(one) + horizon])) for one in panel.series]
-    first, last = np.min(days), np.max(days)
+    first, last = _days_spanned(panel, horizon)
     spans = np.array([(event.date, event.end or event.date) for event in events], "M8[D]").astype(
         int
     )

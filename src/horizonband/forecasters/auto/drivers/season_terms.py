@@ -7,7 +7,13 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.covariates import EXCHANGED, OBSERVED, public_holidays, weekend_of, years_of
+from horizonband.data.covariates import (
+    EXCHANGED,
+    OBSERVED,
+    is_working_day,
+    public_holidays,
+    years_of,
+)
 from horizonband.data.events import Event
 from horizonband.forecasters.auto.special.renaming import YEARS
 
@@ -88,10 +94,9 @@ def _by_day(
             edges = [start - event.before, start, end + 1, end + 1 + event.after]
             inside |= (edges[first + 1] <= days) & (days < edges[last + 2])
         return inside
-    weekday = (days + 3) % 7
     if season["kind"] == "working days":
-        free = [day for day, _ in public_holidays(country, *years_of(days[0], days[-1]))]
-        return ~np.isin(days, free) & ~np.isin(weekday, weekend_of(country))
+        return is_working_day(country, days)
+    weekday = (days + 3) % 7
     flags, date = weekday[:, None] == np.arange(7), day_of_year(days)[:, None]
     if season["kind"] == "week":
         return flags & ((date - first) % YEAR <= (last - first) % YEAR)

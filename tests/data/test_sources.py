@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from horizonband import InputError
+from horizonband import InputError, IntervalForecaster
 from horizonband.data import fetching, nn5
 from horizonband.data.archive import replacing
 from horizonband.data.calendar import Calendar
-from horizonband.data.covariates import holiday_counts
+from horizonband.data.covariates import holiday_counts, is_working_day, public_holidays
 from horizonband.data.panel import Series
 from horizonband.data.stationarity import adf_table, stationary_counts
 from horizonband.data.synthetic import paper_process
@@ -32,7 +32,7 @@ class Files(BaseHTTPRequestHandler):
 @pytest.fixture
 def fetch(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(fetching, "PAUSES", (0, 0))
+    monkeypatch.setattr("pooch.core.time.sleep", lambda seconds: None)
     with HTTPServer(("127.0.0.1", 0), Files) as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/"
@@ -124,3 +124,27 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("country", "month", "count"),
+    [("CN", "2024-02", 18), ("AE", "2021-05", 19), ("US", "2024-07", 22)],
+)
+def test_working_days_follow_exchanged_and_changed_weekends(country, month, count):
+    start = np.datetime64(month)
+    assert (
+        is_working_day(country, np.arange(start, start + 1, dtype="M8[D]").astype(int)).sum()
+        == count
+    )
+
+
+def test_a_code_that_the_library_also_has_for_a_month():
+    assert public_holidays("MAR", 2024, 2024) == public_holidays("MA", 2024, 2024) != []
+    with pytest.raises(InputError, match="no public holidays"):
+        public_holidays("JAN", 2024, 2024)
+
+
+def test_years_without_public_holidays_are_named():
+    data = pd.Series(np.arange(900.0) % 7, pd.date_range("2022-01-02", periods=900))
+    with pytest.warns(match="'UA' has no known public holidays in 2023 to 2024"):
+        IntervalForecaster(3, holidays="UA", epochs=1).fit(data)

@@ -157,3 +157,11 @@ def test_the_default_calibrator_forgets_a_typing_mistake():
     rows = IntervalForecaster(4, forecaster=Stuck()).backtest(y, 200).intervals
     assert 0.85 < rows["y"].between(rows["lower"], rows["upper"]).mean() < 0.95
     assert (rows["upper"] - rows["lower"]).mean() < 2 * 3.29
+
+
+def test_statsforecasts_models_that_draw_at_random_or_need_a_cycle():
+    pytest.importorskip("statsforecast.models", reason="it runs in make test-old-pandas")
+    assert hb.check_forecaster("statsforecast:ConformalSeasonalPool") is None
+    model = IntervalForecaster(4, forecaster="statsforecast:MSTL")
+    with pytest.raises(InputError, match="Give a season, or install supersmoother"):
+        model.fit(np.random.default_rng(0).normal(size=60)).predict()

@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,15 @@ class StatsForecastModel:
     def _forecast(self, history: History, horizon: int, quantiles: np.ndarray) -> np.ndarray:
         levels = np.abs(200 * quantiles - 100).round(8).tolist()
         model = self._model(history.season)
+        is_unseasonal_mstl = self.kind.__name__ == "MSTL" and np.min(model.season_length) == 1
+        if is_unseasonal_mstl and find_spec("supersmoother") is None:
+            raise InputError("MSTL found no cycle. Give a season, or install supersmoother")
+        if self.kind.__name__ == "ConformalSeasonalPool":  # whose forecast takes no seed
+            paths = model.simulate(horizon, model.n_samples, history.y, seed=0)
+            point = model.predict(horizon)["mean"]
+            return np.where(
+                quantiles == 0.5, point[:, None], np.quantile(paths, quantiles, axis=0).T
+            )
         try:
             found = model.forecast(y=history.y, h=horizon, level=sorted(set(levels) - {0}))
         except Exception:  # which is what a model without intervals of its own raises

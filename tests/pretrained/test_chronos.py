@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -127,15 +129,100 @@ def test_pickles_code_and_damage_are_refused(folder):
         model.fit(sales())
 
 
-def test_a_download_says_its_size_and_then_why_it_failed(monkeypatch):
-    def offline(*arguments, **options):
-        raise ConnectionError
+class Hub(BaseHTTPRequestHandler):
+    """Gives the server's ``answers`` in turn, and then the files of its ``folder``."""
 
-    facts = type("Facts", (), {"size": 478e6, "commit_hash": "abc"})
-    monkeypatch.setattr("huggingface_hub.hf_hub_download", offline)
-    monkeypatch.setattr("huggingface_hub.get_hf_file_metadata", lambda url: facts)
-    with pytest.warns(match="478 MB"), pytest.raises(InputError, match="could not be downloaded"):
-        IntervalForecaster(7, pretrained="nobody/nothing").fit(sales())
+    def do_HEAD(self):
+        status, headers = self.server.answers.pop(0) if self.server.answers else (200, {})
+        body = (self.server.folder / Path(self.path).name).read_bytes() * (status == 200)
+        headers |= {"Content-Length": len(body), "ETag": len(body), "X-Repo-Commit": "a" * 40}
+        self.send_response(status)
+        for header in headers.items():
+            self.send_header(*header)
+        self.end_headers()
+        return body
+
+    def do_GET(self):
+        self.wfile.write(self.do_HEAD())
+
+
+@pytest.fixture
+def hub(folder, tmp_path, monkeypatch):
+    with HTTPServer(("127.0.0.1", 0), Hub) as server:
+        server.folder, server.answers = folder, []
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}/{{repo_id}}/resolve/{{revision}}/{{filename}}"
+        monkeypatch.setattr("huggingface_hub.constants.HUGGINGFACE_CO_URL_TEMPLATE", url)
+        monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setattr("huggingface_hub.utils._http.time.sleep", lambda seconds: None)
+        yield server
+        server.shutdown()
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_download_is_tried_again_and_says_its_size(hub, status):
+    hub.answers = [(status, {})]
+    with pytest.warns(match=r"Downloading.* \d+ MB"):
+        assert checkpoints.find_checkpoint(f"busy/{status}").revision == "a" * 40
+
+
+@pytest.mark.parametrize(
+    ("status", "code", "cause"),
+    [
+        (503, "", "answered 503. Try later"),
+        (403, "GatedRepo", "gated"),
+        (404, "", "Check the name"),
+    ],
+)
+def test_a_failed_download_names_its_cause(hub, status, code, cause):
+    hub.answers = [(status, {"X-Error-Code": code})] * 20
+    with pytest.raises(InputError, match=cause):
+        checkpoints.find_checkpoint("nobody/nothing")
+
+
+def test_a_cache_that_cannot_be_written_is_named(hub, tmp_path):
+    (tmp_path / "cache").write_text("a file")
+    with pytest.raises(InputError, match=r"cannot be written.*HF_HUB_CACHE"):
+        checkpoints.find_checkpoint("nobody/anything")
+
+
+def test_weights_that_lack_a_tensor_are_refused(folder):
+    from safetensors.torch import load_file, save_file
+
+    tensors = load_file(folder / "model.safetensors")
+    del tensors[name := max(tensors)]
+    save_file(tensors, folder / "model.safetensors", {"format": "pt"})
+    with pytest.raises(InputError, match=f"lacks the tensors '{name}'"):
+        IntervalForecaster(7, forecaster=f"chronos:{folder}").fit(sales())
+
+
+def test_chronos_2_takes_categories_as_such():
+    import chronos
+
+    rng, effects = np.random.default_rng(0), np.array([0, 60, 10, 50, 20, 40])
+    kinds = rng.integers(6, size=314)
+    y = 100 + effects[kinds] + rng.normal(size=314)
+    table = pd.DataFrame({"unique_id": "a", "y": y, "kind": np.array([*"abcdef"])[kinds]})
+    table["ds"] = pd.date_range("2023-01-01", periods=314)
+    model = IntervalForecaster(14, forecaster="chronos:amazon/chronos-2", calibrator="none")
+    model.set_params(settings={"past_origins": 1}).fit(without_future(table, 14), exog="kind")
+    past, future = ({"kind": part} for part in np.split(table["kind"].to_numpy(str), [300]))
+    inputs = [{"target": y[:300], "past_covariates": past, "future_covariates": future}]
+    pipeline = chronos.BaseChronosPipeline.from_pretrained("amazon/chronos-2")
+    theirs = pipeline.predict_quantiles(inputs, 14, [0.5])[0][0].ravel()
+    np.testing.assert_allclose(model.predict()["point"], theirs, rtol=1e-3)
+
+
+@pytest.mark.parametrize("name", [BOLT, "amazon/chronos-2"])
+def test_a_small_swing_around_a_large_level(name):
+    y = 10 * np.sin(2 * np.pi * np.arange(214) / 7)
+    points = Chronos(name).predict([History("a", 1e9 + y[:200])], 14, QUANTILES)[0, :, 2]
+    assert np.abs(points - 1e9 - y[200:]).mean() < 1.5
+
+
+def test_a_horizon_beyond_the_trained_one_gets_a_note():
+    with pytest.warns(HorizonbandWarning, match="trained for 64 steps"):
+        Chronos(BOLT).predict([History("a", np.arange(99.0))], 65, QUANTILES)
 
 
 def test_a_few_past_errors_do_not_replace_the_models_own_band():

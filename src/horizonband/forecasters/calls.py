@@ -35,7 +35,8 @@ def history_of(series: Series, origin: int, model: Any, settings: ForecasterSett
         y = filled_forward(filled_forward(y)[::-1])[::-1].copy()
     known = None if series.exog is None else covariates(series, origin + horizon, None)
     inputs = None if series.past is None else series.past[:origin].copy()
-    return History(series.name, y, horizon, known, inputs, series.calendar, settings.season)
+    calendar, categorical = series.calendar, tuple(series.categorical)
+    return History(series.name, y, horizon, known, inputs, calendar, settings.season, categorical)
 
 
 def answers(requests: list[Request], model: Predicts, settings: ForecasterSettings) -> list[Answer]:

@@ -66,7 +66,8 @@ def _on_hub(name: str, revision: str | None) -> Checkpoint:
     if cached and revision:
         return cached
     try:
-        facts = hub.get_hf_file_metadata(hub.hf_hub_url(name, WEIGHTS, revision=revision))
+        url = hub.hf_hub_url(name, WEIGHTS, revision=revision)
+        facts = hub.get_hf_file_metadata(url, retry_on_errors=not cached)
         if cached and cached.revision == facts.commit_hash:
             return cached
         warn(f"Downloading '{name}' from Hugging Face: {(facts.size or 0) / 1e6:,.0f} MB, once.")
@@ -75,8 +76,23 @@ def _on_hub(name: str, revision: str | None) -> Checkpoint:
         if cached:
             return cached
         which = f"revision {revision[:12]} of '{name}'" if revision else f"'{name}'"
-        cause = getattr(getattr(error, "response", None), "status_code", type(error).__name__)
+        cause, advice = _why_not(error, hub.errors)
         raise SetupError(
-            f"{which} is no folder, and could not be downloaded from Hugging Face ({cause})",
-            "Check the name and the connection, or give a folder that holds the model",
+            f"{which} is no folder, and could not be downloaded from Hugging Face: {cause}",
+            f"{advice}, or give a folder that holds the model",
         ) from None
+
+
+def _why_not(error: Exception, errors: Any) -> tuple[str, str]:
+    """The cause of a failed download, and what to do about it."""
+    if isinstance(error, errors.GatedRepoError):
+        return "it is gated", "Accept its terms there and set HF_TOKEN"
+    if isinstance(error, errors.HfHubHTTPError):
+        status = error.response.status_code
+        is_passing = status == 429 or status >= 500
+        return f"the server answered {status}", "Try later" if is_passing else "Check the name"
+    if isinstance(error, errors.HFValidationError):
+        return "no model has such a name", "Check the name"
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename} cannot be written ({error.strerror})", "Set HF_HUB_CACHE"
+    return f"the connection failed ({type(error).__name__})", "Check the connection"

@@ -1,6 +1,7 @@
 """A pretrained model of the Chronos families (Ansari et al.), through ``chronos-forecasting``."""
 
 import threading
+from collections import defaultdict
 from functools import lru_cache
 from importlib.util import find_spec
 from typing import Any
@@ -8,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from horizonband.data.forecasts import normal_scores
-from horizonband.errors import InputError, SetupError, describe, warn
-from horizonband.forecasters.checkpoints import Checkpoint, find_checkpoint
+from horizonband.errors import InputError, SetupError, describe, listing, warn
+from horizonband.forecasters.checkpoints import WEIGHTS, Checkpoint, find_checkpoint
 from horizonband.imports import importing
 from horizonband.parallel import cores
 from horizonband.parts.protocols import History
 
 BATCH_VALUES = 32_000  # of context in one call: more saves calls, fewer stays in the cache
 SAMPLED = (0.1, 0.9)  # the quantiles that the first family's few sampled paths can speak for
+FAR_FROM_0 = 100  # ranges, from which a series is centred. Nearer, a model may use its sign
 ORIGINS, FEWEST_ERRORS = (8, 40), 60  # of one series
 PANEL_ORIGINS = 600  # shared out among the series
 _running = threading.Lock()  # PyTorch's threads and its generator belong to the whole process
@@ -59,16 +61,22 @@ class Chronos:
             )
             if has_more and not model.takes_covariates:
                 warn(f"The model '{self.name}' takes no covariates; it does not use them.")
+            if horizon > (longest := model.pipeline.model_prediction_length):
+                warn(
+                    f"The model '{self.name}' was trained for {longest} steps. It goes on from its "
+                    "own forecasts beyond those, where its points are less accurate."
+                )
             known = np.clip(quantiles, *model.reach)
             values = np.empty((len(histories), horizon, len(quantiles)))
             for rows in self._batches(histories, model.is_sampled):
                 tails = [histories[row].y[-self.context :] for row in rows]
-                units = np.array([np.nansum(np.abs(y)) / len(y) or 1.0 for y in tails])
+                scales = np.array([_centre_and_unit(y, model.takes_any_level) for y in tails])
                 inputs = [
-                    self._input(histories[row], y / unit, model.takes_covariates)
-                    for row, y, unit in zip(rows, tails, units, strict=True)
+                    self._input(histories[row], (y - centre) / unit, model.takes_covariates)
+                    for row, y, (centre, unit) in zip(rows, tails, scales, strict=True)
                 ]
-                values[rows] = units[:, None, None] * model.quantiles(inputs, horizon, known)
+                centres, units = scales.T[..., None, None]
+                values[rows] = centres + units * model.quantiles(inputs, horizon, known)
         return beyond_the_trained(np.sort(values), known, quantiles)
 
     def _batches(self, histories: list[History], singly: bool) -> list[list[int]]:
@@ -91,13 +99,24 @@ class Chronos:
             return y
         past, future, end = {}, {}, len(history.y)
         for number, column in enumerate([] if history.covariates is None else history.covariates.T):
-            past[f"known {number}"], future[f"known {number}"] = (
-                column[end - len(y) : end],
-                column[end:],
-            )
+            if number in history.categorical:
+                column = column.astype(str)  # which the library takes for categories
+            else:
+                column = column - _centre_and_unit(column[end - len(y) : end], True)[0]
+            name = f"known {number}"
+            past[name], future[name] = column[end - len(y) : end], column[end:]
         for number, column in enumerate([] if history.inputs is None else history.inputs.T):
-            past[f"past {number}"] = column[end - len(y) :]
+            column = column[end - len(y) :]
+            past[f"past {number}"] = column - _centre_and_unit(column, True)[0]
         return {"target": y, "past_covariates": past, "future_covariates": future}
+
+
+def _centre_and_unit(values: np.ndarray, may_centre: bool) -> tuple[float, float]:
+    """Single precision would lose a small swing around a large level."""
+    known = values[~np.isnan(values)]
+    is_far_from_0 = len(known) and np.abs(known).min() > FAR_FROM_0 * np.ptp(known) > 0
+    centre = known.mean() if may_centre and is_far_from_0 else 0.0
+    return centre, np.abs(known - centre).sum() / len(values) or 1.0
 
 
 def beyond_the_trained(values: np.ndarray, known: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -131,6 +150,8 @@ class _Model:
             trust_remote_code=False,
         )
         self.is_sampled = isinstance(pipeline, chronos.ChronosPipeline)
+        self.takes_any_level = not self.is_sampled  # the first family scales, but does not centre
+        _check_complete(getattr(pipeline.model, "model", pipeline.model), checkpoint)
         self.takes_covariates = not self.is_sampled and not isinstance(
             pipeline, chronos.ChronosBoltPipeline
         )
@@ -151,6 +172,20 @@ class _Model:
                 inputs, horizon, levels.round(8).tolist(), **self.options
             )
         return np.array([one.cpu().numpy().reshape(horizon, len(levels)) for one in found], float)
+
+
+def _check_complete(network: Any, checkpoint: Checkpoint) -> None:
+    """The library gives random values to a tensor that the file lacks. Tied ones are saved once."""
+    with importing:
+        from safetensors import safe_open
+
+    with safe_open(checkpoint.folder / WEIGHTS, "pt") as file:
+        saved = set(file.keys())
+    names = defaultdict(list)
+    for name, tensor in network.named_parameters(remove_duplicate=False):
+        names[id(tensor)].append(name)
+    if lacking := [tied[0] for tied in names.values() if saved.isdisjoint(tied)]:
+        raise InputError(f"{WEIGHTS} lacks the tensors {listing(lacking, 3)}")
 
 
 @lru_cache(maxsize=2)

@@ -22,6 +22,7 @@ class History:
         horizon: The number of steps that are forecast from the cutoff.
         covariates: (times + horizon, columns) of what is known in advance, if there is any.
         inputs: (times, columns) of what is known for the past alone, if there is any.
+        categorical: The columns of ``covariates`` whose numbers stand for categories.
     """
 
     name: str
@@ -31,6 +32,7 @@ class History:
     inputs: np.ndarray | None = None
     calendar: Calendar = field(default_factory=Calendar, repr=False)
     given_seasons: tuple[int, ...] = field(default=(), repr=False)
+    categorical: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def times(self) -> pd.Index:

@@ -23,7 +23,7 @@ def command(tmp_path, monkeypatch, capsys):
     from horizonband.cli.app import main
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", [*sys.path])  # to which the working folder is added
+    monkeypatch.setattr("horizonband.imports.users_modules", [])
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:

@@ -1,5 +1,6 @@
 import atexit
 import gc
+import sys
 
 from horizonband.cli import start_lightly
 
@@ -13,4 +14,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    if not sys.flags.safe_path:
+        del sys.path[0]  # the working folder, which ``python -m`` puts before every library
     main()

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 from samples import ROOT, sales
@@ -71,3 +72,39 @@ def test_a_name_that_the_terminal_lacks_and_a_pipe(tmp_path):
     assert "\\u6771" in python(*inspect, PYTHONIOENCODING="ascii").stdout
     run = python("-m", "horizonband", "forecast", path, "--horizon=2", "--out=/dev/stdout")
     assert [line.count(",") for line in run.stdout.splitlines()] == [8] * 3
+
+
+MINE = """
+from neighbour import last
+
+class Last:
+    parallel = True
+
+    def predict(self, histories, horizon, quantiles):
+        try:
+            import optional_speedup
+        except ImportError:
+            return [[last(one.y)] * horizon for one in histories]
+"""
+
+
+@pytest.mark.parametrize("forecaster", ["naive", "mine:Last"])
+def test_no_file_of_the_working_folder_runs_unless_it_was_named(tmp_path, monkeypatch, forecaster):
+    monkeypatch.chdir(tmp_path)
+    sales(3, 150).to_csv("sales.csv", index=False)
+    Path("mine.py").write_text(MINE)
+    Path("neighbour.py").write_text("def last(y): return y[-1]")
+    for name in ("optional_speedup", "bottleneck"):  # pandas tries to import the second
+        Path(f"{name}.py").write_text("open('ran', 'w')")
+    flags = ["--horizon=2", "--forecaster", forecaster, "--jobs=2", "--no-plot"]
+    python("-m", "horizonband", "forecast", "sales.csv", *flags)
+    assert Path("forecast.csv").read_text().count("\n") == 7 and not Path("ran").exists()
+
+
+def test_a_built_in_name_leaves_the_search_path_as_it_was(command):
+    before = [*sys.path]
+    sales(1, 40).to_csv("sales.csv", index=False)
+    assert (
+        command("forecast", "sales.csv", "--horizon=2", "--forecaster=naive", "--no-plot")[0] == 0
+    )
+    assert sys.path == before

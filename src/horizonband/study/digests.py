@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from horizonband.data.archive import file_digest
-from horizonband.imports import see_working_folder
+from horizonband.imports import working_folder
 from horizonband.parts.loading import Role
 
 ROOT = Path(__file__).parents[2]
@@ -32,11 +32,11 @@ def learner_digest(learner: Any, only: str = "") -> str | None:
     """
     if not isinstance(learner, str) or ":" not in learner:
         return None
-    see_working_folder()
     parts = learner.partition(":")[2].replace(":", ".").split(".")
     named = [".".join(parts[:count]) for count in range(1, len(parts) + 1)]
     is_library = learner.startswith("sklearn:")
-    return _digest(named, lambda name: _users_file(name, name in named and not is_library), only)
+    with working_folder():
+        return _digest(named, lambda one: _users_file(one, one in named and not is_library), only)
 
 
 def part_digest(role: Role, part: str | None) -> str | None:

@@ -1,4 +1,5 @@
 import os
+import time
 from concurrent.futures import BrokenExecutor
 
 import pytest
@@ -20,3 +21,13 @@ def test_helpers_that_died_are_replaced():
     with pytest.raises(BrokenExecutor):
         in_helpers(os._exit, [1, 1])
     assert in_helpers(abs, [-1, -2]) == [1, 2]
+
+
+def test_an_error_in_one_helper_leaves_the_others_at_work():
+    def attempt(seconds):
+        try:
+            return outside_the_lock(time.sleep, seconds)
+        except ValueError:
+            return "refused"
+
+    assert list(in_threads(attempt, [0.5, -1, 0], 2)) == [None, "refused", None]

@@ -4,21 +4,21 @@ import multiprocessing
 import os
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
-from functools import cache
+from concurrent.futures import CancelledError
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from horizonband import progress
+from horizonband import imports, progress
 from horizonband.imports import importing
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _worker = threading.local()
-_starting_helpers = threading.Lock()
 _inherited: set[str] = set()  # the modules that were loaded when this process was forked
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=lambda: _inherited.update(sys.modules))
@@ -51,19 +51,21 @@ def in_threads(
     function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None
 ) -> Iterator[Result]:
     """Map in order over ``jobs`` threads, by default one per core. A worker starts no others."""
-    items = list(items)
+    items, stop = list(items), threading.Event()
     workers = _workers(jobs, len(items))
+
+    def stoppable(item: Item) -> Result:
+        _worker.stop = stop
+        return function(item)
+
     with one_blas_thread():
         if workers == 1:
             yield from progress.each(function, items)
             return
-        stop = threading.Event()
-        pool = ThreadPoolExecutor(workers, initializer=setattr, initargs=(_worker, "stop", stop))
         try:
-            yield from _counted(pool.map(function, items), len(items))
+            yield from _counted(_mapped(stoppable, items, workers, "threading"), len(items))
         finally:
             stop.set()
-            pool.shutdown(cancel_futures=True)
 
 
 def in_processes(
@@ -73,14 +75,45 @@ def in_processes(
     items = list(items)
     workers = _workers(jobs, len(items))
     if workers == 1 or not _may_start_processes():
-        yield from in_threads(function, items, workers)
-        return
+        return in_threads(function, items, workers)
+    return _counted(_mapped(function, items, workers, "loky"), len(items))
+
+
+def outside_the_lock(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Call pure-Python work in a worker process if other threads may be waiting to run."""
+    if threading.current_thread() is threading.main_thread() or not _may_start_processes():
+        return function(*arguments)
+    (outcome,) = _mapped(partial(_outcome, function), [arguments], cores(), "loky")
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _outcome(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result | Exception:
+    """An error that reached joblib would end the workers that the other threads are using."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        error.add_note(traceback.format_exc())
+        return error
+
+
+def _mapped(
+    function: Callable[[Item], Result], items: list[Item], workers: int, backend: str
+) -> Iterator[Result]:
     with importing:
         from joblib import Parallel, delayed, parallel_config
 
-    with parallel_config("loky", inner_max_num_threads=1, max_nbytes=None):
-        results = Parallel(workers, return_as="generator")(map(delayed(function), items))
-    yield from _counted(results, len(items))
+    options: dict[str, Any] = {}
+    if backend == "loky":
+        options = {"inner_max_num_threads": 1, "max_nbytes": None}
+        options |= {
+            "initializer": imports.import_users_objects,
+            "initargs": (imports.users_modules[:],),
+        }
+    # At nesting level 0, since joblib would otherwise start no process from one of its threads.
+    with parallel_config(backend, nesting_level=0, **options):
+        return Parallel(workers, return_as="generator", batch_size=1)(map(delayed(function), items))
 
 
 def _may_start_processes() -> bool:
@@ -102,25 +135,3 @@ def check_for_stop() -> None:
     """For long loops. Ctrl-C reaches the main thread alone, which then asks the others to stop."""
     if hasattr(_worker, "stop") and _worker.stop.is_set():
         raise CancelledError
-
-
-def outside_the_lock(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Call pure-Python work in a helper process if other threads may be waiting to run."""
-    if threading.current_thread() is threading.main_thread() or not _may_start_processes():
-        return function(*arguments)
-    with _starting_helpers:
-        pool = _helpers()
-    try:
-        return pool.submit(function, *arguments).result()
-    except BrokenExecutor:  # a helper was killed, so the next call starts new ones
-        _helpers.cache_clear()
-        raise
-
-
-@cache
-def _helpers() -> Executor:
-    """A pool apart from joblib's shared one, which `Parallel` cannot use once others have."""
-    with importing:
-        from joblib.externals.loky import ProcessPoolExecutor
-
-    return ProcessPoolExecutor(cores(), timeout=120, env={"OPENBLAS_NUM_THREADS": "1"})

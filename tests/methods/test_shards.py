@@ -1,6 +1,5 @@
 """A panel that is larger than auto's sample: shards, jobs, new series and long horizons."""
 
-import io
 import logging
 
 import numpy as np
@@ -87,21 +86,14 @@ def test_a_window_that_is_kept_in_order_equals_a_sorted_one():
         np.testing.assert_array_equal(ring.ordered(), np.sort(ring.values))
 
 
-def test_progress_rises_to_one_and_a_log_gets_few_lines(monkeypatch):
-    shares, log = [], io.StringIO()
+def test_progress_rises_to_one():
+    shares = []
     with progress.listening(shares.append):
         auto().backtest(DATA, 12)
     assert (np.diff(shares) > -1e-9).all() and shares[-1] == 1 and len(set(shares)) > 5
-    monkeypatch.setattr(progress, "IN_LOG", 0)
-    meter = progress.Meter("Work", log)
-    for share in np.linspace(0, 1, 1000):
-        meter(share)
-    assert 5 < log.getvalue().count("left\n") <= 10
 
 
-def test_the_workflow_goes_on_reporting_after_jobs_are_added(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "IN_LOG", 0)
-    quietly = Quietly()
-    for done, total in [(5, 10), (20, 100)]:
-        quietly.filter(logging.makeLogRecord({"done": done, "total": total}))
-    assert "20% done" in capsys.readouterr().err
+def test_the_workflow_reports_each_percent_also_after_jobs_are_added():
+    counts, quietly = [(5, 10), (6, 1000), (9, 1000), (10, 1000)], Quietly()
+    records = [logging.makeLogRecord({"done": done, "total": total}) for done, total in counts]
+    assert [quietly.filter(record) for record in records] == [True, True, False, True]

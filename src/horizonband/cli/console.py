@@ -6,18 +6,19 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rich import box
 from rich.console import Console
+from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
 from horizonband.data.archive import is_stream
 from horizonband.errors import HorizonbandWarning, InputError
-from horizonband.progress import Meter, listening
+from horizonband.progress import listening
 
 OUT = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 ERR = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
@@ -39,8 +40,6 @@ def say(text: str) -> None:
 
 
 def complain(text: str) -> None:
-    if ERR.is_terminal:
-        sys.stderr.write("\x1b[K")  # what a line of progress has left
     ERR.print(printable(text))
 
 
@@ -74,8 +73,13 @@ def _cell(value: object) -> str:
 
 @contextmanager
 def progress_shown(label: str) -> Iterator[None]:
-    with closing(Meter(label, sys.stderr)) as meter, listening(meter):
-        yield
+    """On a terminal alone. Notes appear above it."""
+    with Progress(
+        console=ERR, transient=True, disable=not ERR.is_terminal, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(label, total=1)
+        with listening(lambda share: bar.update(task, completed=share)):
+            yield
 
 
 @contextmanager

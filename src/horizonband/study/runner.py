@@ -4,7 +4,6 @@ import csv
 import json
 import logging
 import re
-import sys
 import time
 import traceback
 from collections import defaultdict
@@ -13,26 +12,22 @@ from pathlib import Path
 
 from horizonband.data.archive import replacing
 from horizonband.imports import import_object
-from horizonband.progress import Meter
 from horizonband.study.costs import measuring
 
 _CHATTER = ("Select jobs", "Execute ", "Finished jobid", "Updating checkpoint", "Retrieving input")
 
 
 class Quietly(logging.Filter):
-    """Turns Snakemake's lines for each job into one measure of progress. Errors pass."""
+    """Drops Snakemake's lines for each job, and keeps its count at each percent. Errors pass."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.meter = Meter("Jobs", sys.stderr)
-        self.total = 0
+        self.percent = 0
 
     def filter(self, record: logging.LogRecord) -> bool:
         if hasattr(record, "done") and hasattr(record, "total"):
-            if record.total != self.total:  # a checkpoint has added jobs, so the share falls
-                self.total, self.meter.share = record.total, 0
-            self.meter(record.done / max(record.total, 1))
-            return False
+            before, self.percent = self.percent, 100 * record.done // max(record.total, 1)
+            return self.percent != before
         return record.levelno > logging.INFO or not str(record.msg).startswith(_CHATTER)
 
 

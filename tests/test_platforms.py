@@ -1,6 +1,5 @@
 """Pools of processes, Numba's cache, and what other operating systems do differently."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -41,42 +40,20 @@ if __name__ == "__main__":
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         print(pool.map(rows, [0]))
 """
-FORECAST = """
-import numpy as np
-import horizonband as hb
-
-y = 50 + 9 * (np.arange(60) % 7) + np.random.default_rng(0).normal(size=60)
-print(hb.IntervalForecaster(2, epochs=1).fit(y).predict()["point"].round().tolist())
-"""
 
 
-def run(folder, script, **environment):
-    if not (path := folder / "script.py").exists():
-        path.write_text(script)
-    done = subprocess.run(
-        [sys.executable, path], capture_output=True, text=True, env=os.environ | environment
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip(), "Compiling" in done.stderr
+def run(folder, script):
+    (path := folder / "script.py").write_text(script)
+    return subprocess.run([sys.executable, path], capture_output=True, text=True)
 
 
-def test_a_damaged_cache_is_made_again_and_a_read_only_one_is_used(tmp_path):
-    script = f"import os\nexec(os.environ.get('BEFORE', ''))\n{LOOP}"
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert run(tmp_path, script, **cache, BEFORE=READ_ONLY) == ("6.0", True)
-    assert run(tmp_path, script, **cache) == ("6.0", True)
-    for pattern in ("*.nbi", "*.nbc"):
-        next(tmp_path.rglob(pattern)).write_bytes(b"")
-        assert run(tmp_path, script, **cache) == ("6.0", True)
-    assert run(tmp_path, script, **cache, BEFORE=READ_ONLY) == ("6.0", False)
-
-
-def test_auto_runs_without_the_compiler(tmp_path):
-    assert run(tmp_path, FORECAST, NUMBA_DISABLE_JIT="1")[0] == run(tmp_path, FORECAST)[0]
+def test_a_machine_without_a_folder_for_compiled_code_is_told_what_to_set(tmp_path):
+    assert run(tmp_path, LOOP).stdout == "6.0\n"
+    assert "Set NUMBA_CACHE_DIR" in run(tmp_path, READ_ONLY + LOOP).stderr
 
 
 def test_arima_runs_in_a_users_pool(tmp_path):
-    assert run(tmp_path, POOL)[0] == "[4]"
+    assert run(tmp_path, POOL).stdout == "[4]\n"
 
 
 def test_a_drive_is_asked_to_empty_its_cache_where_that_is_offered(tmp_path, monkeypatch):

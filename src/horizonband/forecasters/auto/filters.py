@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled_in_place
+from horizonband.compiled import compiled_inline
 from horizonband.stored import Stored
 
 # More smoothing parameters fit more kinds of series, and cost time in proportion.
@@ -153,7 +153,7 @@ class Filters(Stored):
         return paths
 
 
-@compiled_in_place
+@compiled_inline
 def _forecast_all(
     bank: Bank, state: State, scratch: Scratch, clock: np.ndarray, paths: np.ndarray
 ) -> None:
@@ -163,13 +163,13 @@ def _forecast_all(
         _blend(bank, state, scratch, series, scales, clock[series], ceiling, paths[series])
 
 
-@compiled_in_place
+@compiled_inline
 def _ceiling(state: State, series: int) -> float:
     """It keeps a logged trend from overflowing."""
     return np.log(state.extremes[series, 1]) + 3
 
 
-@compiled_in_place
+@compiled_inline
 def _advance(
     bank: Bank,
     state: State,
@@ -217,7 +217,7 @@ def _advance(
         _blend(bank, state, scratch, series, scales, clock[series], ceiling, paths[series])
 
 
-@compiled_in_place
+@compiled_inline
 def _score(losses: np.ndarray, forecasts: np.ndarray, value: float, rate: float) -> None:
     """Move the running losses (scales, filters) towards these forecasts' absolute errors."""
     if np.isnan(forecasts[PLAIN, 0]):
@@ -238,7 +238,7 @@ def _score(losses: np.ndarray, forecasts: np.ndarray, value: float, rate: float)
             )
 
 
-@compiled_in_place
+@compiled_inline
 def _ahead(
     bank: Bank, state: State, series: int, scale: int, step: int, clock: int, out: np.ndarray
 ) -> None:
@@ -253,7 +253,7 @@ def _ahead(
             out[k] += seasonal[k]
 
 
-@compiled_in_place
+@compiled_inline
 def _learn(
     bank: Bank,
     state: State,
@@ -313,7 +313,7 @@ def _learn(
                     seasonal[k] += max(gammas[k], (gammas[k] > 0) / visits) * errors[k]
 
 
-@compiled_in_place
+@compiled_inline
 def _start_first_cycle(
     bank: Bank, state: State, scratch: Scratch, series: int, scales: int, value: float, clock: int
 ) -> None:
@@ -341,7 +341,7 @@ def _start_first_cycle(
                     state.seasonal[series, scale, phase, k] = 0.0 if np.isnan(shape) else shape
 
 
-@compiled_in_place
+@compiled_inline
 def _weigh(
     losses: np.ndarray, steady: np.ndarray, scales: int, seen: int, weights: np.ndarray
 ) -> None:
@@ -372,7 +372,7 @@ def _weigh(
                 row[k] *= 1 / total
 
 
-@compiled_in_place
+@compiled_inline
 def _blend(
     bank: Bank,
     state: State,
@@ -410,7 +410,7 @@ def _blend(
                 paths[reach, step] += share * value
 
 
-@compiled_in_place
+@compiled_inline
 def _sum(values: np.ndarray) -> float:
     total = 0.0
     for k in range(len(values)):
@@ -418,7 +418,7 @@ def _sum(values: np.ndarray) -> float:
     return total
 
 
-@compiled_in_place
+@compiled_inline
 def _dot(weights: np.ndarray, values: np.ndarray) -> float:
     total = 0.0
     for k in range(len(weights)):

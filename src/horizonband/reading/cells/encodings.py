@@ -34,7 +34,7 @@ def decode(
     except ValueError:
         raise InputError(f"the file is not {encoding} text", "Try --encoding") from None
     if "\0" in text:
-        raise _no_table()
+        raise _no_table(data)
     if is_guess and (name := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
         said = f"The file is not UTF-8. Read as {encoding}, it has names such as '{name[0]}'"
         notes.append(Note(f"{said}; --encoding can name another.", "encoding"))
@@ -50,9 +50,13 @@ def _detected(data: bytes) -> str:
         data, max_bytes=len(data) + 1, include_encodings=UNICODE + WINDOWS, compat_names=False
     )
     if found["encoding"] is None:
-        raise _no_table()
+        raise _no_table(data)
     return found["encoding"]
 
 
-def _no_table() -> InputError:
-    return InputError("this is not a table: give CSV, TSV, Excel, Parquet, JSON or .tsf")
+def _no_table(data: bytes) -> InputError:
+    row = data.count(b"\n", 0, max(data.find(b"\0"), 0)) + 1
+    return InputError(
+        f"this is not a table, or row {row} holds bytes that are no text. Give CSV, TSV, Excel, "
+        "Parquet, JSON or .tsf"
+    )

@@ -132,3 +132,12 @@ def test_a_state_holds_the_last_value_that_was_given_and_not_undone(send, comman
                 generations = generations[-1 - state.EARLIER_GENERATIONS :]
         assert history() == generations[-1]
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("columns", [["a"], ["a", "b"]])
+def test_an_undated_file_that_holds_the_latest_window(send, columns):
+    data = pd.DataFrame(np.random.default_rng(0).normal(size=(43, 2)).round(3), columns=[*"ab"])
+    send(data[columns][:40], *FIRST)
+    assert "--overlap replace" in send(data[columns][3:])
+    assert send(data[columns][3:], "--overlap=replace") is None
+    assert [*history().values()] == data[columns].T.to_numpy().ravel().tolist()

@@ -21,7 +21,7 @@ from horizonband.reading.grid.placing import positions_of, refuse_row
 from horizonband.reading.layout import Layout
 from horizonband.reading.read import Reading, digest
 from horizonband.reading.sums import join_group, with_sums
-from horizonband.reading.undated import at_their_rows, repeat_the_end
+from horizonband.reading.undated import at_their_rows
 from horizonband.reading.values.codes import check_for_codes
 
 REMEMBERED_FILES = 1000
@@ -31,8 +31,7 @@ GROWN = 3  # times at which new rows include the stored ones, from which they ar
 def merge(old: Panel, new: Reading, options: ReadOptions, may_be_rerun: bool = False) -> Panel:
     """The panel with the new rows, or ``old`` itself if they change nothing.
 
-    Rows without times cannot show that they came before. If the call ``may_be_rerun``, as a nightly
-    job may, ``overlap`` has to say what is meant by such rows that equal the last update's.
+    Rows without times cannot show that they came before, as they may if the call ``may_be_rerun``.
     """
     layout, notes, seen = new.layout, new.notes, old.source["seen"]
     if not new.observed:
@@ -42,13 +41,9 @@ def merge(old: Panel, new: Reading, options: ReadOptions, may_be_rerun: bool = F
     key, stored = digest(new.observed), {one.name: one for one in rows_of(old)}
     arrivals = _by_stored_names(new.observed, stored)
     if new.observed[0].calendar.unit == "row":
-        arrivals = at_their_rows(arrivals, old, bool(layout.id))
-        is_repeat = (
-            bool(seen) and repeat_the_end(arrivals, old) and _is_rerun(options, may_be_rerun)
-        )
-    else:
-        is_repeat = key in seen and _is_held(arrivals, stored, layout, options)
-    if is_repeat:
+        is_long, may_be_rerun = bool(layout.id), may_be_rerun and bool(seen)
+        arrivals = at_their_rows(arrivals, old, is_long, options.overlap, may_be_rerun)
+    elif key in seen and _is_held(arrivals, stored, layout, options):
         notes.append("These rows were taken in before, so nothing was changed.")
         return old
     if not options.allow_gap:
@@ -79,15 +74,6 @@ def merge(old: Panel, new: Reading, options: ReadOptions, may_be_rerun: bool = F
 def rows_of(panel: Panel) -> list[Observed]:
     """What was observed of each series that is no sum."""
     return panel.observed or [as_observed(one) for one in panel.series if not one.members]
-
-
-def _is_rerun(options: ReadOptions, may_be_rerun: bool) -> bool:
-    if may_be_rerun and options.overlap is None:
-        raise InputError(
-            "the rows have no dates, and equal the last ones that are stored. Give --overlap add "
-            "if they are new values, or --overlap replace if they were sent before"
-        )
-    return options.overlap == "replace"
 
 
 def _is_held(

@@ -149,6 +149,7 @@ class IntervalForecaster(BaseEstimator):
         level: Levels | None = None,
         quantile: Levels | None = None,
         own_ids: bool = False,
+        **reading: Any,
     ) -> pd.DataFrame:
         """``unique_id, ds, cutoff, step, method, level, point, lower, upper`` for the horizon.
 
@@ -163,16 +164,16 @@ class IntervalForecaster(BaseEstimator):
         if level is not None or quantile is not None:
             given = {"levels": as_levels(90 if level is None else level), "quantile": quantile}
             asked = method_settings(model.method, changed_settings(model.method, asked) | given)
-        table = forecast_at(model, asked, self._plan(future), self.jobs)
+        table = forecast_at(model, asked, self._plan(future, reading), self.jobs)
         return with_own_ids(table, model.panel) if own_ids else table
 
-    def explain(self, future: Data | None = None) -> pd.DataFrame:
+    def explain(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
         """``unique_id, ds, part, amount``: the parts that add up to each point of ``predict``.
 
         They are associations in the data, and no proof of a cause.
         """
         check_is_fitted(self)
-        plan = self._plan(future)
+        plan = self._plan(future, reading)
         return parts_table(self.model_, explain(self.model_, plan), self.model_.predict(plan))
 
     def update(self, data: Data, *, events: Any = None, **reading: Any) -> Self:
@@ -263,9 +264,10 @@ class IntervalForecaster(BaseEstimator):
         """``unique_id, covariate, change, effect, lower, upper, unit, summary`` from auto."""
         return effects_table(self.model_.panel, explain(self.model_))
 
-    def _plan(self, future: Data | None) -> dict[str, Block]:
+    def _plan(self, future: Data | None, reading: dict[str, Any]) -> dict[str, Block]:
         panel = self.model_.panel
-        return {} if future is None else read_future(future, as_options({}, panel), panel)
+        options = as_options(reading, panel)
+        return {} if future is None else read_future(future, options, panel)
 
     def _settings(self) -> Settings:
         named = {name: getattr(self, name) for name in _NAMED} | {"levels": as_levels(self.level)}

@@ -114,6 +114,7 @@ def test_a_code_in_an_update_a_covariate_a_plan_or_an_outcome():
     ):
         with pytest.raises(InputError, match="--na -999"):
             attempt()
+    assert len(model.predict(data[-2:].drop(columns="y").assign(heat=-999), na="none")) == 2
     model.update(data[-2:-1].assign(y=-999), na="none").update(data[-1:])
     assert model.model_.panel.series[0].y[-2:].tolist() == [-999, NEAR_100[-1]]
 
@@ -215,3 +216,10 @@ def test_a_table_of_forecasts_without_ids_serves_one_series_only(past, tmp_path)
     ):
         with pytest.raises(InputError, match="names no series"):
             attempt()
+
+
+def test_a_name_that_is_once_typed_in_another_case():
+    table = pd.DataFrame({"date": DAYS, "item": "bread", "y": NEAR_100})
+    table.loc[139, "item"] = "Bread"
+    assert flag_of("id", table) == "item"
+    assert hb.read(table, id="item")["unique_id"].unique().tolist() == ["bread", "Bread"]

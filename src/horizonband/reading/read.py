@@ -27,7 +27,7 @@ from horizonband.reading.grid.derive import as_observed, derive
 from horizonband.reading.grid.observe import observe
 from horizonband.reading.grid.opening import describe_open_times, find_open_times
 from horizonband.reading.grid.placing import check_for_strays, check_size, place
-from horizonband.reading.layout import TOTAL, Layout
+from horizonband.reading.layout import TOTAL, Layout, flags_for
 from horizonband.reading.names import folded
 from horizonband.reading.sums import Groups, with_sums
 from horizonband.reading.table import read_groups, read_rows
@@ -57,10 +57,11 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
             layout, observed = read_series(cells, options)
             groups, types = {}, {}
         series = with_sums(derive(observed, layout, notes), layout, groups, notes)
+        notes += _namesakes(observed, options, layout)
         check_for_codes(series, layout.exog, options.na)
         if options.gaps is None:
             check_absences(series, observed, layout)
-    notes += _emptiness(series, layout) + _namesakes(observed)
+    notes += _emptiness(series, layout)
     source = {
         "options": options.lasting(),
         "layout": layout.model_dump(mode="json"),
@@ -178,15 +179,23 @@ def _emptiness(series: list[Series], layout: Layout) -> list[str]:
     ]
 
 
-def _namesakes(observed: list[Observed]) -> list[str]:
-    """Codes may differ by their case alone, so such series are named and never joined."""
-    spellings: dict[str, list[str]] = {}
+def _namesakes(observed: list[Observed], options: ReadOptions, layout: Layout) -> list[str]:
+    """Codes may differ by their case alone, so such series are never joined.
+
+    If they share no time, one is likely a slip for the other.
+    """
+    spellings: dict[str, list[Observed]] = {}
     for one in observed:
-        spellings.setdefault(folded(one.name), []).append(one.name)
-    alike = [name for names in spellings.values() if len(names) > 1 for name in names]
-    if not alike:
+        spellings.setdefault(folded(one.name), []).append(one)
+    groups = [group for group in spellings.values() if len(group) > 1]
+    for group in groups if layout.id and layout.time and not options.id else []:
+        times = np.concatenate([np.unique(one.times) for one in group])
+        if len(np.unique(times)) == len(times):
+            raise InputError(
+                f"{listing(one.name for one in group)} look alike and share no time",
+                f"Spell them one way, or give {flags_for('id', layout.id)} to keep them apart",
+            )
+    if not groups:
         return []
-    return [
-        f"These names look alike, and are read as separate series: {listing(alike, 6)}. "
-        "Where they mean one series, spell them one way."
-    ]
+    alike = listing((one.name for group in groups for one in group), 6)
+    return [f"These names look alike, and are read as separate series: {alike}."]

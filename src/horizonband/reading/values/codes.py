@@ -9,7 +9,7 @@ from horizonband.data.panel import Series
 from horizonband.errors import InputError
 
 _CODE = re.compile(
-    r"-?(99+(\.9+)?|888+|777+|3276[78]|65535|1e\+\d\d)|-(1|9|9\.9+|200|100+|999+0+|111+)"
+    r"-?(99+(\.9+)?|888+|777+|3276[78]|65535|1e\+[23]0)|-(1|9|9\.9+|200|999+0+|111+)"
 )
 # How far a code stands from the other values, in their range. Values are more often large than low.
 BELOW, ABOVE = 1.0, 3.0

@@ -34,3 +34,9 @@ def command(tmp_path, monkeypatch, capsys):
     for name, module in list(sys.modules.items()):
         if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
             del sys.modules[name]
+
+
+@pytest.fixture
+def without_collections(monkeypatch):
+    """statsmodels collects garbage in each correction of p-values, and a simulation has many."""
+    monkeypatch.setattr("gc.collect", lambda: 0)

@@ -1,5 +1,7 @@
 """What is wrong is named, and what is sound is left alone."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,7 +31,8 @@ def test_one_series_that_is_never_covered(command):
     assert status_after(command, data, *FROZEN)[0] == 0
     late = data[data["unique_id"] == "s7"].index[-84:]
     data.loc[late, "y"] += 10 * np.arange(1, 85)
-    status, out = status_after(command, data, *FROZEN, "--refit")
+    shutil.rmtree("model")
+    status, out = status_after(command, data, *FROZEN)
     assert status == 1 and "too often for chance in 's7'. 's7' missed 9" in out
     _, _, err = command(
         "backtest", "new.csv", "--horizon=7", "--test-size=84", "--no-plot", *FROZEN

@@ -8,7 +8,7 @@ import pytest
 from samples import assert_same_bounds, sales, without_last
 
 from horizonband import IntervalForecaster, progress
-from horizonband.conformal.memories import Ring
+from horizonband.calibration.paper.memories import Ring
 from horizonband.forecasters import units
 from horizonband.forecasters.auto.filters import Filters
 from horizonband.study.runner import Quietly

@@ -11,7 +11,7 @@ from sklearn.base import clone
 
 import horizonband as hb
 from horizonband import HorizonbandWarning, InputError, IntervalForecaster
-from horizonband.calibrators.split import Split
+from horizonband.calibration.rivals.split import Split
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 

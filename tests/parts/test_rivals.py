@@ -9,10 +9,10 @@ from samples import ROOT, sales
 from statsmodels.tsa.arima.model import ARIMA
 
 import horizonband as hb
-from horizonband.calibrators.acmcp import Autocorrelated
-from horizonband.calibrators.agaci import RATES
-from horizonband.calibrators.scorecasts import moving_average_mean
-from horizonband.calibrators.split import Split
+from horizonband.calibration.rivals.acmcp import Autocorrelated
+from horizonband.calibration.rivals.agaci import RATES
+from horizonband.calibration.rivals.scorecasts import moving_average_mean
+from horizonband.calibration.rivals.split import Split
 from horizonband.parts.loading import BUILT_IN_CALIBRATORS, CALIBRATOR
 from horizonband.parts.protocols import Forecast, History, Outcomes
 

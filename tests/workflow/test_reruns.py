@@ -83,7 +83,7 @@ def test_nothing_a_touched_file_a_comment_or_a_docstring(study):
     assert study.run("aggregate") == set()
     (study.folder / "sales.csv").touch()
     study.edit("learners/trainer.py", "\nimport os", "\n# A comment.\nimport os")
-    study.edit("conformal/quantiles.py", "The fewest scores", "The least number of scores")
+    study.edit("calibration/quantiles.py", "The fewest scores", "The least number of scores")
     assert study.run("aggregate") == set()
     assert_clean(study)
 
@@ -158,7 +158,7 @@ def test_seeds_are_repeats_of_one_method(study):
 
 
 def test_conformal_code(study):
-    study.edit("conformal/quantiles.py", "SLACK = 1e-9", "SLACK = 2e-9")
+    study.edit("calibration/quantiles.py", "SLACK = 1e-9", "SLACK = 2e-9")
     assert study.run("aggregate") == jobs("calibrate score", METHODS) | {"aggregate"}
     assert_clean(study)
 

@@ -8,7 +8,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from horizonband.api.arguments import Levels, as_levels
-from horizonband.conformal.calibrator import Calibrator
+from horizonband.calibration.paper.calibrator import Calibrator
 from horizonband.errors import InputError, warn
 from horizonband.forecasters.base import centre_and_spread
 from horizonband.forecasters.resampling import aggregate, as_bands, draw_bags, out_of_bag

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.foreign import ForecastRows, calibrate_rows
-from horizonband.conformal.limits import floored
+from horizonband.calibration.foreign import ForecastRows, calibrate_rows
+from horizonband.calibration.limits import floored
 from horizonband.data.calendar import Calendar
 from horizonband.data.options import ReadOptions
 from horizonband.data.table_kinds import covered

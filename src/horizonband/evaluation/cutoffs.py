@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.scores import nested
+from horizonband.calibration.paper.scores import nested
 from horizonband.data.calendar import Calendar
 from horizonband.methods.delegation import bounds_of
 from horizonband.methods.settings import Settings

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.bands import BANDS
+from horizonband.calibration.bands import BANDS
 from horizonband.data.panel import Series, paths
 from horizonband.data.table_kinds import table_kind
 from horizonband.evaluation.metrics import naive_cycle, overlapping, place_of, seasonal_error, width

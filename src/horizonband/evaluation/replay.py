@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.panel_sums import Tables
+from horizonband.calibration.panel_sums import Tables
 from horizonband.data.panel import Series
 from horizonband.errors import InputError, SetupError
 from horizonband.forecasters.base import lengths, targets

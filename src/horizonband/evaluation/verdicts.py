@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.bands import BANDS
+from horizonband.calibration.bands import BANDS
 from horizonband.data.table_kinds import table_kind
 from horizonband.errors import listing
 from horizonband.evaluation.coverage_range import coverage_range, independent_values

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.limits import floored
-from horizonband.conformal.quantiles import exact_quantile, scores_needed, share_at_least
+from horizonband.calibration.limits import floored
+from horizonband.calibration.paper.calibrator import Calibrator
+from horizonband.calibration.quantiles import exact_quantile, scores_needed, share_at_least
 from horizonband.data.panel import Panel, Series
 from horizonband.data.seasons import find_seasons
 from horizonband.data.tables import tidy

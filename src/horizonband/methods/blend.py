@@ -6,8 +6,8 @@ blend is stretched until its errors are as large for its width as that one's, wh
 
 import numpy as np
 
-from horizonband.conformal.panel_sums import PanelSums
-from horizonband.conformal.tracker import Slice, Stage
+from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.tracker import Slice, Stage
 from horizonband.methods.combination import near_and_far, pinball
 from horizonband.methods.settings import Settings
 

@@ -6,11 +6,11 @@ raw forecasts → combination → blend → bottom-up → means → the band's t
 
 import numpy as np
 
-from horizonband.conformal.limits import Intervals, within_limits
-from horizonband.conformal.panel_sums import PanelSums, Tables
-from horizonband.conformal.scale import Rescale
-from horizonband.conformal.stages import Collapse, Correction
-from horizonband.conformal.tracker import Stage, Tracker
+from horizonband.calibration.limits import Intervals, within_limits
+from horizonband.calibration.panel_sums import PanelSums, Tables
+from horizonband.calibration.scale import Rescale
+from horizonband.calibration.stages import Collapse, Correction
+from horizonband.calibration.tracker import Stage, Tracker
 from horizonband.data.forecasts import Adjustments, Forecasts, split_bands
 from horizonband.data.panel import Series, start_clocks
 from horizonband.errors import SetupError

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from horizonband.conformal.panel_sums import PanelSums
-from horizonband.conformal.tracker import Slice, Stage
+from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.tracker import Slice, Stage
 from horizonband.data.forecasts import split_bands
 from horizonband.methods.settings import Settings
 

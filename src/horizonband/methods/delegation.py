@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from horizonband.conformal.scores import nested
-from horizonband.conformal.tracker import Slice, Stage
+from horizonband.calibration.paper.scores import nested
+from horizonband.calibration.tracker import Slice, Stage
 from horizonband.data.panel import Series
 from horizonband.errors import InputError
 from horizonband.methods.settings import Settings

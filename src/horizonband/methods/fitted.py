@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from horizonband import progress
-from horizonband.conformal.limits import Intervals
+from horizonband.calibration.limits import Intervals
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
 from horizonband.forecasters.units import as_unit, frequency_of

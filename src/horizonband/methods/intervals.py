@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.limits import Intervals
-from horizonband.conformal.panel_sums import Tables
-from horizonband.conformal.quantiles import scores_needed
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration.limits import Intervals
+from horizonband.calibration.panel_sums import Tables
+from horizonband.calibration.quantiles import scores_needed
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.data.forecasts import level_of
 from horizonband.data.panel import Series, paths
 from horizonband.data.table_kinds import INTERVALS, QUANTILES, table_kind

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.panel_sums import PanelSums
-from horizonband.conformal.tracker import Slice, Stage
+from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.tracker import Slice, Stage
 from horizonband.data.forecasts import Forecasts, main_level, normal_scores, split_bands
 from horizonband.data.panel import Series
 from horizonband.methods.settings import Settings

@@ -8,8 +8,8 @@ a launch, and their latest ones at the same phase, which show the cycle. The int
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.limits import Intervals, within_limits
-from horizonband.conformal.quantiles import count, exact_quantile, scores_needed
+from horizonband.calibration.limits import Intervals, within_limits
+from horizonband.calibration.quantiles import count, exact_quantile, scores_needed
 from horizonband.data.panel import Series, paths
 from horizonband.errors import listing
 from horizonband.forecasters.units import frequency_of, too_short

@@ -5,7 +5,7 @@ As in a backtest, one forecast is kept for each horizon of new values, so each v
 
 import numpy as np
 
-from horizonband.conformal.limits import Intervals
+from horizonband.calibration.limits import Intervals
 from horizonband.methods.settings import Settings
 from horizonband.stored import Stored
 

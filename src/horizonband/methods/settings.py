@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field, field_serializer, model_validator
 
-from horizonband.conformal.bands import BANDS, Band
-from horizonband.conformal.settings import LIMITS, CalibratorSettings
+from horizonband.calibration.bands import BANDS, Band
+from horizonband.calibration.settings import LIMITS, CalibratorSettings
 from horizonband.data.forecasts import Task
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parts.loading import CALIBRATOR, name_of

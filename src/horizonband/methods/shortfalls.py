@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.conformal.bands import BANDS
+from horizonband.calibration.bands import BANDS
 from horizonband.data.table_kinds import QUANTILES, table_kind
 from horizonband.errors import listing
 

@@ -7,7 +7,7 @@ other than 0, or else 1.
 
 import numpy as np
 
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.data.panel import Series
 from horizonband.errors import listing
 from horizonband.imports import importing

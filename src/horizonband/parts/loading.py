@@ -105,15 +105,15 @@ BUILT_IN_FORECASTERS = {
     "table:": "forecasters.table:ForecastTable",
 }
 BUILT_IN_CALIBRATORS = {
-    "split": "calibrators.split:Split",
-    "nexcp": "calibrators.nexcp:NonExchangeable",
-    "aci": "calibrators.aci:AdaptiveConformal",
-    "agaci": "calibrators.agaci:Aggregated",
-    "dtaci": "calibrators.dtaci:DynamicallyTuned",
-    "pid": "calibrators.pid:ConformalPid",
-    "acmcp": "calibrators.acmcp:Autocorrelated",
-    "spci": "calibrators.spci:SequentialPredictive",
-    "copulacpts": "calibrators.copula:Copula",
+    "split": "calibration.rivals.split:Split",
+    "nexcp": "calibration.rivals.nexcp:NonExchangeable",
+    "aci": "calibration.rivals.aci:AdaptiveConformal",
+    "agaci": "calibration.rivals.agaci:Aggregated",
+    "dtaci": "calibration.rivals.dtaci:DynamicallyTuned",
+    "pid": "calibration.rivals.pid:ConformalPid",
+    "acmcp": "calibration.rivals.acmcp:Autocorrelated",
+    "spci": "calibration.rivals.spci:SequentialPredictive",
+    "copulacpts": "calibration.rivals.copula:Copula",
 }
 FORECASTER = Role(
     "forecaster", ("predict",), ("auto", "mimo", "direct", "arima"), BUILT_IN_FORECASTERS

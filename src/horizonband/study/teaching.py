@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband.api.regressor import IntervalRegressor
-from horizonband.conformal.quantiles import exact_quantile
+from horizonband.calibration.quantiles import exact_quantile
 from horizonband.data.synthetic import teaching_sample
 from horizonband.parallel import one_blas_thread
 from horizonband.reporting.experiments import teaching

@@ -7,7 +7,7 @@ far the value lay beyond each raw bound. For a point forecast, that is the error
 import numpy as np
 from pydantic import PositiveInt, validate_call
 
-from horizonband.conformal.quantiles import exact_quantile, scores_needed
+from horizonband.calibration.quantiles import exact_quantile, scores_needed
 from horizonband.parts.protocols import Forecast, Outcomes
 
 

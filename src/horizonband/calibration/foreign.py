@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.panel_sums import PanelSums
-from horizonband.conformal.scale import Rescale
-from horizonband.conformal.settings import CalibratorSettings
-from horizonband.conformal.stages import Correction
-from horizonband.conformal.tracker import Slice
+from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.scale import Rescale
+from horizonband.calibration.settings import CalibratorSettings
+from horizonband.calibration.stages import Correction
+from horizonband.calibration.tracker import Slice
 from horizonband.data.forecasts import Adjustments, normal_scores, split_bands
 
 FEWEST_SCORES = 1000  # that a series' window holds

@@ -6,9 +6,9 @@ the largest score in the window, so that it has the data's unit. Each step has e
 
 import numpy as np
 
-from horizonband.calibrators.memory import AsIssued
-from horizonband.calibrators.split import Split
-from horizonband.conformal.quantiles import count, exact_of_ordered, scores_needed
+from horizonband.calibration.quantiles import count, exact_of_ordered, scores_needed
+from horizonband.calibration.rivals.memory import AsIssued
+from horizonband.calibration.rivals.split import Split
 from horizonband.parts.protocols import Outcomes
 
 RATES = np.concatenate([[0], np.geomspace(5e-6, 0.09, 29)])

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from horizonband.conformal import totals
+from horizonband.calibration import totals
 from horizonband.data.forecasts import Adjustments, Forecasts
 
 

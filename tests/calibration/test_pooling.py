@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from horizonband.conformal.panel_sums import PanelSums
-from horizonband.conformal.pooling import Evidence, borrow
+from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.pooling import Evidence, borrow
 
 
 def factors(own, scores=1000, variance=0.01, clocks=None, about_right=False, sums=None):

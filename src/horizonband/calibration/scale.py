@@ -5,9 +5,9 @@ With it, one set of scores can serve all steps, and a point forecast gets a band
 
 import numpy as np
 
-from horizonband.conformal.bias import Bias
-from horizonband.conformal.settings import CalibratorSettings
-from horizonband.conformal.tracker import Slice, Stage
+from horizonband.calibration.bias import Bias
+from horizonband.calibration.settings import CalibratorSettings
+from horizonband.calibration.tracker import Slice, Stage
 from horizonband.data.forecasts import normal_scores
 from horizonband.stored import Stored
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from horizonband.conformal.bands import Band
-from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.evidence import OwnScores
-from horizonband.conformal.panel_sums import PanelSums
-from horizonband.conformal.pooling import PanelDrift, borrow
-from horizonband.conformal.settings import CalibratorSettings
-from horizonband.conformal.tracker import Slice, Stage
+from horizonband.calibration.bands import Band
+from horizonband.calibration.evidence import OwnScores
+from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.paper.calibrator import Calibrator
+from horizonband.calibration.pooling import PanelDrift, borrow
+from horizonband.calibration.settings import CalibratorSettings
+from horizonband.calibration.tracker import Slice, Stage
 
 UNTRIED = 0.25  # in raw widths: the correction of a series that has only just begun to move
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, PositiveInt, validate_call
 
-from horizonband.calibrators.split import Split
-from horizonband.conformal.quantiles import count, exact_quantile
+from horizonband.calibration.quantiles import count, exact_quantile
+from horizonband.calibration.rivals.split import Split
 from horizonband.parts.protocols import Outcomes
 
 Rate = Annotated[float, Field(gt=0, le=1)]

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.controllers import Aci, Feedback
-from horizonband.conformal.memories import Ring
-from horizonband.conformal.quantiles import exact_quantile
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration.paper.calibrator import Calibrator
+from horizonband.calibration.paper.controllers import Aci, Feedback
+from horizonband.calibration.paper.memories import Ring
+from horizonband.calibration.quantiles import exact_quantile
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.methods.catalog import method_settings
 
 BAND = np.array([0.0, -1, 1])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.data.forecasts import Adjustments, Forecasts, Partner
 from horizonband.stored import Stored
 

@@ -12,8 +12,8 @@ from pydantic import PositiveInt, validate_call
 from sklearn import config_context
 from sklearn.tree import DecisionTreeRegressor
 
-from horizonband.calibrators.memory import ByOrigin
-from horizonband.conformal.quantiles import SLACK, scores_needed
+from horizonband.calibration.quantiles import SLACK, scores_needed
+from horizonband.calibration.rivals.memory import ByOrigin
 from horizonband.parts.protocols import Forecast, Outcomes
 
 SHARES_BELOW = np.linspace(0, 1, 5)  # of α: the paper's β, of which the narrowest is taken

@@ -10,9 +10,9 @@ given this origin's scorecasts; the authors' package gives it those of h − 1 o
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, validate_call
 
-from horizonband.calibrators.memory import ByOrigin
-from horizonband.calibrators.pid import SATURATION, ConformalPid
-from horizonband.calibrators.scorecasts import moving_average_mean, regressions
+from horizonband.calibration.rivals.memory import ByOrigin
+from horizonband.calibration.rivals.pid import SATURATION, ConformalPid
+from horizonband.calibration.rivals.scorecasts import moving_average_mean, regressions
 from horizonband.parts.protocols import Outcomes
 
 HIGHEST_ORDER = 2

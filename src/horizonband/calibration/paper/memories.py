@@ -4,8 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from horizonband.conformal import quantiles
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration import quantiles
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.imports import importing
 from horizonband.stored import Stored
 
@@ -31,7 +31,7 @@ class Ring(Stored):
         slots = (*kept[:-1], place[kept] % capacity)
         if self._ordered is not None and capacity > max(WORTH_ORDERING, new.shape[-1]):
             with importing:
-                from horizonband.conformal.ordered import exchange
+                from horizonband.calibration.paper.ordered import exchange
 
             old = np.full(new.shape, np.nan)
             old[kept] = self.values[slots]

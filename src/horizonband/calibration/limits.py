@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.data.forecasts import main_level
 
 NEARLY = 1e-9  # a bound this close to a whole number is that number

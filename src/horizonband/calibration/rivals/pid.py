@@ -10,10 +10,10 @@ from typing import Literal
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, validate_call
 
-from horizonband.calibrators.memory import AsIssued, rows_of
-from horizonband.calibrators.scorecasts import theta_forecasts
-from horizonband.calibrators.split import Split
-from horizonband.conformal.quantiles import count, scores_needed
+from horizonband.calibration.quantiles import count, scores_needed
+from horizonband.calibration.rivals.memory import AsIssued, rows_of
+from horizonband.calibration.rivals.scorecasts import theta_forecasts
+from horizonband.calibration.rivals.split import Split
 from horizonband.parts.protocols import Outcomes
 
 SATURATION = 2 / np.pi * (1 - 1 / np.log(1000))  # the papers' rule, for a thousand outcomes

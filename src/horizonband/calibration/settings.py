@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
-from horizonband.conformal.bands import BANDS, Band
+from horizonband.calibration.bands import BANDS, Band
 from horizonband.data.forecasts import Task
 
 LIMITS = ("nesting", "floor_at_zero", "whole", "minimum", "maximum", "point")

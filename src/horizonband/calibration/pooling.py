@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.controllers import Feedback
-from horizonband.conformal.panel_sums import Summing
+from horizonband.calibration.panel_sums import Summing
+from horizonband.calibration.paper.controllers import Feedback
 from horizonband.stored import Stored
 
 ORDINARY = (-1.0, np.log(11))  # a dead or erratic series tells the panel no more than this

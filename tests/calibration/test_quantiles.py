@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from horizonband.conformal.quantiles import (
+from horizonband.calibration.quantiles import (
     exact_quantile,
     plain_quantile,
     scores_needed,

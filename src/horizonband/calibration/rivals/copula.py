@@ -10,8 +10,8 @@ on in proportion, so that a long horizon does not make the band infinite.
 import numpy as np
 from pydantic import PositiveInt, validate_call
 
-from horizonband.calibrators.memory import ByOrigin
-from horizonband.conformal.quantiles import exact_quantile, scores_needed
+from horizonband.calibration.quantiles import exact_quantile, scores_needed
+from horizonband.calibration.rivals.memory import ByOrigin
 from horizonband.parts.protocols import Forecast, Outcomes
 
 FIRST_SHARE = 0.6

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from horizonband.conformal.calibrator import Calibrator
-from horizonband.conformal.controllers import Feedback
-from horizonband.conformal.pooling import Evidence, log_factor
+from horizonband.calibration.paper.calibrator import Calibrator
+from horizonband.calibration.paper.controllers import Feedback
+from horizonband.calibration.pooling import Evidence, log_factor
 from horizonband.data.forecasts import UNIT_LEVEL, normal_scores, split_bands
 from horizonband.stored import Stored
 

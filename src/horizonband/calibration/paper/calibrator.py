@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from horizonband.conformal import quantiles
-from horizonband.conformal.controllers import CONTROLLERS, Feedback
-from horizonband.conformal.memories import MEMORIES
-from horizonband.conformal.scores import Score
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration import quantiles
+from horizonband.calibration.paper.controllers import CONTROLLERS, Feedback
+from horizonband.calibration.paper.memories import MEMORIES
+from horizonband.calibration.paper.scores import Score
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.stored import Stored
 
 MOST_SHARED_SCORES = 20_000_000

@@ -7,11 +7,11 @@ ahead. Here each step has experts of its own, judged by the α and the scores of
 import numpy as np
 from pydantic import PositiveInt, validate_call
 
-from horizonband.calibrators.aci import AdaptiveConformal
-from horizonband.calibrators.memory import AsIssued
-from horizonband.calibrators.split import Split
-from horizonband.conformal.controllers import DtAci, reweighted
-from horizonband.conformal.quantiles import share_at_least
+from horizonband.calibration.paper.controllers import DtAci, reweighted
+from horizonband.calibration.quantiles import share_at_least
+from horizonband.calibration.rivals.aci import AdaptiveConformal
+from horizonband.calibration.rivals.memory import AsIssued
+from horizonband.calibration.rivals.split import Split
 from horizonband.parts.protocols import Outcomes
 
 

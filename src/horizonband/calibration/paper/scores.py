@@ -7,7 +7,7 @@ corrections.
 
 import numpy as np
 
-from horizonband.conformal.settings import CalibratorSettings
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.data.forecasts import UNIT_LEVEL, main_level, split_bands
 from horizonband.stored import Stored
 

@@ -6,9 +6,9 @@ As in the paper's experiments, weights decay with age. Unlike there, they end wi
 import numpy as np
 from pydantic import PositiveInt, validate_call
 
-from horizonband.calibrators.aci import Rate
-from horizonband.calibrators.split import Split
-from horizonband.conformal.quantiles import SLACK, weighted_quantile
+from horizonband.calibration.quantiles import SLACK, weighted_quantile
+from horizonband.calibration.rivals.aci import Rate
+from horizonband.calibration.rivals.split import Split
 
 
 class NonExchangeable(Split):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.conformal.memories import Sliding
-from horizonband.conformal.quantiles import share_at_least
+from horizonband.calibration.paper.memories import Sliding
+from horizonband.calibration.quantiles import share_at_least
 from horizonband.stored import Stored
 
 

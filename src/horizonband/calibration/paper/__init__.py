@@ -1,0 +1,1 @@
+"""The calibrator of the paper's methods: a score, a memory and a controller."""

@@ -1,0 +1,1 @@
+"""Published conformal methods, each written as a calibrator for one series."""

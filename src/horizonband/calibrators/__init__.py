@@ -1,1 +1,0 @@
-"""Published conformal methods, each written against the public protocol of a calibrator."""

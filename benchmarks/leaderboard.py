@@ -17,8 +17,8 @@ from horizonband import HorizonbandWarning
 from horizonband.data.panel import Panel, Series
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
+from horizonband.live.model import Model
 from horizonband.methods.catalog import method_settings
-from horizonband.methods.model import Model
 
 OUT = Path("results/leaderboard")
 LEVELS = [20, 40, 60, 80]

@@ -11,7 +11,7 @@ from samples import ROOT
 
 from horizonband import IntervalForecaster
 from horizonband.data.tables import tidy
-from horizonband.methods import state
+from horizonband.live import state
 from horizonband.methods.catalog import PAPER_METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")

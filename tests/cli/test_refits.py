@@ -9,7 +9,7 @@ from samples import sales, without_last
 
 from horizonband import IntervalForecaster
 from horizonband.data.tables import tidy
-from horizonband.methods import state
+from horizonband.live import state
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 FIRST = ["--horizon=4", "--forecaster=naive"]

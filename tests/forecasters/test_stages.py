@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from samples import sales, small, without_last
 
+from horizonband.combination.members import combine
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.experts.base import Expert
@@ -15,7 +16,6 @@ from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.learners.exact_forward import exact_forward
 from horizonband.learners.network import forward, initial_weights
 from horizonband.learners.numpy_trainer import train
-from horizonband.methods.combination import combine
 
 
 def test_running_statistics_equal_pandas_however_the_values_are_cut():

@@ -11,7 +11,7 @@ from samples import BOUNDS, ROOT, manual_module
 from horizonband import HorizonbandWarning, IntervalForecaster
 from horizonband.data.archive import read_tree
 from horizonband.data.tables import tidy
-from horizonband.methods import state
+from horizonband.live import state
 from horizonband.methods.catalog import PAPER_METHODS
 
 THIRD = ROOT / "tests/fixtures/state-3"

@@ -9,7 +9,7 @@ import pytest
 from samples import SMALL
 
 from horizonband.data.tables import tidy
-from horizonband.methods import state
+from horizonband.live import state
 
 START, STORES = pd.Timestamp("2024-01-01"), ["north", "007", "Zürich"]
 KINDS = ["next", "partial", "late", "repeated", "corrected", "empty", "mistyped", "renamed"]

@@ -12,7 +12,7 @@ import pytest
 from samples import sales, small, without_last
 
 from horizonband import InputError, IntervalForecaster
-from horizonband.methods import state
+from horizonband.live import state
 
 
 @pytest.fixture

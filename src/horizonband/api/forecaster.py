@@ -14,14 +14,14 @@ from horizonband.data.panel import Block
 from horizonband.errors import InputError
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
-from horizonband.methods import state
+from horizonband.live import state
+from horizonband.live.explanation import effects_table, explain, parts_table
+from horizonband.live.model import Model
+from horizonband.live.other_levels import forecast_at
+from horizonband.live.own_ids import with_own_ids
+from horizonband.live.stored_parts import require_named
 from horizonband.methods.catalog import changed_settings, label_of, method_settings, refuse_unread
-from horizonband.methods.explanation import effects_table, explain, parts_table
-from horizonband.methods.model import Model
-from horizonband.methods.other_levels import forecast_at
-from horizonband.methods.own_ids import with_own_ids
 from horizonband.methods.settings import Settings
-from horizonband.methods.stored_parts import require_named
 from horizonband.reading.events import read_events
 from horizonband.reading.later import read_future
 

@@ -257,7 +257,7 @@ def report(
     ],
 ) -> None:
     """Write DIR/report.html, one page that opens offline."""
-    from horizonband.methods import state
+    from horizonband.live import state
     from horizonband.reporting import live, report
 
     is_live = state.exists(folder) and not (folder / "intervals.csv").exists()

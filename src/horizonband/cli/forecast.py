@@ -15,7 +15,11 @@ from horizonband.cli.outputs import Outputs
 from horizonband.data.archive import is_stream
 from horizonband.data.panel import Block, Panel
 from horizonband.errors import InputError, warn
-from horizonband.methods import explanation, state
+from horizonband.live import explanation, state
+from horizonband.live.changes import compare
+from horizonband.live.model import Model
+from horizonband.live.other_levels import asked_for, forecast_at
+from horizonband.live.stored_parts import require_named
 from horizonband.methods.catalog import (
     HALVES,
     changed_settings,
@@ -23,12 +27,8 @@ from horizonband.methods.catalog import (
     method_settings,
     refuse_unread,
 )
-from horizonband.methods.changes import compare
 from horizonband.methods.checks import check_data
-from horizonband.methods.model import Model
-from horizonband.methods.other_levels import asked_for, forecast_at
 from horizonband.methods.settings import Settings
-from horizonband.methods.stored_parts import require_named
 from horizonband.parts.loading import name_of
 from horizonband.reading.later import read_future
 from horizonband.reading.meaning import check_same_meaning

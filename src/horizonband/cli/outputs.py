@@ -10,9 +10,9 @@ from horizonband.data.archive import is_stream
 from horizonband.data.outputs import check_room, check_table_name, write_table
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, listing
-from horizonband.methods import explanation
-from horizonband.methods.model import Model
-from horizonband.methods.own_ids import with_own_ids
+from horizonband.live import explanation
+from horizonband.live.model import Model
+from horizonband.live.own_ids import with_own_ids
 from horizonband.methods.settings import Settings
 
 

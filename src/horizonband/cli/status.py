@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from horizonband.cli.console import say, show_facts, show_table
-from horizonband.methods import state
-from horizonband.methods.status import status
+from horizonband.live import state
+from horizonband.live.status import status
 
 
 def show(folder: Path, as_json: bool, max_age: float | None) -> bool:

@@ -28,8 +28,8 @@ from horizonband.evaluation.points import COLUMNS, PointErrors, of_totals, point
 from horizonband.evaluation.seeds import by_method, method_of, with_seeds
 from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
 from horizonband.methods.intervals import in_order, report_failures
-from horizonband.methods.reconciling import reconciled
 from horizonband.methods.shortfalls import shortfall_notes, too_low
+from horizonband.scenarios.reconciling import reconciled
 
 FILES = (
     "intervals.csv",

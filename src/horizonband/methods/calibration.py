@@ -11,17 +11,17 @@ from horizonband.calibration.panel_sums import PanelSums, Tables
 from horizonband.calibration.scale import Rescale
 from horizonband.calibration.stages import Collapse, Correction
 from horizonband.calibration.tracker import Stage, Tracker
+from horizonband.combination.blend import Blend
+from horizonband.combination.members import Alone, Combination
 from horizonband.data.forecasts import Adjustments, Forecasts, split_bands
 from horizonband.data.panel import Series, start_clocks
 from horizonband.errors import SetupError
 from horizonband.forecasters.findings import Findings
-from horizonband.methods.blend import Blend
-from horizonband.methods.bottom_up import BottomUp, with_members
-from horizonband.methods.combination import Alone, Combination
 from horizonband.methods.delegation import Delegation
-from horizonband.methods.means import Means
 from horizonband.methods.settings import Settings
 from horizonband.methods.unchanged import reach_of_unchanged
+from horizonband.scenarios.bottom_up import BottomUp, with_members
+from horizonband.scenarios.means import Means
 from horizonband.stored import Stored
 
 MOST_STEERING = 64  # pending corrections in a replay, so that the state is linear in the horizon
@@ -55,7 +55,8 @@ class Calibration(Stored):
         self.band, self.sums = settings.promise, sums or PanelSums()
         self.tracker = Tracker(settings, start_clocks(series))
         has_members = settings.can.has_members
-        self.combination = Combination(settings, trained, self.sums) if has_members else Alone()
+        shared = self.sums if settings.shares_weights else None
+        self.combination = Combination(settings, trained, shared) if has_members else Alone()
         self.blend = Blend(settings, len(series), self.sums) if settings.can.has_partner else None
         self.rescale = Rescale(settings, len(series)) if settings.rescales else None
         steering = -(-settings.horizon // MOST_STEERING) if has_members else 1

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from horizonband.data.table_kinds import covered, table_kind
 from horizonband.data.tables import tidy
-from horizonband.methods.model import Model
+from horizonband.live.model import Model
 from horizonband.reading.layout import TOTAL
 from horizonband.reporting.fonts import make_legible
 from horizonband.reporting.looks import Look

@@ -13,9 +13,9 @@ from horizonband.data.panel import Block, Series
 from horizonband.data.tables import with_iso_times
 from horizonband.errors import HorizonbandWarning, InputError, SetupError
 from horizonband.forecasters.auto.findings import next_dates
-from horizonband.methods import explanation, state
-from horizonband.methods.model import Model
-from horizonband.methods.status import status
+from horizonband.live import explanation, state
+from horizonband.live.model import Model
+from horizonband.live.status import status
 from horizonband.reporting import morning
 from horizonband.reporting.bands import sums_first
 from horizonband.reporting.pages import Columns, amount, write_page

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from horizonband.data.table_kinds import table_kind
-from horizonband.methods.model import Model
-from horizonband.methods.notebook import Entry
+from horizonband.live.model import Model
+from horizonband.live.notebook import Entry
 
 TROUBLES = ("skipped", "infinite", "stale")  # the kinds of note that hold until they are mended
 EVENTS = ("set_aside", "shifted")  # those that matter on the night that they are new

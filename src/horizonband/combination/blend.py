@@ -7,9 +7,9 @@ blend is stretched until its errors are as large for its width as that one's, wh
 import numpy as np
 
 from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.tracker import Slice, Stage
-from horizonband.methods.combination import near_and_far, pinball
-from horizonband.methods.settings import Settings
+from horizonband.combination.members import near_and_far, pinball
 
 WEIGHTS = np.linspace(0, 1, 6)  # of the partner, whose losses are kept
 PRIOR = -(((WEIGHTS - 0.45) / 0.3) ** 2) / 2  # of each, as a logarithm
@@ -29,7 +29,7 @@ class Blend(Stage):
 
     STORED = ("sums",)
 
-    def __init__(self, settings: Settings, series: int, panel: PanelSums) -> None:
+    def __init__(self, settings: CalibratorSettings, series: int, panel: PanelSums) -> None:
         self.settings, self.panel, self.ranges = settings, panel, near_and_far(settings.horizon)
         self.sums = np.zeros((series, len(self.ranges), 3, len(WEIGHTS)))
 

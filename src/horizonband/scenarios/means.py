@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.tracker import Slice, Stage
 from horizonband.data.forecasts import Forecasts, main_level, normal_scores, split_bands
 from horizonband.data.panel import Series
-from horizonband.methods.settings import Settings
 
 MEMORY = 200  # times: longer is steadier for rare demand, shorter follows a change sooner
 OWN_FROM = 40  # times, at one step ahead, at which a series' own shortfall is half believed
@@ -36,7 +36,9 @@ class Means(Stage):
 
     STORED = ("sums", "largest")
 
-    def __init__(self, settings: Settings, series: list[Series], panel: PanelSums) -> None:
+    def __init__(
+        self, settings: CalibratorSettings, series: list[Series], panel: PanelSums
+    ) -> None:
         self.settings, self.series, self.panel = settings, series, panel
         self.sums, self.largest = np.zeros((len(Sums._fields), len(series))), np.zeros(len(series))
         self.level = main_level(settings.levels)

@@ -20,8 +20,8 @@ from horizonband.data.archive import file_digest, read_json, read_tree, write_js
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Block
 from horizonband.errors import InputError, SetupError
-from horizonband.methods import migrations
-from horizonband.methods.model import Model
+from horizonband.live import migrations
+from horizonband.live.model import Model
 
 FORMAT_VERSION = 4
 EARLIER_GENERATIONS = 3

@@ -9,8 +9,8 @@ import pandas as pd
 from horizonband.data.panel import Block, Series
 from horizonband.data.table_kinds import table_kind
 from horizonband.errors import HorizonbandWarning, warn
+from horizonband.live.model import Model
 from horizonband.methods.intervals import in_order, warn_of_infinite_bounds
-from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
 
 

@@ -10,9 +10,9 @@ from horizonband.calibration.limits import Intervals
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
 from horizonband.forecasters.units import as_unit, frequency_of
+from horizonband.live.record import Record
 from horizonband.methods.calibration import Calibration
 from horizonband.methods.intervals import SampleFit
-from horizonband.methods.record import Record
 from horizonband.methods.settings import Settings
 
 

@@ -23,8 +23,12 @@ from horizonband.forecasters.units import (
     split_off_sample,
     too_short,
 )
+from horizonband.live.changes import compare, stale_note, steps_behind
+from horizonband.live.fitted import Fitted
+from horizonband.live.notebook import Notebook
+from horizonband.live.plans import plan_notes
+from horizonband.live.stored_parts import restored_settings, settings_state
 from horizonband.methods.catalog import label_of
-from horizonband.methods.changes import compare, stale_note, steps_behind
 from horizonband.methods.checks import (
     check_data,
     check_tables,
@@ -32,7 +36,6 @@ from horizonband.methods.checks import (
     long_period_notes,
     missing_future,
 )
-from horizonband.methods.fitted import Fitted
 from horizonband.methods.intervals import (
     SampleFit,
     in_order,
@@ -41,16 +44,13 @@ from horizonband.methods.intervals import (
     warn_of_infinite_bounds,
 )
 from horizonband.methods.newcomers import borrowed, borrowing_note
-from horizonband.methods.notebook import Notebook
-from horizonband.methods.plans import plan_notes
-from horizonband.methods.reconciling import reconciled
 from horizonband.methods.settings import Settings
-from horizonband.methods.stored_parts import restored_settings, settings_state
 from horizonband.methods.unchanged import unchanged_notes
 from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future
 from horizonband.reading.later import read_later
 from horizonband.reading.merging import merge
+from horizonband.scenarios.reconciling import reconciled
 
 
 class Model:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.tracker import Slice, Stage
 from horizonband.data.forecasts import split_bands
-from horizonband.methods.settings import Settings
 
 SPREAD = 0.25  # of the log loss: 10% more loss costs little weight, 60% more nearly all
 PANEL_SHARE = 0.65  # of the losses that a series is judged by
@@ -27,12 +27,14 @@ class Combination(Stage):
     """Weights each member by its recent pinball loss, on this series and across the panel.
 
     Near steps and far steps have weights of their own. ``trained`` is the length of each series'
-    training part.
+    training part. Without ``sums``, each series is judged alone.
     """
 
     STORED = ("losses", "issued")
 
-    def __init__(self, settings: Settings, trained: np.ndarray, sums: PanelSums) -> None:
+    def __init__(
+        self, settings: CalibratorSettings, trained: np.ndarray, sums: PanelSums | None
+    ) -> None:
         self.settings, self.quantiles, self.sums = settings, settings.raw_quantiles, sums
         self.ranges = near_and_far(settings.horizon)
         self.decay = 1 - 1 / max(40, MEMORY * settings.horizon)
@@ -66,7 +68,7 @@ class Combination(Stage):
         loss = np.log(self.losses + 1e-300)
         loss -= loss.min(axis=-1, keepdims=True)
         series = np.ones((len(clock), 1, 1))
-        if self.settings.shares_weights:
+        if self.sums:
             series = self.sums.so_far(f"series of {self.settings.band}", series, clock)
             panel = (
                 self.sums.so_far(f"losses of {self.settings.band}", np.minimum(loss, 1), clock)

@@ -8,11 +8,11 @@ import pandas as pd
 
 from horizonband.data.table_kinds import covered, table_kind
 from horizonband.errors import listing
+from horizonband.live.changes import steps_behind
+from horizonband.live.model import Model
+from horizonband.live.state import Generation
 from horizonband.methods.catalog import changed_settings
-from horizonband.methods.changes import steps_behind
-from horizonband.methods.model import Model
 from horizonband.methods.shortfalls import shortfall_notes, too_low
-from horizonband.methods.state import Generation
 
 # Coverage is too low if it lacks this much, and this many standard errors.
 SHORTFALL, STANDARD_ERRORS = 0.05, 3

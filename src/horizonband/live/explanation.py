@@ -6,8 +6,8 @@ import pandas as pd
 from horizonband.data.panel import Block, Panel, Series
 from horizonband.errors import InputError
 from horizonband.forecasters.findings import Explanation, Response
+from horizonband.live.model import Model
 from horizonband.methods.intervals import in_order
-from horizonband.methods.model import Model
 from horizonband.methods.settings import Settings
 from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future

@@ -9,8 +9,8 @@ import numpy as np
 
 from horizonband.data.options import ReadOptions
 from horizonband.errors import warn
-from horizonband.methods.model import Model
-from horizonband.methods.record import Record
+from horizonband.live.model import Model
+from horizonband.live.record import Record
 from horizonband.methods.settings import Settings
 from horizonband.reading.layout import Layout
 

@@ -1,0 +1,1 @@
+"""The stored model: its updates, the forecasts that it gave, its status and its state."""

@@ -1,0 +1,1 @@
+"""What depends on several values at once: sums and means."""

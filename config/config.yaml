@@ -37,13 +37,14 @@ datasets:
     length: 680
     horizon: 14
     test_size: 280
+    settings: &published {blocks: false, centre: false, origins: block}
     default: false
   noise_rise: {<<: *shift, source: noise_rise}
   noise_fall: {<<: *shift, source: noise_fall}
   slow_drift: {<<: *shift, source: slow_drift}
 
   # For the extensions.
-  led_pair: {source: led_pair, length: 2400, horizon: 4, test_size: 1200, default: false}
+  led_pair: {source: led_pair, length: 2400, horizon: 4, test_size: 1200, settings: *published, default: false}
 
   # For the benchmark. No stride shares a factor with its data's cycle.
   cash: &bench {source: nn5, keep_every: 6, horizon: 14, test_size: 364, stride: 5, series_per_job: 16, default: false}

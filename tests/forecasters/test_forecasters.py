@@ -7,7 +7,7 @@ from horizonband.data.panel import Series
 from horizonband.data.seasons import find_seasons
 from horizonband.forecasters.arima import state_space
 from horizonband.forecasters.base import make_forecaster
-from horizonband.forecasters.resampling import draw_bags, out_of_bag
+from horizonband.forecasters.resampling import block_length, draw_bags, out_of_bag
 from horizonband.forecasters.settings import ForecasterSettings
 
 
@@ -24,9 +24,8 @@ class Memoriser(Shrunk):
 @pytest.mark.parametrize("strategy", ["mimo", "direct", "recursive"])
 @pytest.mark.parametrize("holdout", ["bagging", "split", "shuffled"])
 def test_no_held_out_forecast_comes_from_a_model_that_saw_the_row(strategy, holdout):
-    settings = ForecasterSettings(
-        strategy=strategy, holdout=holdout, horizon=3, lags=4, learner=Memoriser, scale=False
-    )
+    plain = {"learner": Memoriser, "scale": False, "centre": False}
+    settings = ForecasterSettings(strategy=strategy, holdout=holdout, horizon=3, lags=4, **plain)
     held_out = make_forecaster(settings).fit([Series("a", np.arange(106.0))])
     assert held_out.values.shape[1] >= 30 and not held_out.values.any()
     assert (held_out.y[0, :, 0] == held_out.origins[0]).all()
@@ -85,3 +84,21 @@ def test_seasons_come_from_the_frequency_and_are_not_invented():
     walk = np.random.default_rng(0).normal(size=500).cumsum()
     assert find_seasons([Series("a", walk)]) == []
     assert find_seasons([Series("a", walk, Calendar("second", 3600))]) == [24, 168]
+
+
+@pytest.mark.parametrize(("rows", "length"), [(600, 20), (60, 12), (4, 1)])
+def test_a_bag_is_made_of_runs_of_neighbouring_rows(rows, length):
+    settings = ForecasterSettings(horizon=10)
+    assert block_length(rows, settings) == length
+    bags = draw_bags(rows, settings, np.random.default_rng(0), length)
+    assert bags.shape == (10, rows)
+    assert (np.diff(bags.reshape(10, -1, length)) % rows == 1).all()
+
+
+@pytest.mark.parametrize("strategy", ["mimo", "direct", "recursive"])
+def test_centred_windows_follow_a_level_that_training_never_saw(strategy):
+    y = np.random.default_rng(0).normal(size=80)
+    forecaster = make_forecaster(ForecasterSettings(strategy=strategy, horizon=3, learner=Shrunk))
+    forecaster.fit([Series("a", y)])
+    usual, raised = (forecaster.predict([Series("a", y + up)], np.array([[80]])) for up in (0, 500))
+    np.testing.assert_allclose(raised - usual, 500)

@@ -5,7 +5,7 @@ import pytest
 from samples import Shrunk
 
 from horizonband import IntervalForecaster
-from horizonband.methods.catalog import method_settings
+from horizonband.methods.catalog import AS_PUBLISHED, method_settings
 
 ALPHA, P, H, B, T, TEST = 0.2, 3, 4, 6, 15, 48
 Y = np.random.default_rng(5).normal(size=130) * np.linspace(1, 4, 130)
@@ -95,6 +95,8 @@ CASES = {
 @pytest.mark.parametrize("method", CASES)
 def test_equals_its_pseudocode(method):
     literal, own = CASES[method]
-    model = IntervalForecaster(H, method, 80, lags=P, learner=Shrunk, settings=PAPER | own)
+    model = IntervalForecaster(
+        H, method, 80, lags=P, learner=Shrunk, settings=AS_PUBLISHED | PAPER | own
+    )
     ours = model.backtest(Y, TEST).intervals
     np.testing.assert_allclose(ours[["lower", "upper"]], list(literal()), rtol=1e-10)

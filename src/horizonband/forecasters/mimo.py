@@ -3,7 +3,6 @@
 import numpy as np
 
 from horizonband.data.panel import Series
-from horizonband.forecasters.resampling import aggregate
 from horizonband.forecasters.windows import WindowForecaster
 
 
@@ -11,8 +10,7 @@ class Mimo(WindowForecaster):
     """One model gives all steps at once."""
 
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
-        members = self.members(self.inputs(unit, origins[0]))
-        return self.to_raw(unit, aggregate(members, self.settings.aggregation))
+        return self.to_raw(unit, self.aggregated(unit, self.inputs(unit, origins[0])))
 
 
 class Direct(Mimo):

@@ -3,7 +3,6 @@
 import numpy as np
 
 from horizonband.data.panel import Series
-from horizonband.forecasters.resampling import aggregate
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.forecasters.windows import WindowForecaster
 from horizonband.learners.base import Quantile
@@ -22,6 +21,6 @@ class Recursive(WindowForecaster):
     def predict(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         x, steps = self.inputs(unit, origins[0]), []
         for _ in range(self.settings.horizon):
-            steps.append(aggregate(self.members(x), self.settings.aggregation))
+            steps.append(self.aggregated(unit, x))
             x = np.hstack([x[:, 1:], steps[-1][0]])
         return self.to_raw(unit, np.concatenate(steps, axis=-1))

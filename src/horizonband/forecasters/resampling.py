@@ -5,12 +5,21 @@ import numpy as np
 from horizonband.forecasters.settings import ForecasterSettings
 
 FEWEST_ROWS = 5
+FEWEST_BLOCKS = 5
 
 
-def draw_bags(rows: int, settings: ForecasterSettings, rng: np.random.Generator) -> np.ndarray:
-    """(members, draws): bootstrap samples, or the one training part of a split."""
+def block_length(rows: int, settings: ForecasterSettings) -> int:
+    """Neighbouring windows share values, so a row is unseen only if its neighbours are too."""
+    return max(min(2 * settings.horizon, rows // FEWEST_BLOCKS), 1) if settings.blocks else 1
+
+
+def draw_bags(
+    rows: int, settings: ForecasterSettings, rng: np.random.Generator, block: int = 1
+) -> np.ndarray:
+    """(members, draws): circular bootstrap samples, or the one training part of a split."""
     if settings.holdout == "bagging":
-        return rng.integers(rows, size=(settings.members, rows))
+        starts = rng.integers(rows, size=(settings.members, -(-rows // block), 1))
+        return (starts + np.arange(block)).reshape(settings.members, -1)[:, :rows] % rows
     held_out = int(np.clip(round(rows * settings.calibration_share), 1, rows - 1))
     order = rng.permutation(rows) if settings.holdout == "shuffled" else np.arange(rows)
     return order[None, : rows - held_out]

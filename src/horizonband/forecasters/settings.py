@@ -52,12 +52,16 @@ class ForecasterSettings(Task, LearnerSettings):
         "bagging", description="Source of the first scores: out-of-bag, last or random rows."
     )
     members: int = Field(10, ge=2, description="Bootstrap models (B).")
+    blocks: bool = Field(
+        True, description="Bootstrap blocks of neighbouring rows, not single ones."
+    )
     aggregation: Literal["mean", "median"] = Field("mean", description="Over members (φ).")
     calibration_share: float = Field(0.3, gt=0, lt=1, description="Rows that a split holds out.")
     lags: PositiveInt | None = Field(
         None, description="Past values per input (p). By default from the frequency and length."
     )
     scale: bool = Field(True, description="Standardise by the training part.")
+    centre: bool = Field(True, description="Take each window's mean off its inputs and targets.")
     holidays: str | None = Field(None, description="Country whose public holidays are an input.")
     events: tuple[Event, ...] = Field(
         (), description="For `auto`: a table of your own special days, or its path."
@@ -135,7 +139,7 @@ class ForecasterSettings(Task, LearnerSettings):
         """The settings that this forecaster reads. No other can be a reason to train it again."""
         if self.can.takes_learner:
             names = set(ForecasterSettings.model_fields) - OWN_SETTINGS
-            names -= {"calibration_share"} if self.holdout == "bagging" else {"members"}
+            names -= {"calibration_share"} if self.holdout == "bagging" else {"members", "blocks"}
         else:
             names = {*Task.model_fields, *self.can.own_settings}
             names |= set() if self.can.is_open else {"strategy"}

@@ -9,7 +9,14 @@ from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, filled_forward, paths
 from horizonband.errors import InputError
 from horizonband.forecasters.base import Forecaster, centre_and_spread
-from horizonband.forecasters.resampling import FEWEST_ROWS, as_bands, draw_bags, out_of_bag
+from horizonband.forecasters.resampling import (
+    FEWEST_ROWS,
+    aggregate,
+    as_bands,
+    block_length,
+    draw_bags,
+    out_of_bag,
+)
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.learners.base import Ensemble, Quantile
 from horizonband.learners.registry import ensemble_class
@@ -65,16 +72,18 @@ class WindowForecaster(Forecaster):
             )
         centre, spread = self.scaling[:, wanted, None, None]
         x, outputs = self.inputs(unit, origins), np.hstack(list((y - centre) / spread))
+        x, means = self.centred(unit, x)
+        outputs = outputs - means
 
         rng = settings.generator(unit[0].name, settings.training_name)
-        bags = draw_bags(len(x), settings, rng)
+        bags = draw_bags(len(x), settings, rng, block_length(len(x), settings))
         self.ensembles = []
         for group in self.output_groups(outputs.shape[1]):
             self.ensembles.append(self._ensemble())
             self.ensembles[-1].fit(x, outputs[:, group], bags, rng)
         rows, unseen = out_of_bag(self.members(x), bags, settings.aggregation)
         origins = np.tile(origins[rows], (len(wanted), 1))
-        return Forecasts(origins, self.to_raw(unit, unseen)[..., None, :], y[:, rows])
+        return Forecasts(origins, self.to_raw(unit, unseen + means[rows])[..., None, :], y[:, rows])
 
     def inputs(self, unit: list[Series], origins: np.ndarray) -> np.ndarray:
         """(origins, inputs): each series' lags, then the covariates of the steps ahead."""
@@ -89,6 +98,23 @@ class WindowForecaster(Forecaster):
             for table, (centre, spread), offsets in blocks
         ]
         return np.nan_to_num(np.hstack([block.reshape(len(origins), -1) for block in x]))
+
+    def centred(self, unit: list[Series], x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The inputs less each series' mean in the window, and that mean for each output.
+
+        A learner then sees a level that it was not trained on as it sees any other.
+        """
+        lags, others = np.hsplit(x, [len(unit) * self.lags])
+        lags = lags.reshape(len(x), len(unit), self.lags)
+        means = lags.mean(axis=-1) if self.settings.centre else np.zeros(lags.shape[:2])
+        x = np.hstack([(lags - means[..., None]).reshape(len(x), -1), others])
+        return x, means[:, [series.target for series in unit]].repeat(self.steps, axis=1)
+
+    def aggregated(self, unit: list[Series], x: np.ndarray) -> np.ndarray:
+        """(quantiles, rows, outputs): the ensemble's forecast, on the scale of the inputs."""
+        x, means = self.centred(unit, x)
+        found = aggregate(self.members(x), self.settings.aggregation)
+        return found + means if self.settings.centre else found
 
     def members(self, x: np.ndarray) -> np.ndarray:
         """(quantiles, members, rows, outputs), on the scale of the inputs."""

@@ -39,6 +39,8 @@ def upgraded(state: State, version: int) -> State:
     """In the present format. It has no ``fitted`` parts if those must be trained again."""
     if version <= 3:
         state["settings"] = _with_present_names(state["settings"])
+        read = Settings(**state["settings"]).for_training()
+        state["settings"] |= dict.fromkeys(read.keys() & {"blocks", "centre"}, False)
     if version <= 2 and state["settings"]["strategy"] == "auto":
         state["fitted"] = []
     for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:

@@ -51,6 +51,8 @@ METHODS = {
     "arima": Pair({"strategy": "arima"}, "none"),
     "seasonal_naive": Pair({"forecaster": "seasonal_naive"}, "adaptive"),
 }
+# The package's defaults depart from the paper's Algorithm 1 in these.
+AS_PUBLISHED = {"blocks": False, "centre": False, "origins": "block"}
 PAPER_METHODS = ("aenbmimocqr", "mimocqr", "enbpi", "enbcqr", "arima")
 
 
@@ -152,10 +154,15 @@ def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Setti
         raise InputError(f"there is no method '{method}'. Choose from {', '.join(METHODS)}")
     own = {name: value for name, value in own.items() if value is not None or name not in UNSET}
     given = common | _parts(METHODS[method], own.get("forecaster"), own.get("calibrator")) | own
+    calibrator = own.get("calibrator", METHODS[method].calibrator)
+    if calibrator == "adaptive" or given.get("strategy") == "auto":
+        given["origins"] = "every"
     if given.get("quantile") is not None and np.size(given["quantile"]):  # which never cross
         given["nesting"] = own.get("nesting", "outwards")
     elif method in PAPER_METHODS:
         given.setdefault("nesting", "from_90")
+    if calibrator == "aenbmimocqr" and given.get("strategy") in ("mimo", "direct"):
+        given.setdefault("origins", "every")
     if (events := given.pop("events", None)) is not None:
         given["events"] = read_events(events)
     try:
@@ -174,8 +181,6 @@ def _parts(pair: Pair, forecaster: Any, calibrator: Any) -> dict[str, Any]:
         parts["calibrator"] = calibrator = pair.calibrator if calibrator is None else calibrator
     name = pair.calibrator if calibrator is None else calibrator
     parts |= {"origins": "every"} if CALIBRATOR.is_open(name) else CALIBRATORS[name]
-    if parts.get("strategy") == "auto":
-        parts["origins"] = "every"
     if parts.get("strategy") in ("auto", None):
         parts["shared"] = name == "adaptive"
     if parts.get("strategy") == "arima" and name != "none":

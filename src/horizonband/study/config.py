@@ -21,6 +21,7 @@ from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, describe
 from horizonband.evaluation.seeds import method_of
 from horizonband.methods.catalog import (
+    AS_PUBLISHED,
     HALVES,
     METHODS,
     PAPER_METHODS,
@@ -170,7 +171,7 @@ class Config(BaseModel):
         if data.events:
             common["events"] = data.events
         if data.paper and base in PAPER_METHODS:
-            common |= self.paper
+            common |= self.paper | AS_PUBLISHED
         left_out = HALVES | {key[0] for key in sweeps.swept(data.settings)}
         shared = {name: value for name, value in data.settings.items() if name not in left_out}
         settings = method_settings(base, shared | own, common)

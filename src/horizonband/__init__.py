@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from horizonband.api.forecaster import IntervalForecaster
     from horizonband.api.functions import detect_anomalies, plot_forecast, read, to_wide
     from horizonband.api.regressor import IntervalRegressor
+    from horizonband.calibration.protocol import PanelForecast, PanelOutcomes
     from horizonband.errors import HorizonbandWarning, InputError
     from horizonband.parts.protocols import Forecast, History, Outcomes
 
@@ -21,6 +22,8 @@ __all__ = [
     "IntervalForecaster",
     "IntervalRegressor",
     "Outcomes",
+    "PanelForecast",
+    "PanelOutcomes",
     "calibrate",
     "check_calibrator",
     "check_forecaster",
@@ -37,6 +40,7 @@ _HOMES = {
     "calibrate": "api.calibration",
     **dict.fromkeys(("check_calibrator", "check_forecaster"), "api.checker"),
     **dict.fromkeys(("Forecast", "History", "Outcomes"), "parts.protocols"),
+    **dict.fromkeys(("PanelForecast", "PanelOutcomes"), "calibration.protocol"),
 }
 
 if not TYPE_CHECKING:

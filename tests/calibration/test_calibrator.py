@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from horizonband.calibration.paper.calibrator import Calibrator
 from horizonband.calibration.paper.controllers import Aci, Feedback
 from horizonband.calibration.paper.memories import Ring
+from horizonband.calibration.paper.settings import PaperSettings
 from horizonband.calibration.quantiles import exact_quantile
-from horizonband.calibration.settings import CalibratorSettings
 from horizonband.methods.catalog import method_settings
 
 BAND = np.array([0.0, -1, 1])
@@ -76,7 +76,7 @@ def test_the_first_correction_uses_all_scores_and_the_sample_keeps_its_order():
 
 
 def test_calibrators_share_no_state():
-    one, other = (started(np.arange(30)[:, None], CalibratorSettings()) for _ in range(2))
+    one, other = (started(np.arange(30)[:, None], PaperSettings()) for _ in range(2))
     before = other.correction()
     feed(one, [1000])
     assert other.correction() == before != one.correction()
@@ -104,7 +104,7 @@ PARTS = [
 @pytest.mark.parametrize("parts", PARTS, ids=str)
 def test_each_part_covers_again_after_the_noise_triples(parts):
     rng = np.random.default_rng(3)
-    calibrator = started(rng.normal(size=(300, 5)), CalibratorSettings(horizon=5, **parts))
+    calibrator = started(rng.normal(size=(300, 5)), PaperSettings(horizon=5, **parts))
     missed = [feed(calibrator, y).missed.any(axis=2) for y in rng.normal(0, 3, (700, 5))]
     assert np.mean(missed[:3]) > 0.25
     assert np.mean(missed[150:]) == pytest.approx(0.1, abs=0.025)
@@ -116,7 +116,7 @@ def test_forgetting_follows_a_fall_in_noise_sooner_than_sliding(memory):
         rng = np.random.default_rng(0)
         calibrator = started(
             rng.normal(0, 8, (200, 10)),
-            CalibratorSettings(horizon=10, memory=memory, controller="none"),
+            PaperSettings(horizon=10, memory=memory, controller="none"),
         )
         for y in rng.normal(size=(50, 10)):
             feed(calibrator, y)
@@ -127,7 +127,7 @@ def test_forgetting_follows_a_fall_in_noise_sooner_than_sliding(memory):
 
 def test_pid_widens_past_every_score_it_has_seen():
     calibrator = started(
-        np.linspace(0, 3, 30)[:, None], CalibratorSettings(controller="pid", memory="frozen")
+        np.linspace(0, 3, 30)[:, None], PaperSettings(controller="pid", memory="frozen")
     )
     for _ in range(20):
         feed(calibrator, [50])
@@ -136,14 +136,14 @@ def test_pid_widens_past_every_score_it_has_seen():
 
 def test_asymmetric_scores_follow_skewed_noise():
     y = np.random.default_rng(0).exponential(size=(20_000, 1))
-    calibrator = started(y, CalibratorSettings(asymmetric=True))
+    calibrator = started(y, PaperSettings(asymmetric=True))
     _, lower, upper = calibrator.score.interval(BAND[None, None], calibrator.correction())
     assert (lower.item(), upper.item()) == pytest.approx((-np.log(0.95), -np.log(0.05)), rel=0.06)
 
 
 @given(st.lists(st.floats(-50, 50), min_size=10, max_size=10), st.sampled_from(["cqr", "scaled"]))
 def test_bounds_are_ordered_and_levels_nested_whatever_crosses(values, score):
-    calibrator = Calibrator(CalibratorSettings(levels=[50, 80, 95], score=score))
+    calibrator = Calibrator(PaperSettings(levels=[50, 80, 95], score=score))
     raw, correction = np.array(values[:7])[None, None], np.array(values[7:])[None, :, None, None]
     _, lower, upper = calibrator.score.interval(raw, correction)
     assert (np.diff([*lower.ravel()[::-1], *upper.ravel()]) >= 0).all()

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from horizonband.calibration.adapters import Adapter
+from horizonband.calibration.settings import CalibratorSettings
+from horizonband.calibration.tables import ForecastRows
 from horizonband.data.calendar import DAY, Calendar
 from horizonband.errors import InputError, describe
-from horizonband.evaluation.cutoffs import walk_through
 from horizonband.forecasters.calls import checked
 from horizonband.parts.loading import CALIBRATOR, FORECASTER, BadResult, Role, name_of
 from horizonband.parts.plain import NotPlain, put_back, state_of
@@ -127,6 +129,7 @@ class _Watched:
 
     def __init__(self, calibrator: Any, meddle: Callable[[Any, Outcomes], Any]) -> None:
         self.calibrator, self.meddle = calibrator, meddle
+        self.takes_panel = getattr(calibrator, "takes_panel", False)
 
     def start(self, past: Outcomes) -> None:
         self.calibrator.start(past)
@@ -143,11 +146,19 @@ def _calibrator_faults(made: Any) -> Iterator[str]:
     def walked(
         seed: int = 0, meddle: Callable[[Any, Outcomes], Any] = lambda one, _: one
     ) -> np.ndarray:
-        rows = _naive_forecasts(_values(seed))
-        raw = rows[["point", "point"]].to_numpy() + np.array([-1, 1])
-        return walk_through(_Watched(copy.deepcopy(made), meddle), rows, raw, 80, CALENDAR)
+        table = _naive_forecasts(_values(seed))
+        settings = CalibratorSettings(horizon=HORIZON, levels=(80,), origins="every")
+        adapter = Adapter(settings, _Watched(made, meddle), {}, ["a"])
+        raw = table[["point"]].to_numpy() + np.array([0, -1, 1])
+        bounds = ForecastRows(table, CALENDAR).calibrated(raw, adapter, settings)
+        if adapter.error:
+            raise adapter.error
+        return bounds
 
-    def ask_again(calibrator: Any, outcomes: Outcomes) -> Any:
+    def ask_again(calibrator: Any, outcomes: Any) -> Any:
+        if getattr(calibrator, "takes_panel", False):
+            calibrator.interval(replace(outcomes, active=np.zeros_like(outcomes.active)))
+            return calibrator
         steps, ones = np.arange(1, HORIZON + 1), np.ones(HORIZON, int)
         origins = len(outcomes.history.y) * ones
         calibrator.interval(

@@ -8,7 +8,9 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from horizonband.api.arguments import Levels, as_levels
-from horizonband.calibration.paper.calibrator import Calibrator
+from horizonband.calibration.display import Display
+from horizonband.calibration.driver import Driver
+from horizonband.calibration.paper.panel import PaperCalibrator
 from horizonband.errors import InputError, warn
 from horizonband.forecasters.base import centre_and_spread
 from horizonband.forecasters.resampling import aggregate, as_bands, draw_bags, out_of_bag
@@ -71,8 +73,11 @@ class IntervalRegressor(RegressorMixin, BaseEstimator):
         self.aggregation_ = settings.aggregation
 
         rows, unseen = out_of_bag(self.ensemble_.predict(x), bags, settings.aggregation)
-        self.calibrator_ = Calibrator(settings)
-        self.calibrator_.start(self._bands(unseen)[None], y[None, rows], rng)
+        calibrator = PaperCalibrator(settings, 1, rng)
+        self.driver_ = Driver(calibrator, Display(settings, []), np.zeros(1))
+        self.calibrator_ = calibrator.calibrator
+        self.driver_.schedule.start(np.zeros(1, int), 1)
+        self.driver_.start([rows[:, None, None], self._bands(unseen)[:, None], y[rows, None]])
         return self
 
     def predict(self, X: Any, interval: bool = False) -> np.ndarray:
@@ -91,11 +96,10 @@ class IntervalRegressor(RegressorMixin, BaseEstimator):
 
     def update(self, X: Any, y: Any) -> Self:
         """Learn from rows whose outcome is now known, oldest first. NaN is passed over."""
-        raw, y = self._raw(X), np.asarray(y, dtype=float).reshape(-1, 1, 1)
+        raw, y = self._raw(X), np.asarray(y, dtype=float).ravel()
         if len(y) != len(raw) or np.isinf(y).any():
             raise InputError(f"y must be {len(raw)} finite or missing values, one for each row")
-        for row, outcome in zip(raw, y, strict=True):
-            self.calibrator_.learn(row[None], outcome, self.calibrator_.correction())
+        self.driver_.walk(raw[:, 0], y)
         return self
 
     def _raw(self, X: Any) -> np.ndarray:

@@ -21,6 +21,21 @@ class Intervals(NamedTuple):
         return np.asarray((np.isnan(self.lower) | np.isnan(self.upper)).any(axis=(1, 2)))
 
 
+def nested(
+    lower: np.ndarray, upper: np.ndarray, settings: CalibratorSettings
+) -> tuple[np.ndarray, np.ndarray]:
+    """Put bounds of (..., levels, steps) in order, each level within the next."""
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+    if settings.nesting == "none":
+        return lower, upper
+    stays = main_level(settings.levels) if settings.nesting == "from_90" else 0
+    for inner in reversed(range(stays)):
+        for bound in (lower, upper):
+            outer = lower[..., inner + 1, :], upper[..., inner + 1, :]
+            bound[..., inner, :] = np.clip(bound[..., inner, :], *outer)
+    return np.minimum.accumulate(lower, axis=-2), np.maximum.accumulate(upper, axis=-2)
+
+
 def floored(bound: np.ndarray, never_negative: np.ndarray) -> np.ndarray:
     """No bound lies below 0 until a value has. An infinite one stays, as it says "unknown"."""
     return np.where(never_negative & np.isfinite(bound), np.maximum(bound, 0), bound)
@@ -31,10 +46,12 @@ def within_limits(
     never_negative: np.ndarray,
     settings: CalibratorSettings,
     members: np.ndarray | int = 1,
+    moves_point: bool = True,
 ) -> Intervals:
     """``never_negative`` says for each series whether none of its values has been below 0.
 
     The limits hold for each of a sum's ``members``, of which some may not have started.
+    ``moves_point`` takes a median that lies outside its interval to the nearer bound.
     """
     band = settings.promise
     terms = np.maximum(band.quantity(~intervals.closed), 1)[:, None]  # the values in each sum
@@ -55,7 +72,7 @@ def within_limits(
     point = point[:, 0]
     if settings.point == "median":  # a mean need not be whole, nor lie in a narrow interval
         around = main_level(settings.levels) if settings.nesting == "none" else 0
-        point = np.clip(point, lower[:, around], upper[:, around])
+        point = np.clip(point, lower[:, around], upper[:, around]) if moves_point else point
         point = np.round(point) if settings.whole else point
     if settings.whole:
         lower, upper = np.floor(lower + NEARLY), np.ceil(upper - NEARLY) + 0

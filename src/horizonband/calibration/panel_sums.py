@@ -1,17 +1,28 @@
 """Sums over the series of a panel, never over one that is further on than the one that asks."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from horizonband.stored import Stored
 
 MOST_STEPS = 24  # that a table keeps; a further step takes the sums of a nearby one
+LATEST_TIMES = 8  # that a live model keeps, for the series that lag behind its sample
 
 Table = tuple[np.ndarray, np.ndarray, np.ndarray]  # times, the series summed, and the sums
 Tables = dict[str, Table]
-Summing = Callable[[np.ndarray, np.ndarray], np.ndarray]  # ``so_far`` under one name
+Sums = Callable[[str, np.ndarray, np.ndarray], np.ndarray]  # such as ``PanelSums.so_far``
+Summing = Callable[[np.ndarray, np.ndarray], np.ndarray]  # the same, under one name
+
+
+def each_alone(name: str, values: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+    """The sums of series that borrow nothing."""
+    return values
+
+
+def all_together(name: str, values: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+    """The sums of series that all stand at one time."""
+    return np.broadcast_to(values.sum(axis=0), values.shape)
 
 
 class PanelSums(Stored):
@@ -44,12 +55,12 @@ class PanelSums(Stored):
             parts[:] = [_joined(parts)]
         return sums[np.searchsorted(ordered, clocks, side="right") - 1]
 
-    def named(self, name: str) -> Summing:
-        return partial(self.so_far, name)
-
-    @property
-    def sample_size(self) -> int:
-        return max((int(table[1].max()) for table in (self.sample or {}).values()), default=1)
+    def forget(self) -> None:
+        """Keep only the latest times."""
+        self.tables = {
+            name: (times[-LATEST_TIMES:], series[-LATEST_TIMES:], sums[-LATEST_TIMES:])
+            for name, (times, series, sums) in self.tables.items()
+        }
 
     @property
     def tables(self) -> Tables:

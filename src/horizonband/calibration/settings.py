@@ -1,44 +1,24 @@
-"""Everything that calibration depends on."""
+"""The settings of the promise and of its schedule, which the calibrators share."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, PositiveInt, model_validator
+from pydantic import Field, model_validator
 
 from horizonband.calibration.bands import BANDS, Band
 from horizonband.data.forecasts import Task
 
-LIMITS = ("nesting", "floor_at_zero", "whole", "minimum", "maximum", "point")
+LIMITS = ("floor_at_zero", "whole", "minimum", "maximum", "point")
 
 
 class CalibratorSettings(Task):
     conformal: bool = Field(True, description="Off: report the raw interval as it is.")
-    score: Literal["cqr", "scaled"] = Field(
-        "cqr", description="Distance outside the raw interval, or that divided by its width."
-    )
     asymmetric: bool = Field(False, description="Correct each bound on its own, at α/2.")
-    pooled: bool = Field(False, description="One set of scores for all steps.")
-    memory: Literal["frozen", "slide", "recency", "reset"] = Field(
-        "slide", description="What to forget: nothing, the oldest, gradually, or all on drift."
-    )
-    window: PositiveInt | None = Field(
-        100, description="Scores kept per step (T). `null` keeps as many as training gave."
-    )
-    controller: Literal["none", "aci", "dtaci", "pid"] = Field(
-        "aci", description="How misses steer the next interval."
-    )
-    rate: float | None = Field(
-        None, gt=0, le=1, description="ACI's γ. By default 1 / max(T, number of first scores)."
-    )
-    quantile_rule: Literal["exact", "plain"] = Field(
-        "exact", description="Rank ⌈(n + 1)(1 − α)⌉, or the interpolated 1 − α quantile."
-    )
-    feedback: Literal["raw", "corrected"] = Field(
-        "raw", description="The interval that new observations are scored against."
-    )
     origins: Literal["block", "every"] = Field(
         "block", description="Score the forecast from every H-th origin, or from each."
     )
-    shared: bool = Field(False, description="Let the series of a panel borrow from each other.")
+    shared: bool = Field(
+        False, description="For `adaptive`: let the series borrow from each other."
+    )
     band: Literal["step", "path", "targets", "total", "cumulative"] = Field(
         "step",
         description="What the level promises: each value, the whole path, all targets of a step "
@@ -75,15 +55,3 @@ class CalibratorSettings(Task):
     def tails(self) -> int:
         """2 if the lower and the upper bound are calibrated apart, and otherwise 1."""
         return 2 if self.asymmetric or self.quantile else 1
-
-    @property
-    def pools_steps(self) -> bool:
-        return self.pooled and self.promise.alike_steps
-
-    def for_calibration(self) -> dict[str, Any]:
-        names = set(CalibratorSettings.model_fields)
-        if not self.conformal:
-            names = {*Task.model_fields, *LIMITS, "conformal", "band", "joint"}
-        elif self.controller != "aci":
-            names.remove("rate")
-        return self.model_dump(mode="json", include=names)

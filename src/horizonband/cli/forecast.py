@@ -62,6 +62,7 @@ def run(request: Request, outputs: Outputs) -> None:
             outputs.check_series(panel, asked)
             changed = model.use_events(asked.events) | (panel is not model.panel)
             with progress_shown("Updating"):
+                changed |= model.renew(request.jobs)
                 model.update(panel, request.jobs)
             future = _future(request, model)
         else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from horizonband.calibration.panel_sums import PanelSums
 from horizonband.calibration.settings import CalibratorSettings
-from horizonband.calibration.tracker import Slice, Stage
+from horizonband.calibration.stages import Slice, Stage
 from horizonband.combination.members import near_and_far, pinball
 
 WEIGHTS = np.linspace(0, 1, 6)  # of the partner, whose losses are kept

@@ -4,7 +4,7 @@ import numpy as np
 
 from horizonband.calibration.panel_sums import PanelSums
 from horizonband.calibration.settings import CalibratorSettings
-from horizonband.calibration.tracker import Slice, Stage
+from horizonband.calibration.stages import Slice, Stage
 from horizonband.data.forecasts import split_bands
 
 SPREAD = 0.25  # of the log loss: 10% more loss costs little weight, 60% more nearly all
@@ -14,13 +14,6 @@ HEAD_START = 0.35  # power of the number of series
 SHORT = 150  # training values: a series with more gives it as many times the weight
 SPECIALIST = 0.3  # the weight of the last member, which is for rare times, at an equal loss
 MEMORY = 2  # horizons
-
-
-class Alone(Stage):
-    """The combination of a forecaster that has one member."""
-
-    def issue(self, new: Slice) -> Slice:
-        return new._replace(values=new.values[:, :, 0])
 
 
 class Combination(Stage):

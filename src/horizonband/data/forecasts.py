@@ -56,6 +56,7 @@ class Forecasts:
     gap: np.ndarray | None = None  # like ``y``: from a sum's point to the total of its members'
     ordinary: np.ndarray | None = None  # like ``y``: 1, and less where the calendar has an effect
     partner: Partner | None = None
+    observed: np.ndarray | None = None  # (series, origins, the band's steps): ``y``, none withheld
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, or -1 if it is absent."""

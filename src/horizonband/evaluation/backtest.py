@@ -35,8 +35,6 @@ def backtest(
     """
     present = {} if against is None else _present(against, panel, methods)
     methods = methods | present
-    if panel.has_sums():
-        methods = {name: settings.for_sums() for name, settings in methods.items()}
     for settings in methods.values():
         check_test_size(test_size, settings, stride)
         warn(*check_data(panel, settings))

@@ -18,7 +18,6 @@ class Capabilities(NamedTuple):
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
     is_open: bool = False  # it is called through the public protocol
     has_members: bool = False  # several forecasts of each value, which the calibration combines
-    has_sound_band: bool = False  # its own quantiles say more of an error than a few past ones do
     has_partner: bool = False  # a second forecaster, which the calibration blends with it
     explains: bool = False  # it gives its forecast's parts, and allows for doubt about their size
 
@@ -70,4 +69,3 @@ USERS = Capabilities(
     is_open=True,
 )
 BUILT_IN = USERS._replace(takes_covariates=False)
-PRETRAINED = USERS._replace(has_sound_band=True)

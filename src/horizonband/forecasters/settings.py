@@ -11,7 +11,6 @@ from horizonband.data.seasons import LONGEST_SEASON
 from horizonband.forecasters.capabilities import (
     BUILT_IN,
     PAIRED,
-    PRETRAINED,
     STRATEGIES,
     USERS,
     Capabilities,
@@ -100,7 +99,7 @@ class ForecasterSettings(Task, LearnerSettings):
             )
         if FORECASTER.is_users(self.forecaster):
             return USERS
-        return PRETRAINED if self.forecaster.startswith(CHRONOS) else BUILT_IN
+        return USERS if self.forecaster.startswith(CHRONOS) else BUILT_IN
 
     def for_partner(self) -> Self:
         """The settings of the forecaster that ``pretrained`` names: a model, or a built-in one."""

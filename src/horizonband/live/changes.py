@@ -9,6 +9,9 @@ from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import listing
 
 STALE = 3  # steps behind the latest series
+# A revision voids past errors if it changes so many of the latest values, and those by so much of
+# their mean change from one step to the next.
+LATEST, MANY, MUCH = 200, 10, 0.5
 
 
 class Changes(NamedTuple):
@@ -21,6 +24,7 @@ class Changes(NamedTuple):
     revised: dict[str, int]
     revisions: list[str]
     covariates: list[str]
+    voided: list[str]  # the series whose past errors no longer say how large new ones will be
 
     def notes(self) -> list[str]:
         """Of all but the usual: later values of known series."""
@@ -31,11 +35,12 @@ class Changes(NamedTuple):
             (self.older, "Older history of {names} was added: {count}."),
         ]
         example = next(iter(self.revisions), "")
+        anew = f"The revision is so large that {listing(self.voided)} had to be fitted again."
         return [
             text.format(count=_values(part), names=listing(part), example=example)
             for part, text in said
             if part
-        ]
+        ] + [anew] * bool(self.voided)
 
     def lines(self) -> list[str]:
         later = f"Later values of {listing(self.later)} were added: {_values(self.later)}."
@@ -45,7 +50,7 @@ class Changes(NamedTuple):
 
 
 def compare(old: Panel, new: Panel) -> Changes:
-    before, changes = {one.name: one for one in old.series}, Changes({}, {}, {}, {}, {}, [], [])
+    before, changes = {one.name: one for one in old.series}, Changes({}, {}, {}, {}, {}, [], [], [])
     for now in new.series:
         if now.name not in before:
             changes.new_series[now.name] = len(now)
@@ -64,11 +69,19 @@ def compare(old: Panel, new: Panel) -> Changes:
             changes.revisions.append(
                 f"{was.calendar.label(at)} from {was.y[at]:g} to {same_times[at]:g}"
             )
+        if revised[-LATEST:].sum() >= MANY and _is_large(was.y[-LATEST:], same_times[-LATEST:]):
+            changes.voided.append(now.name)
         if was.exog is None or now.exog is None:
             continue
         if not np.array_equal(now.exog, was.exog, equal_nan=True):
             changes.covariates.append(now.name)
     return changes
+
+
+def _is_large(was: np.ndarray, now: np.ndarray) -> bool:
+    is_known = ~np.isnan(was + now)
+    was, now = was[is_known], now[is_known]
+    return bool(np.abs(now - was).mean() > MUCH * np.abs(np.diff(was)).mean())
 
 
 def steps_behind(series: list[Series]) -> dict[str, int]:

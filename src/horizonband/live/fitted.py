@@ -26,6 +26,7 @@ class Fitted:
     calibration: Calibration
     record: Record
     follows: bool  # the sample of its frequency, in place of training
+    is_outdated: bool = False  # an earlier calibrator made it, and it has to be fitted again
 
     @classmethod
     def fit(
@@ -58,12 +59,12 @@ class Fitted:
 
     def advance(self, unit: list[Series]) -> None:
         """Score what has come due, stopping where a forecast is to be put on record."""
-        tracker, until = self.calibration.tracker, lengths(unit)
+        schedule, until = self.calibration.driver.schedule, lengths(unit)
         self.calibration.series[:] = targets(unit)
-        if (until <= tracker.seen).all():
+        if (until <= schedule.seen).all():
             return
         recorded = self.record.origins_before(until)
-        origins = tracker.origins_due(until)
+        origins = schedule.origins_due(until)
         if self.forecaster.settings.can.is_open:  # whose schedule may pass over those on record
             origins = np.hstack([origins, recorded])
         forecasts = self.forecaster.forecasts(unit, origins)
@@ -73,25 +74,27 @@ class Fitted:
             self.record.add(block, origins < until)
 
     def state(self) -> dict[str, Any]:
-        parts = ("forecaster", "calibration", "record")
-        plain = {
+        plain: dict[str, Any] = {
             "starts": list(self.starts.items()),
             "trained": self.trained,
             "follows": self.follows,
         }
-        return plain | {name: getattr(self, name).state() for name in parts}
+        plain["calibration"] = None if self.is_outdated else self.calibration.state()
+        return plain | {"forecaster": self.forecaster.state(), "record": self.record.state()}
 
     @classmethod
     def restore(cls, state: dict[str, Any], series: dict[str, Series], settings: Settings) -> Self:
         starts, trained = dict(state["starts"]), state["trained"]
         wanted = targets([series[name] for name in starts])
+        calibration, stored = Calibration(settings, wanted, trained), state["calibration"]
         return cls(
             starts,
             trained,
             make_forecaster(settings).restore(state["forecaster"]),
-            Calibration(settings, wanted, trained).restore(state["calibration"]),
+            calibration.restore(stored) if stored else calibration,
             Record(settings, trained).restore(state["record"]),
             state["follows"],
+            is_outdated=not stored,
         )
 
     def unit(self, series: dict[str, Series], settings: Settings) -> list[Series]:

@@ -7,14 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from horizonband.calibration.paper.settings import PAPERS_OWN
+from horizonband.calibration.pending import MOST_PENDING, Pending
+from horizonband.calibration.schedule import Schedule
 from horizonband.data.options import ReadOptions
-from horizonband.errors import warn
+from horizonband.errors import listing, warn
 from horizonband.live.model import Model
 from horizonband.live.record import Record
 from horizonband.methods.settings import Settings
 from horizonband.reading.layout import Layout
 
 State = dict[str, Any]
+FORMAT_3_ADAPTIVE = {"score": "scaled", "pooled": True, "window": 260, "rate": 0.0006}
 
 
 def generations_in(manifest: State) -> list[State]:
@@ -24,7 +28,7 @@ def generations_in(manifest: State) -> list[State]:
 
 
 def restore(state: State, version: int, named: dict[str, Any]) -> Model:
-    """Every method goes on exactly, except that ``auto`` of format 1 or 2 is trained again."""
+    """``auto`` of format 1 or 2 is trained again at once. Any other rebuild waits for a forecast."""
     model = Model.restore(upgraded(state, version), named)
     if model.fitted:
         return model
@@ -41,6 +45,7 @@ def upgraded(state: State, version: int) -> State:
         state["settings"] = _with_present_names(state["settings"])
         read = Settings(**state["settings"]).for_training()
         state["settings"] |= dict.fromkeys(read.keys() & {"blocks", "centre"}, False)
+        _drop_unread(state["settings"])
     if version <= 2 and state["settings"]["strategy"] == "auto":
         state["fitted"] = []
     for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:
@@ -53,6 +58,19 @@ def _with_present_names(settings: State) -> State:
     names = {"quantile": "quantile_rule", "probabilities": "quantile"}
     renamed = {names.get(name, name): value for name, value in settings.items()}
     return renamed | ({"rate": None} if renamed["controller"] in ("pid", "dtaci") else {})
+
+
+def _drop_unread(settings: State) -> None:
+    """Up to format 3, ``adaptive`` was made of the paper's parts, and had their settings."""
+    is_autos = settings.get("calibrator") is None and settings["strategy"] == "auto"
+    if not is_autos and settings.get("calibrator") != "adaptive":
+        return
+    usual = Settings().model_dump() | FORMAT_3_ADAPTIVE
+    dropped = {name: settings.pop(name) for name in sorted(PAPERS_OWN & settings.keys())}
+    if settings["conformal"]:
+        settings["nesting"] = "outwards"
+    if own := [name for name, value in dropped.items() if value != usual[name]]:
+        warn(f"The calibrator adaptive does not read {listing(own)}, so the state has lost that.")
 
 
 def _from_format_1(state: State) -> None:
@@ -90,6 +108,35 @@ def _from_format_3(state: State) -> None:
         levels = np.array_split(settings.levels, len(trained))
         pairs = zip(levels, trained, strict=True)
         part["forecaster"] = {"parts": [[own.tolist(), one] for own, one in pairs]}
+    is_replaced = settings.is_adaptive or settings.can.has_members or settings.shared
+    for part in state["fitted"]:
+        part["calibration"] = None if is_replaced else _with_a_driver(part["calibration"], settings)
+
+
+def _with_a_driver(old: State, settings: Settings) -> State:
+    """What waited for its outcome lay in slots that the schedule counted, and now by origin."""
+    schedule = Schedule(settings, old["tracker"]["clocks"]).restore(old["tracker"])
+    correction, stride, horizon = old["correction"], int(schedule.stride.min()), settings.horizon
+    held = correction["issued"]  # a class's bounds, or else the paper's corrections
+    if not settings.delegates:
+        held = np.moveaxis(held[: 1 if settings.promise.scores_targets else None], -1, 2)
+    issued, shown, rows = Pending(), Pending(), np.arange(len(held))
+    issued.start((len(held), *held.shape[2:]), horizon, stride, horizon)
+    for back in reversed(range(schedule.slots)):
+        origins = schedule.latest_origin((schedule.seen - 1 - back * schedule.stride)[:, None])
+        slots, was_made = schedule.slot_of(origins)[rows, 0], origins[:, 0] >= schedule.first
+        issued.keep(origins[rows, 0], was_made[rows], held[rows, slots])
+    cells = (len(schedule.seen), len(settings.promise.steps), 2, len(settings.levels))
+    shown.start(cells, horizon, stride, MOST_PENDING)
+    driver = {"schedule": old["tracker"], "stride": stride, "shown": shown.state()}
+    return old | {
+        "driver": driver | {"calibrator": correction | {"issued": issued.state()}},
+        "single": old["single"] and _with_a_driver(old["single"], _by_step(settings)),
+    }
+
+
+def _by_step(settings: Settings) -> Settings:
+    return settings.model_copy(update={"band": "step"})
 
 
 def _layout(panel: State) -> Layout:

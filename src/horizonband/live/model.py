@@ -1,19 +1,23 @@
 """A method's life on live data: fit once, forecast, take in new rows, forecast again."""
 
+import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from horizonband import progress
+from horizonband.calibration.unchanged import unchanged_notes
 from horizonband.data.covariates import constant_columns, unseen_categories
 from horizonband.data.events import Event
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Block, Panel, Series
-from horizonband.errors import InputError, SetupError, listing, warn
+from horizonband.errors import HorizonbandWarning, InputError, SetupError, listing, warn
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.units import (
@@ -45,7 +49,6 @@ from horizonband.methods.intervals import (
 )
 from horizonband.methods.newcomers import borrowed, borrowing_note
 from horizonband.methods.settings import Settings
-from horizonband.methods.unchanged import unchanged_notes
 from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future
 from horizonband.reading.later import read_later
@@ -58,7 +61,7 @@ class Model:
 
     def __init__(self, method: str, settings: Settings, panel: Panel) -> None:
         self.method, self.panel = method, panel
-        self.settings = settings.for_sums() if panel.has_sums() else settings
+        self.settings = settings
         self.fitted: list[Fitted] = []
         self.failures: dict[str, str] = {}
         self.unforecast: dict[str, str] = {}  # the same, of those that the last forecast lacked
@@ -70,6 +73,10 @@ class Model:
     @property
     def label(self) -> str:
         return label_of(self.method, self.settings)
+
+    @property
+    def is_outdated(self) -> bool:
+        return any(part.is_outdated for part in self.fitted)
 
     def fit(self, jobs: int | None = None) -> Self:
         warn(*check_data(self.panel, self.settings))
@@ -85,6 +92,38 @@ class Model:
         model.generations, model.notebook = self.generations, self.notebook
         return model
 
+    def lived_again(self, settings: Settings, jobs: int | None) -> "Model":
+        """Trained on what this one was trained on, and then updated with all that came since."""
+        trained = {
+            name: (start, count)
+            for part in self.fitted
+            for (name, start), count in zip(part.starts.items(), part.trained, strict=False)
+        }
+        then = []
+        for one in self.panel.series:
+            start, count = trained.get(one.name, (one.calendar.start, len(one)))
+            then.append(one.head(int(one.calendar.positions(np.array(start)) + count)))
+        other = Model(self.method, settings, replace(self.panel, series=then)).fit(jobs)
+        other.update(self.panel, jobs)
+        return other
+
+    def renew(self, jobs: int | None = None) -> bool:
+        """Rebuild what an earlier calibrator made, and say if there was any. Records are kept."""
+        if not self.is_outdated:
+            return False
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HorizonbandWarning)
+            other = self.lived_again(self.settings, jobs)
+        records = {tuple(part.starts): part.record for part in self.fitted}
+        self.fitted, self.failures = other.fitted, other.failures
+        for part in self.fitted:
+            part.record = records.get(tuple(part.starts), part.record)
+        warn(
+            f"An earlier release fitted this state. Its history is kept, and {self.label} was "
+            "fitted and calibrated again from it, so its intervals may differ a little."
+        )
+        return True
+
     def merged(self, data: Any, options: ReadOptions, may_be_rerun: bool = False) -> Panel:
         """The history with more rows, or itself if they change nothing. The model is not moved."""
         reading = read_later(data, options, self.panel)
@@ -96,13 +135,17 @@ class Model:
         """Take a merged history: score what has come due, and fit only series that are new."""
         if panel is self.panel:
             return
+        self.renew(jobs)
         changes = compare(self.panel, panel)
         if changes.new_series:
             check_tables(panel, self.settings)
         warn(*changes.notes(), *limit_notes(panel, self.settings))
         units = self.units(panel.series)
-        # A period that looked finished may turn out not to be. Its series are then fitted again.
-        sound = [(lengths(u) >= p.trained).all() for p, u in zip(self.fitted, units, strict=True)]
+        # A period that looked finished may turn out not to be, and a revision may void past errors.
+        sound = [
+            (lengths(unit) >= part.trained).all() and part.starts.keys().isdisjoint(changes.voided)
+            for part, unit in zip(self.fitted, units, strict=True)
+        ]
         if not all(sound):
             kept = [False] * len(sound) if self.settings.can.has_global_model else sound
             self.fitted = list(compress(self.fitted, kept))
@@ -120,6 +163,7 @@ class Model:
 
     def predict(self, future: dict[str, Block] | None = None) -> pd.DataFrame:
         """Intervals for the horizon after each series' last value. It learns nothing."""
+        self.renew()
         series = with_future(self.panel.series, future or {})
         tables, failures, shut = [], dict(self.failures), list[str]()
         attributes = self._attributes()
@@ -272,6 +316,8 @@ class Model:
             self.fitted, self.failures = self.fitted + fitted, self.failures | failures
         for name in borrowed(self.panel.series, self.label, settings):
             del self.failures[name]
+        for part in self.fitted:
+            part.calibration.sums.forget()
 
     def _sample_and_followers(self, new: list[Series]) -> tuple[list[Series], list[Series]]:
         """New series follow the sample that there is, unless they outnumber it or end before it."""

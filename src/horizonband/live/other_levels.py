@@ -1,7 +1,6 @@
 """Levels or quantiles from a model that was fitted with others."""
 
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -36,7 +35,7 @@ def forecast_at(
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
-        table = _lived_again(model, asked, jobs).predict(future)
+        table = model.lived_again(asked, jobs).predict(future)
     warn_of_infinite_bounds(table)
     return table
 
@@ -58,19 +57,3 @@ def _taken_from(table: pd.DataFrame, asked: Settings, series: list[Series]) -> p
         bounds = {"level": level, "lower": lower["value"], "upper": upper["value"].to_numpy()}
         parts.append(lower.rename(columns={column: "level"}).drop(columns="value").assign(**bounds))
     return in_order(parts, series)
-
-
-def _lived_again(model: Model, asked: Settings, jobs: int | None) -> Model:
-    """Trained on what ``model`` was trained on, and then updated with all that came since."""
-    trained = {
-        name: (start, count)
-        for part in model.fitted
-        for (name, start), count in zip(part.starts.items(), part.trained, strict=False)
-    }
-    then = []
-    for one in model.panel.series:
-        start, count = trained.get(one.name, (one.calendar.start, len(one)))
-        then.append(one.head(int(one.calendar.positions(np.array(start)) + count)))
-    other = Model(model.method, asked, replace(model.panel, series=then)).fit(jobs)
-    other.update(model.panel, jobs)
-    return other

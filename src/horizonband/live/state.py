@@ -112,7 +112,7 @@ def load_earlier(folder: Path, generation: Generation) -> Model | None:
         return None
     content = read_tree(folder / generation["arrays"])
     model = Model.restore(migrations.upgraded(content, generation["format_version"]), {})
-    return model if model.fitted else None
+    return model if model.fitted and not model.is_outdated else None
 
 
 def undo(folder: Path) -> list[Generation]:

@@ -9,8 +9,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from horizonband.calibration.display import Display
+from horizonband.calibration.driver import Driver
 from horizonband.calibration.limits import floored
-from horizonband.calibration.paper.calibrator import Calibrator
+from horizonband.calibration.paper.panel import PaperCalibrator
+from horizonband.calibration.protocol import PanelOutcomes
 from horizonband.calibration.quantiles import exact_quantile, scores_needed, share_at_least
 from horizonband.data.panel import Panel, Series
 from horizonband.data.seasons import find_seasons
@@ -30,10 +33,23 @@ MOST_SCORES = 20_000
 CONSTANT_STRETCH = 30
 
 
+class Judging(PaperCalibrator):
+    """Notes each value's conformal p-value before it learns from it."""
+
+    def start(self, past: PanelOutcomes) -> None:
+        super().start(past)
+        self.p_values: list[float] = []
+
+    def learn(self, outcomes: PanelOutcomes) -> None:
+        score = self.calibrator.score.of(outcomes.raw, outcomes.y)
+        self.p_values.append(share_at_least(self.calibrator.memory.ring.values, score).item())
+        super().learn(outcomes)
+
+
 def find_anomalies(panel: Panel, level: float, train_size: int | None) -> pd.DataFrame:
     if train_size is not None and train_size < 1:
         raise InputError(f"the training stretch is at least 1 value, not {train_size}")
-    parts = {"levels": [level], "score": "scaled", "controller": "none"}
+    parts = {"levels": [level], "score": "scaled", "controller": "none", "origins": "block"}
     needed = int(scores_needed(method_settings("aenbmimocqr", parts).alphas[0]))
     window = min(ALARMS_IN_WINDOW * (needed + 1), MOST_SCORES) - 1
     settings = method_settings("aenbmimocqr", parts | {"window": window})
@@ -85,21 +101,14 @@ def _judge(series: Series, settings: Settings, train_size: int) -> pd.DataFrame:
             "Give a lower --level or --train-size"
         )
     bands, seasons = _one_step(series, train_size, settings)
-    raw, y = bands[:, None, None], series.y[:, None, None]  # (times, 1 series, 1 step)
-
-    first = int(warm_up(np.array(min(train_size, LONGEST_HISTORY)), seasons))
-    calibrator = Calibrator(settings)
-    calibrator.start(raw[None, :0, 0], y[None, :0, 0], settings.generator())
-    corrections, p_values = np.full((2, len(series)), np.nan)
-    for t in range(min(first, train_size), len(series)):
-        correction = calibrator.correction()
-        score = calibrator.score.of(raw[t], y[t])
-        corrections[t] = correction.item()
-        p_values[t] = share_at_least(calibrator.memory.ring.values, score).item()
-        calibrator.learn(raw[t], y[t], correction)
-
-    _, lower, upper = calibrator.score.interval(raw[:, 0], corrections[:, None, None, None])
-    lower, upper = lower.ravel(), upper.ravel()
+    first = min(int(warm_up(np.array(min(train_size, LONGEST_HISTORY)), seasons)), train_size)
+    calibrator = Judging(settings, 1, settings.generator())
+    driver = Driver(calibrator, Display(settings, [series]), np.zeros(1))
+    driver.schedule.start(np.array([first]), 1)
+    driver.start()
+    lower, upper, p_values = np.full((3, len(series)), np.nan)
+    lower[first:], upper[first:] = driver.walk(bands[first:], series.y[first:])[:, 0].T
+    p_values[first:] = calibrator.p_values
     lower, upper, p_values = _suited_to_counts(series.y, lower, upper, p_values, settings)
     # The first value below the floor at 0 is an anomaly.
     has_floor = np.append(True, ~np.logical_or.accumulate(series.y < 0)[:-1]) & (upper > 0)

@@ -7,21 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
+from horizonband.calibration.paper.settings import PAPERS_OWN
 from horizonband.errors import InputError, describe
 from horizonband.learners.registry import ensemble_class
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import CALIBRATOR, FORECASTER, ROLES, name_of
 from horizonband.reading.events import read_events
 
-# The calibrators that are made of the paper's score, memory and controller.
+# The settings that each calibrator stands for. All but the first are the paper's.
 CALIBRATORS: dict[str, dict[str, Any]] = {
-    "adaptive": {
-        "score": "scaled",
-        "pooled": True,
-        "origins": "every",
-        "window": 260,
-        "rate": 0.0006,
-    },
+    "adaptive": {},
     "aenbmimocqr": {"memory": "slide", "controller": "aci"},
     "mimocqr": {"memory": "frozen", "controller": "none"},
     "enbpi": {"pooled": True, "window": None, "controller": "none", "feedback": "raw"},
@@ -127,6 +122,12 @@ def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
             f"rate has no effect on the controller {min(own_rates)}, which sets its own. Leave it "
             "out, or use the calibrator of that name with calibrator_params"
         )
+    unread = given.keys() & {*PAPERS_OWN, "origins", "nesting"} - read
+    if unread and any(one.is_adaptive for one in runs):
+        raise InputError(
+            f"{min(unread)} is a setting of the paper's calibrator, and adaptive does not read it. "
+            "Leave it out, or give --calibrator aenbmimocqr"
+        )
     if given.get("pretrained") and "pretrained" not in read:
         raise InputError(
             "pretrained adds a model to auto. For it alone, use the forecaster chronos:MODEL"
@@ -157,7 +158,9 @@ def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Setti
     calibrator = own.get("calibrator", METHODS[method].calibrator)
     if calibrator == "adaptive" or given.get("strategy") == "auto":
         given["origins"] = "every"
-    if given.get("quantile") is not None and np.size(given["quantile"]):  # which never cross
+    if calibrator == "adaptive" and given.get("conformal", True):
+        given["nesting"] = "outwards"
+    elif given.get("quantile") is not None and np.size(given["quantile"]):  # which never cross
         given["nesting"] = own.get("nesting", "outwards")
     elif method in PAPER_METHODS:
         given.setdefault("nesting", "from_90")

@@ -5,13 +5,14 @@ from typing import Any, Self
 from pydantic import Field, field_serializer, model_validator
 
 from horizonband.calibration.bands import BANDS, Band
-from horizonband.calibration.settings import LIMITS, CalibratorSettings
+from horizonband.calibration.paper.settings import PaperSettings
+from horizonband.calibration.settings import LIMITS
 from horizonband.data.forecasts import Task
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parts.loading import CALIBRATOR, name_of
 
 
-class Settings(ForecasterSettings, CalibratorSettings):
+class Settings(ForecasterSettings, PaperSettings):
     """All that defines a method."""
 
     calibrator: Any = Field(
@@ -45,22 +46,12 @@ class Settings(ForecasterSettings, CalibratorSettings):
             )
         if self.origins == "every" and can.scores_blocks_only:
             raise ValueError("recursive methods take feedback block by block")
-        who = "auto" if can.has_members else "the adaptive calibrator"
-        if (
-            self.replays
-            and not self.delegates
-            and (self.origins == "block" or self.memory == "frozen")
-        ):
-            raise ValueError(f"{who} takes feedback from every origin, into a memory that moves")
-        if self.replays and not self.delegates and self.window is None:
-            raise ValueError(f"{who} needs a window")
+        if can.has_members and self.is_papers and (self.memory == "frozen" or not self.window):
+            raise ValueError("auto takes feedback from every origin, into a window that moves")
         if self.quantile and self.nesting != "outwards":
             raise ValueError("quantiles are always nested outwards")
-        if self.shared and (not can.takes_panel or self.score != "scaled"):
-            raise ValueError(
-                "scores are shared between series only if they are scaled, and the forecaster is "
-                "auto or one of the public protocol"
-            )
+        if self.shared and self.is_adaptive and not can.takes_panel:
+            raise ValueError("series borrow only under auto or a forecaster of the public protocol")
         return self
 
     @property
@@ -75,10 +66,9 @@ class Settings(ForecasterSettings, CalibratorSettings):
         return self.conformal and (self.calibrator == "adaptive" or is_autos)
 
     @property
-    def rescales(self) -> bool:
-        """Whether the raw bands are drawn anew from past errors. Those of auto already are."""
-        is_sound = self.can.has_sound_band and not self.promise.is_sum
-        return self.is_adaptive and not self.can.has_members and not is_sound
+    def is_papers(self) -> bool:
+        """Whether the calibrator is made of the paper's score, memory and controller."""
+        return not self.is_adaptive and not self.delegates
 
     @property
     def replays(self) -> bool:
@@ -96,19 +86,20 @@ class Settings(ForecasterSettings, CalibratorSettings):
         return BANDS[self.band](self.horizon, self.raw_quantiles, by_largest_score)
 
     def for_calibration(self) -> dict[str, Any]:
-        if self.calibrator is None:
-            return super().for_calibration()
-        if not self.delegates:
-            return super().for_calibration() | {
-                "calibrator": self.calibrator,
-                "origins": self.origins,
-            }
-        names = {*Task.model_fields, *LIMITS, "band", "origins", "calibrator", "calibrator_params"}
+        """The settings that this calibrator reads."""
+        names = {*Task.model_fields, *LIMITS, "band"}
+        if self.is_adaptive:
+            names |= {"conformal", "joint", "asymmetric", "shared"}
+        elif self.delegates:
+            names |= {"nesting", "origins", "calibrator_params"}
+        elif self.conformal:
+            names = set(PaperSettings.model_fields) - {"shared"}
+            names -= set() if self.controller == "aci" else {"rate"}
+        else:
+            names |= {"nesting", "conformal", "joint"}
+        if self.calibrator is not None:
+            names |= {"calibrator", "origins"} if self.is_papers else {"calibrator"}
         return self.model_dump(mode="json", include=names, fallback=repr)
-
-    def for_sums(self) -> Self:
-        """In a sum the noise cancels and a shared bias stays, so a panel's tails are set apart."""
-        return self.model_copy(update={"asymmetric": True}) if self.shared else self
 
     def describe(self) -> dict[str, Any]:
         """The settings that this method has a use for, as JSON data."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.calibration.tracker import Slice, Stage
+from horizonband.calibration.stages import Slice, Stage
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, start_clocks
 

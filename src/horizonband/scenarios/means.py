@@ -10,7 +10,7 @@ import numpy as np
 
 from horizonband.calibration.panel_sums import PanelSums
 from horizonband.calibration.settings import CalibratorSettings
-from horizonband.calibration.tracker import Slice, Stage
+from horizonband.calibration.stages import Slice, Stage
 from horizonband.data.forecasts import Forecasts, main_level, normal_scores, split_bands
 from horizonband.data.panel import Series
 

@@ -174,8 +174,7 @@ class Config(BaseModel):
             common |= self.paper | AS_PUBLISHED
         left_out = HALVES | {key[0] for key in sweeps.swept(data.settings)}
         shared = {name: value for name, value in data.settings.items() if name not in left_out}
-        settings = method_settings(base, shared | own, common)
-        return settings.for_sums() if data.sum_by else settings
+        return method_settings(base, shared | own, common)
 
     def _variant(self, name: str) -> dict[str, Any]:
         own = self.variants.get(name, {})

@@ -6,16 +6,14 @@ from horizonband.calibration import quantiles
 from horizonband.calibration.paper.controllers import CONTROLLERS, Feedback
 from horizonband.calibration.paper.memories import MEMORIES
 from horizonband.calibration.paper.scores import Score
-from horizonband.calibration.settings import CalibratorSettings
+from horizonband.calibration.paper.settings import PaperSettings
 from horizonband.stored import Stored
-
-MOST_SHARED_SCORES = 20_000_000
 
 
 class Calibrator(Stored):
     STORED = ("score", "memory", "controller", "first", "fresh")
 
-    def __init__(self, settings: CalibratorSettings, series: int = 1) -> None:
+    def __init__(self, settings: PaperSettings, series: int = 1) -> None:
         self.settings = settings
         self.score = Score(settings, series)
         self.memory = MEMORIES[settings.memory](settings, self.score.shape)
@@ -24,13 +22,8 @@ class Calibrator(Stored):
         self.first = np.zeros(self.memory.shape)  # the correction from all the first scores
         self.fresh = np.ones(self.memory.shape, dtype=bool)  # where that still stands
 
-    def start(
-        self, raw: np.ndarray, y: np.ndarray, rng: np.random.Generator, panel: int = 1
-    ) -> None:
-        """Take the first scores from held-out rows: (series, rows, steps, columns) and outcomes.
-
-        ``panel`` is the number of series that share their scores.
-        """
+    def start(self, raw: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> None:
+        """Take the first scores from held-out rows: (series, rows, steps, columns) and outcomes."""
         settings, shape = self.settings, self.memory.shape
         scores = np.full((*shape, 1), np.nan)
         if raw.shape[1]:
@@ -43,8 +36,6 @@ class Calibrator(Stored):
         count = quantiles.count(scores)
         steps_per_set = self.score.shape[-1] // shape[-1]
         size = settings.window * steps_per_set if settings.window else int(count.max())
-        if settings.shared:  # a large panel makes up in series what it gives up in time
-            size = min(size, MOST_SHARED_SCORES // (panel * int(np.prod(shape[1:]))))
         if settings.quantile_rule == "exact":
             size = max(size, int(self.needed.max()))
         self.memory.start(scores, max(size, 1), rng)
@@ -57,9 +48,9 @@ class Calibrator(Stored):
         )
         self.first = rule(scores, self.score.alpha)
 
-    def correction(self, shift: np.ndarray | float = 0.0) -> np.ndarray:
-        """q̂ for each cell, at α plus ``shift``. Infinite if the level needs more scores."""
-        correction = self.controller.correction(self.memory, shift)
+    def correction(self) -> np.ndarray:
+        """q̂ for each cell. Infinite if the level needs more scores."""
+        correction = self.controller.correction(self.memory)
         if self.settings.quantile_rule == "exact":
             correction = np.where(self.memory.count() < self.needed, np.inf, correction)
         return np.where(self.fresh, self.first, correction)

@@ -28,8 +28,8 @@ class Controller(Stored):
     def learn(self, feedback: Feedback, memory: Sliding) -> None:
         pass
 
-    def correction(self, memory: Sliding, shift: np.ndarray | float) -> np.ndarray:
-        return memory.quantile(np.clip(self.alpha + shift, 0, 1))
+    def correction(self, memory: Sliding) -> np.ndarray:
+        return memory.quantile(np.clip(self.alpha, 0, 1))
 
 
 class Aci(Controller):
@@ -98,10 +98,10 @@ class Pid(Controller):
         self.excess = self.excess + error
         self.updates = self.updates + feedback.due
 
-    def correction(self, memory: Sliding, shift: np.ndarray | float) -> np.ndarray:
+    def correction(self, memory: Sliding) -> np.ndarray:
         t = np.maximum(self.updates, 1)
         integral = np.tan(np.clip(self.excess * np.log(t) / t, -self.SATURATION, self.SATURATION))
-        return super().correction(memory, shift) + self.tracked + self.gain * integral
+        return super().correction(memory) + self.tracked + self.gain * integral
 
 
 CONTROLLERS = {"none": Controller, "aci": Aci, "dtaci": DtAci, "pid": Pid}

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from horizonband.calibration import quantiles
-from horizonband.calibration.settings import CalibratorSettings
+from horizonband.calibration.paper.settings import PaperSettings
 from horizonband.imports import importing
 from horizonband.stored import Stored
 
@@ -68,7 +68,7 @@ class Sliding(Stored):
 
     STORED: ClassVar[tuple[str, ...]] = ("ring",)
 
-    def __init__(self, settings: CalibratorSettings, shape: tuple[int, ...]) -> None:
+    def __init__(self, settings: PaperSettings, shape: tuple[int, ...]) -> None:
         self.settings = settings
         self.shape = (*shape[:-1], 1) if settings.pools_steps else shape
         self.ring = Ring(self.shape, 1)
@@ -126,7 +126,7 @@ class Resetting(Sliding):
     STORED = ("ring", "recent", "p_values")
     RECENT, THRESHOLD = 60, 0.18
 
-    def __init__(self, settings: CalibratorSettings, shape: tuple[int, ...]) -> None:
+    def __init__(self, settings: PaperSettings, shape: tuple[int, ...]) -> None:
         super().__init__(settings, shape)
         size = max(self.RECENT, int(quantiles.scores_needed(settings.alphas.min() / shape[2])))
         self.recent, self.p_values = Ring(shape[:-1], size), Ring(shape[:-1], size)

@@ -7,26 +7,12 @@ corrections.
 
 import numpy as np
 
-from horizonband.calibration.settings import CalibratorSettings
-from horizonband.data.forecasts import UNIT_LEVEL, main_level, split_bands
+from horizonband.calibration.limits import nested
+from horizonband.calibration.paper.settings import PaperSettings
+from horizonband.data.forecasts import UNIT_LEVEL, split_bands
 from horizonband.stored import Stored
 
 WIDTH_FLOOR = 0.1  # of the usual raw width, so that crossing quantiles cannot blow a score up
-
-
-def nested(
-    lower: np.ndarray, upper: np.ndarray, settings: CalibratorSettings
-) -> tuple[np.ndarray, np.ndarray]:
-    """Put bounds of (..., levels, steps) in order, each level within the next."""
-    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
-    if settings.nesting == "none":
-        return lower, upper
-    stays = main_level(settings.levels) if settings.nesting == "from_90" else 0
-    for inner in reversed(range(stays)):
-        for bound in (lower, upper):
-            outer = lower[..., inner + 1, :], upper[..., inner + 1, :]
-            bound[..., inner, :] = np.clip(bound[..., inner, :], *outer)
-    return np.minimum.accumulate(lower, axis=-2), np.maximum.accumulate(upper, axis=-2)
 
 
 class Score(Stored):
@@ -34,7 +20,7 @@ class Score(Stored):
 
     STORED = ("least_width",)
 
-    def __init__(self, settings: CalibratorSettings, series: int) -> None:
+    def __init__(self, settings: PaperSettings, series: int) -> None:
         self.settings = settings
         self.least_width = np.full((series, len(settings.levels), 1), np.finfo(float).tiny)
         self.band = band = settings.promise

@@ -1,0 +1,1 @@
+"""The default calibrator. docs/each-series.md has its method, and the proof of its guarantee."""

@@ -1,0 +1,126 @@
+"""The default calibrator: a mixture of candidate bands, then a stage that holds the level."""
+
+from functools import partial
+
+import numpy as np
+
+from horizonband.calibration.adaptive.guarantee import LastStage
+from horizonband.calibration.adaptive.joint import JointWidening
+from horizonband.calibration.adaptive.mixture import LOSS_MEMORY, SIDES, Mixture
+from horizonband.calibration.adaptive.shapes import Features, PastErrors
+from horizonband.calibration.panel_sums import Sums
+from horizonband.calibration.pending import MOST_PENDING, Pending
+from horizonband.calibration.protocol import Bounds, PanelForecast, PanelOutcomes
+from horizonband.calibration.quantiles import scores_needed
+from horizonband.calibration.settings import CalibratorSettings
+from horizonband.data.forecasts import UNIT_LEVEL
+from horizonband.stored import Stored
+
+WEIGHED = 8  # forecasts in a horizon that the weights learn from; more overlap too much to tell
+LEAST_WIDTH = 0.1  # standard deviations of the error, that the last stage widens from
+NEAR_ZERO = 0.2  # of the upper bound: a lower bound below it would only lose a series' zeros
+
+
+class Adaptive(Stored):
+    """``sums`` adds up over the series that may borrow from each other."""
+
+    STORED = ("past", "mixture", "joint", "last", "issued", "origin", "spacing", "zeros")
+
+    def __init__(self, settings: CalibratorSettings, series: int, season: int, sums: Sums) -> None:
+        self.settings, band = settings, settings.promise
+        alphas = settings.alphas / band.shares(series)
+        is_joint = bool(band.joint_over) and band.by_largest_score
+        self.tails = 1 if is_joint else settings.tails
+        self.needed = scores_needed(alphas / self.tails)[:, None]
+        self.past = PastErrors(series, band.steps, 1 if band.is_sum else season, sums)
+        self.mixture = Mixture(settings, series, alphas, partial(sums, "weights"))
+        self.joint = JointWidening(settings, series, partial(sums, "joint")) if is_joint else None
+        self.steps_ahead = band.steps[-1:] if band.scores_paths else band.steps
+        shape = (series, len(alphas), self.tails, len(self.steps_ahead))
+        self.last, self.issued = LastStage(shape, alphas / self.tails), Pending()
+        self.origin = np.full(series, -settings.horizon)  # of the latest forecast to be scored
+        self.spacing = np.full(series, settings.horizon)  # from the one before, up to a horizon
+        self.zeros = np.zeros((2, series))  # fading counts: of outcomes, and of those that were 0
+
+    def start(self, past: PanelOutcomes) -> None:
+        """It needs no past, as it lives through the held-out forecasts."""
+        shape = (len(self.origin), len(past.steps), len(Features._fields))
+        self.issued.start(shape, self.settings.horizon, past.stride, WEIGHED)
+        if self.joint:
+            self.joint.start(past, WEIGHED)
+
+    def interval(self, forecast: PanelForecast) -> Bounds:
+        raw, active = forecast.raw, forecast.active
+        has_band = np.logical_or(self.mixture.has_band, (np.ptp(raw, axis=-1) > 0).any(axis=1))
+        features = self.past.features(forecast.point, forecast.origin + forecast.steps)
+        is_first = np.isnan(features.deviation)
+        features = self.mixture.informed(features, raw, has_band)
+        bounds = self.mixture.bounds(raw, features, has_band)
+        bounds = np.sort(bounds).transpose(0, 2, 3, 1)  # (series, levels, 2, steps)
+        if self.joint:
+            bounds = self.joint.widened(bounds, forecast)
+        lower, upper = self._held_to_the_level(bounds, features.deviation, forecast.point)
+
+        self.issued.keep(forecast.seen, active, np.stack(features, axis=-1))
+        self.mixture.has_band = np.where(active, has_band, self.mixture.has_band)
+        gap = np.clip(forecast.seen - self.origin, 1, self.settings.horizon)
+        self.spacing = np.where(active, gap, self.spacing)
+        self.origin = np.where(active, forecast.seen, self.origin)
+
+        too_few = is_first[:, None] | (self.past.scale.panel_errors[:, None, None] < self.needed)
+        unknown = too_few & ~has_band[:, None, None] & ~np.isnan(lower)
+        return np.where(unknown, -np.inf, lower), np.where(unknown, np.inf, upper)
+
+    def learn(self, outcomes: PanelOutcomes) -> None:
+        share, y = self.spacing / self.settings.horizon, outcomes.typical_y
+        error = np.where(np.isfinite(y - outcomes.point), y - outcomes.point, np.nan)
+        kept = np.exp(-share * (~np.isnan(error)).sum(axis=1) / LOSS_MEMORY)
+        self.zeros = kept * self.zeros + np.sum([~np.isnan(y), y == 0], axis=-1)
+
+        issued = self.issued.recall(outcomes.origin)
+        cells = np.nonzero(~np.isnan(error) & (issued[..., 0] > 0))
+        features = Features(*issued[cells].T)
+        losses = self.mixture.losses(cells[0], outcomes.raw[cells], features, y[cells])
+        weighed = self._spacing(WEIGHED) / self.settings.horizon
+        losses *= weighed[:, None, None, None]
+        self.mixture.weights.learn(losses, kept, outcomes.clock, outcomes.active)
+        if self.joint:
+            self.joint.learn(outcomes, weighed, kept)
+        time = outcomes.origin + outcomes.steps
+        self.past.learn(error, outcomes.point, time, share, outcomes.clock)
+        self._count_misses(outcomes)
+
+    def _count_misses(self, outcomes: PanelOutcomes) -> None:
+        y, lower, upper = outcomes.y[:, None], outcomes.shown_lower, outcomes.shown_upper
+        missed = np.stack([y < lower, y > upper], axis=2)
+        missed = missed.any(axis=2, keepdims=True) if self.tails == 1 else missed
+        is_due = np.isfinite(y) & np.isfinite(lower) & np.isfinite(upper)
+        missed = np.where(is_due[:, :, None], missed, np.nan)
+        is_typical = outcomes.is_typical[:, None, None]
+        if self.joint:
+            missed, is_typical = map(self.joint.largest, (missed, is_typical))
+        share = self._spacing(MOST_PENDING) / self.settings.horizon
+        self.last.learn(missed, is_typical, share[:, None, None, None], self._overlap())
+
+    def _spacing(self, most: int) -> np.ndarray:
+        """(series,): between the origins of those forecasts of which ``most`` are kept."""
+        return np.maximum(self.spacing, -(-self.settings.horizon // most))
+
+    def _overlap(self) -> np.ndarray:
+        """For each series and step, how many forecasts are made before the first is scored."""
+        return np.ceil(self.steps_ahead / self._spacing(MOST_PENDING)[:, None, None, None])
+
+    def _held_to_the_level(
+        self, bounds: np.ndarray, deviation: np.ndarray, point: np.ndarray
+    ) -> Bounds:
+        """Each bound moves outwards by m − 1 half widths. A width that grows is never 0."""
+        width = np.diff(bounds, axis=2)
+        if self.settings.quantile:
+            width = np.maximum(width, width[:, [self.settings.levels.index(UNIT_LEVEL)]])
+        unit = np.where(deviation > 0, deviation, np.where(point == 0, 1, np.abs(point)) / 100)
+        growth = self.last.factor(self._overlap()) - 1
+        width = np.where(growth > 0, np.maximum(width, LEAST_WIDTH * unit[:, None, None]), width)
+        lower, upper = (bounds + SIDES[:, None] * growth * width / 2).transpose(2, 0, 1, 3)
+        outcomes, zeros = self.zeros[..., None, None]
+        has_zeros = zeros > outcomes * self.settings.alphas[:, None] / 2
+        return np.where(has_zeros & (lower < NEAR_ZERO * upper), np.minimum(lower, 0), lower), upper

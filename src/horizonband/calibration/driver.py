@@ -1,0 +1,167 @@
+"""Takes a calibrator through time: it issues, keeps what was shown, and gives that back later."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from horizonband.calibration.display import Display
+from horizonband.calibration.limits import Intervals
+from horizonband.calibration.pending import MOST_PENDING, Pending
+from horizonband.calibration.protocol import CalibratesPanel, PanelForecast, PanelOutcomes
+from horizonband.calibration.schedule import Schedule
+from horizonband.calibration.stages import Alone, Slice, Stage
+from horizonband.data.forecasts import Adjustments, Forecasts, Partner
+from horizonband.stored import Stored
+
+Now = tuple[tuple[float, ...], np.ndarray, int, np.ndarray, np.ndarray, np.ndarray, Any]
+
+
+class Driver(Stored):
+    """Each forecast passes the ``stages``, then the calibrator, then the ``display``."""
+
+    STORED = ("schedule", "stride", "shown", "calibrator")
+
+    def __init__(
+        self,
+        calibrator: CalibratesPanel,
+        display: Display,
+        clocks: np.ndarray,
+        stages: Sequence[Stage] = (),
+    ) -> None:
+        self.calibrator, self.display, self.stages = calibrator, display, stages or [Alone()]
+        self.settings, self.steps = display.settings, display.settings.promise.steps
+        self.schedule, self.shown = Schedule(self.settings, clocks), Pending()
+
+    def start(self, past: Sequence[np.ndarray] = (), stride: int | None = None) -> None:
+        """Start the calibrator where the schedule stands.
+
+        ``past`` has the origins, the raw forecasts and the outcomes, each (rounds, series, steps)
+        at least. ``stride`` is the least between origins, if that is more than the schedule's.
+        """
+        series, steps, levels = len(self.schedule.seen), len(self.steps), len(self.settings.levels)
+        self.stride = stride or int(self.schedule.stride.min())
+        self.shown.start(
+            (series, steps, 2, levels), self.settings.horizon, self.stride, MOST_PENDING
+        )
+        none = np.empty((0, series, steps, 1 + 2 * levels))
+        origin, raw, y = past or (none[..., 0].astype(int), none, none[..., 0])
+        unshown = np.broadcast_to(np.nan, (len(y), series, levels, y.shape[-1]))
+        now = self._now(np.ones(series, bool))
+        self.calibrator.start(PanelOutcomes(*now, origin, raw, y, ~np.isnan(y), unshown, unshown))
+
+    def gather(self, forecasts: Forecasts, until: np.ndarray) -> list[np.ndarray]:
+        """Advance the stages alone, and give the ``past`` that a calibrator can start from."""
+        rounds = []
+        while (self.schedule.seen < until).any():
+            if (issuing := self._at_an_origin(until)).any():
+                self._new(forecasts, issuing)
+            due = self._due(forecasts, until)
+            rounds.append((due.origin[:, self.steps - 1], due.values, due.y))
+        return [np.stack(part) for part in zip(*rounds, strict=True)]
+
+    def advance(self, forecasts: Forecasts, until: np.ndarray) -> None:
+        """Reveal each series' values up to ``until``, and issue from the origins on the way."""
+        while (self.schedule.seen < until).any():
+            if (issuing := self._at_an_origin(until)).any():
+                self.issue(forecasts, issuing)
+            self.reveal(forecasts, until)
+
+    def walk(self, raw: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """(times, levels, 2): the bounds that one series is shown, one step ahead of each value."""
+        origins = self.schedule.seen[:, None] + np.arange(len(y))
+        forecasts = Forecasts(origins, raw[None, :, None, None], y[None, :, None])
+        bounds = np.empty((len(y), len(self.settings.levels), 2))
+        for at, origin in enumerate(origins.T):
+            shown = self.issue(forecasts, np.ones(1, bool))
+            bounds[at] = np.hstack([shown.lower[0], shown.upper[0]])
+            self.reveal(forecasts, origin + 1)
+        return bounds
+
+    def issue(self, forecasts: Forecasts, active: np.ndarray) -> Intervals:
+        """The intervals from where each series stands. Those that are ``active`` will be scored."""
+        new = self._new(forecasts, active)
+        forecast = PanelForecast(*self._now(active), new.origin[:, self.steps - 1], new.values)
+        intervals = self.display.intervals(new, *self.calibrator.interval(forecast))
+        bounds = np.array([intervals.lower, intervals.upper])
+        self.shown.keep(self.schedule.seen, active, bounds.transpose(1, 3, 0, 2))
+        return intervals
+
+    def reveal(self, forecasts: Forecasts, until: np.ndarray) -> None:
+        """Reveal the next value, or block of values, of each series that is before ``until``."""
+        moving = self.schedule.seen < until
+        due = self._due(forecasts, until)
+        origin, y, is_typical = due.origin[:, self.steps - 1], due.y, ~np.isnan(due.y)
+        if forecasts.observed is not None:
+            series, rows, steps = (
+                np.arange(len(y))[:, None],
+                forecasts.rows(origin),
+                np.arange(y.shape[1]),
+            )
+            is_withheld = ~is_typical & due.active[:, self.steps - 1] & (rows >= 0)
+            y = np.where(is_withheld, forecasts.observed[series, rows, steps], y)
+        lower, upper = self.shown.recall(origin).transpose(2, 0, 3, 1)
+        self.calibrator.learn(
+            PanelOutcomes(*self._now(moving), origin, due.values, y, is_typical, lower, upper)
+        )
+
+    def _now(self, active: np.ndarray) -> Now:
+        """The fields of a ``PanelForecast`` that say where the series stand."""
+        seen = self.schedule.seen
+        return (
+            self.settings.levels,
+            self.steps,
+            self.stride,
+            seen,
+            self.schedule.clocks + seen,
+            active,
+            lambda row: self.display.history(row, int(seen[row])),
+        )
+
+    def _at_an_origin(self, until: np.ndarray) -> np.ndarray:
+        seen = self.schedule.seen
+        return (seen < until) & (self.schedule.latest_origin(seen[:, None])[:, 0] == seen)
+
+    def _new(self, forecasts: Forecasts, active: np.ndarray) -> Slice:
+        seen, horizon = self.schedule.seen, self.settings.horizon
+        origins, kept = (part[:, None].repeat(horizon, 1) for part in (seen, active))
+        new = self._slice(forecasts, origins, kept, seen)
+        new = new._replace(y=np.full(new.y.shape, np.nan))
+        for stage in self.stages:
+            new = stage.issue(new)
+        return new
+
+    def _due(self, forecasts: Forecasts, until: np.ndarray) -> Slice:
+        """Move the schedule on, and let the stages learn from what falls due."""
+        schedule, stop = self.schedule, self.schedule.seen + 1
+        if self.settings.origins == "block":  # no forecast tells in what pieces its values came
+            stop = schedule.latest_origin(schedule.seen[:, None])[:, 0] + schedule.stride
+        stop = np.where(schedule.seen < until, np.minimum(until, stop), schedule.seen)
+        due = self._slice(forecasts, *schedule.falling_due(stop), stop)
+        for stage in self.stages:
+            due = stage.learn(due)
+        schedule.seen = stop
+        return due
+
+    def _slice(
+        self, forecasts: Forecasts, origins: np.ndarray, active: np.ndarray, now: np.ndarray
+    ) -> Slice:
+        rows, nowhere = forecasts.rows(origins), np.zeros_like(active)
+        at = np.arange(len(rows))[:, None], rows, np.arange(rows.shape[1])
+        values, given = forecasts.values[at], forecasts.adjustments
+        values[rows < 0] = np.nan
+        return Slice(
+            clock=self.schedule.clocks + now,
+            origin=origins,
+            slot=self.schedule.slot_of(origins),
+            active=active,
+            values=values,
+            y=np.where(active & (rows >= 0), forecasts.y[at], np.nan),
+            outlier=nowhere if forecasts.outlier is None else forecasts.outlier[at],
+            certain=nowhere,
+            adjustments=Adjustments(*(p[at] for p in given))
+            if given
+            else Adjustments.none(rows.shape),
+            gap=None if forecasts.gap is None else np.where(rows < 0, np.nan, forecasts.gap[at]),
+            partner=forecasts.partner and Partner(*(part[at] for part in forecasts.partner)),
+        )

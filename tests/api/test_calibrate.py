@@ -27,7 +27,8 @@ def test_each_model_comes_to_cover_its_level():
     table = calibrate(cross_validation(), [80, 90])
     assert list(table) == ["unique_id", "ds", "cutoff", "step", "method", "level", "y", *BOUNDS]
     finite = np.isfinite(table["upper"])
-    assert finite.mean() > 0.95 and not finite[table["cutoff"] == table["cutoff"].min()].any()
+    first = finite[table["cutoff"] == table["cutoff"].min()].groupby(table["method"]).mean()
+    assert finite.mean() > 0.95 and sorted(first) == [0, 1]  # one model has bounds of its own
     rows = table[finite & (table["method"] == "naive")]
     hits = rows["y"].between(rows["lower"], rows["upper"]).groupby(rows["level"]).mean()
     np.testing.assert_allclose(hits, [0.8, 0.9], atol=0.02)

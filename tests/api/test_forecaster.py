@@ -87,7 +87,9 @@ def test_revised_history_is_used_and_reported():
     before = model.predict()
     with pytest.warns(HorizonbandWarning, match="'s0' were revised"):
         after = model.update(data.tail(1).assign(y=data["y"].iloc[-1] + 10)).predict()
-    np.testing.assert_allclose(after[BOUNDS] - before[BOUNDS], 5)  # Shrunk passes on half
+    np.testing.assert_allclose(
+        after[BOUNDS] - before[BOUNDS], 5 + 5 / 7
+    )  # and the mean of 7 lags  # Shrunk passes on half
 
 
 @pytest.mark.parametrize("method", ["auto", "enbpi"])

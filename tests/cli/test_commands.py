@@ -80,9 +80,16 @@ def test_undated_rows_are_not_appended_twice(command):
 def test_changed_settings_need_a_refit(command):
     command("forecast", "past.csv", *FIT, "--state", "state")
     before = state()
-    for flags in (["--horizon", 5], ["--point=mean"], ["--method", "enbpi"], ["--set", "window=9"]):
+    for flags in (
+        ["--horizon", 5],
+        ["--point=mean"],
+        ["--method", "enbpi"],
+        ["--set", "shared=false"],
+    ):
         status, _, err = command("forecast", "all.csv", "--state", "state", *flags)
         assert status == 2 and "--refit" in err and state() == before
+    _, _, err = command("forecast", "all.csv", "--state", "state", "--set", "window=9")
+    assert "--calibrator aenbmimocqr" in err and state() == before
     assert command("forecast", "all.csv", "--state", "state", "--level", 80, "--refit")[0] == 0
     refitted = IntervalForecaster.load("state")
     assert (refitted.level, refitted.horizon, refitted.epochs) == (80, 4, 3)

@@ -51,7 +51,7 @@ def test_a_low_quantile_that_is_too_high(command):
 
 def test_infinite_bounds(command):
     sales(1, 30).to_csv("sales.csv", index=False)
-    command(*FIT, "--level=99.9")
+    command(*FIT, "--level=99.9", "--method=seasonal_naive")
     status, out, _ = command("status", "model")
     assert status == 1 and "Infinite bounds: 's0'" in out
 

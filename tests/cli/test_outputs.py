@@ -18,7 +18,7 @@ NAMES = {"s0": "=1+2", "s1": "007", "s2": "{=A1}", "s3": "https://example.com"}
 
 def test_a_workbook_and_parquet_hold_what_the_csv_does(command):
     sales(4, 60).replace(NAMES).to_csv("sales.csv", index=False)
-    flags = ["--horizon=3", "--level=80", "--level=99.99", "--no-plot"]
+    flags = ["--horizon=3", "--level=80", "--level=99.99", "--forecaster=naive", "--no-plot"]
     for name in ("f.csv", "f.parquet", "f.xlsx"):
         assert command("forecast", "sales.csv", *flags, "--out", name)[0] == 0
     table = pd.read_parquet("f.parquet")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from laws import useless
-from samples import BOUNDS, assert_same_bounds, shop, without_future
+from samples import BOUNDS, assert_same_bounds, shop, without_future, without_last
 
 from horizonband import HorizonbandWarning, IntervalForecaster
 from horizonband.forecasters.auto.drivers.selection import _held_out
@@ -141,6 +141,17 @@ def changing():
     table.loc[[*range(100, 105), *range(385, 390)], ["y", "open"]] = 0
     table.loc[[50, 560], "y"] = table.loc[60, "price"] = np.nan
     return table, {"exog": ["price", "promotion", "open"]}
+
+
+def test_updates_without_a_plan_give_the_backtest(tmp_path):
+    (table, reading), model = changing(), IntervalForecaster(7, jobs=1)
+    expected = model.backtest(table, 21, **reading).intervals
+    model.fit(without_last(table, 21), **reading)
+    for hidden in (20, 16, 14, 10, 7):
+        model.update(without_last(table, hidden)).save(tmp_path)
+        model = IntervalForecaster.load(tmp_path) if hidden % 4 else model
+    found = model.predict(table.drop(columns="y"))
+    assert_same_bounds(found, expected[expected["cutoff"] == expected["cutoff"].max()])
 
 
 def test_live_equals_the_backtest_through_a_stored_state(tmp_path):

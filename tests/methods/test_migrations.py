@@ -22,6 +22,7 @@ FLAGS = {
     **{name: [] for name in ("aenbmimocqr", "quantiles", "seasonal_naive", "rival")},
     **{name: [] for name in ("cumulative", "blend")},
 }
+REBUILT = ("auto", "seasonal_naive", "cumulative", "blend")  # their calibrator is adaptive
 
 
 @pytest.mark.parametrize(
@@ -54,15 +55,22 @@ def test_an_earlier_auto_keeps_its_history_and_settings_and_is_trained_again(ver
     np.testing.assert_allclose(ours[BOUNDS], expected[BOUNDS], atol=1)  # the noise's deviation
 
 
-def assert_forecast_is(command, name, when, *file):
+def assert_forecast_is(command, name, when, *file, is_renewed=False):
     status, _, err = command("forecast", *file, "--state=model", "--no-plot", *FLAGS[name])
     assert status == 0, err
     ours = pd.read_csv("forecast.csv")
     expected = pd.read_csv(THIRD / "expected.csv")
     expected = expected[(expected["state"] == name) & (expected["when"] == when)]
-    pd.testing.assert_frame_equal(
-        ours, expected[list(ours)].reset_index(drop=True), check_dtype=False, rtol=1e-5
-    )
+    expected = expected[list(ours)].reset_index(drop=True)
+    if name in REBUILT:
+        assert ("earlier release" in err) == (when != "updated" and not is_renewed)
+        numbers = list(ours.select_dtypes(float).columns.difference(["level", "quantile"]))
+        assert (ours[numbers] - expected[numbers]).abs().median().max() < 0.25 * ours[
+            "point"
+        ].mean()
+        np.testing.assert_allclose(ours["point"], expected["point"], rtol=0.01)
+        ours, expected = ours.drop(columns=numbers), expected.drop(columns=numbers)
+    pd.testing.assert_frame_equal(ours, expected, check_dtype=False, rtol=1e-5)
 
 
 def assert_history_is(*files):
@@ -81,7 +89,7 @@ def test_a_state_of_format_3_opens_whole_and_updates(command, name):
     assert_forecast_is(command, name, "updated", THIRD / "new_rows.csv")
     assert_history_is("history.csv", "new_rows.csv")
     assert command("undo", "model")[0] == 0
-    assert_forecast_is(command, name, "stored")
+    assert_forecast_is(command, name, "stored", is_renewed=True)
 
 
 @pytest.mark.parametrize("name", ["aenbmimocqr", "seasonal_naive"])

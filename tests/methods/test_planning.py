@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from samples import Shrunk, sales, without_last
+from samples import BOUNDS, Shrunk, sales, without_last
 
 from horizonband import HorizonbandWarning, InputError, IntervalForecaster, read, to_wide
 
@@ -67,8 +67,10 @@ def test_whole_numbers_hold_what_the_plain_bounds_do():
         IntervalForecaster(4, band="cumulative", whole=whole).fit(sales(1)).predict()
         for whole in (False, True)
     )
-    assert whole["lower"].equals(np.floor(plain["lower"]))
-    assert whole["upper"].equals(np.ceil(plain["upper"])) and not (whole["point"] % 1).any()
+    # Rounded bounds miss a little less, and the calibrator learns from what was shown.
+    assert not (whole[BOUNDS] % 1).any(axis=None)
+    assert (plain["lower"] - whole["lower"]).between(-0.2, 1).all()
+    assert (whole["upper"] - plain["upper"]).between(-0.2, 1).all()
 
 
 @pytest.mark.parametrize(

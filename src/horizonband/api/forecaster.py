@@ -167,6 +167,15 @@ class IntervalForecaster(BaseEstimator):
         table = forecast_at(model, asked, self._plan(future, reading), self.jobs)
         return with_own_ids(table, model.panel) if own_ids else table
 
+    def predict_grid(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
+        """The table of ``predict`` for a fixed grid of quantiles, from 0.005 to 0.995.
+
+        Unless it was fitted with the setting ``grid``, the first call goes through the history.
+        """
+        check_is_fitted(self)
+        self.model_.carry_grid(self.jobs)
+        return self.model_.predict(self._plan(future, reading), on_grid=True)
+
     def explain(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
         """``unique_id, ds, part, amount``: the parts that add up to each point of ``predict``.
 

@@ -69,6 +69,9 @@ class ForecastDisplay(Display):
             upper + new.adjustments.above[:, None],
             closed,
         )
+        return self.limited(intervals, seen)
+
+    def limited(self, intervals: Intervals, seen: np.ndarray) -> Intervals:
         never_negative = seen <= self.first_negative
         return within_limits(
             intervals, never_negative, self.settings, self.members, self.moves_point

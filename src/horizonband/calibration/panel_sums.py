@@ -55,12 +55,11 @@ class PanelSums(Stored):
             parts[:] = [_joined(parts)]
         return sums[np.searchsorted(ordered, clocks, side="right") - 1]
 
-    def forget(self) -> None:
-        """Keep only the latest times."""
-        self.tables = {
-            name: (times[-LATEST_TIMES:], series[-LATEST_TIMES:], sums[-LATEST_TIMES:])
-            for name, (times, series, sums) in self.tables.items()
-        }
+    def forget(self, now: float) -> None:
+        """Keep only the times just before ``now``, and later ones."""
+        for name, (times, series, sums) in self.tables.items():
+            first = max(np.searchsorted(times, now - LATEST_TIMES, side="right") - 1, 0)
+            self._kept[name] = [(times[first:], series[first:], sums[first:])]
 
     @property
     def tables(self) -> Tables:

@@ -19,6 +19,7 @@ class CalibratorSettings(Task):
     shared: bool = Field(
         False, description="For `adaptive`: let the series borrow from each other."
     )
+    grid: bool = Field(False, description="For `adaptive`: also carry a fixed grid of quantiles.")
     band: Literal["step", "path", "targets", "total", "cumulative"] = Field(
         "step",
         description="What the level promises: each value, the whole path, all targets of a step "

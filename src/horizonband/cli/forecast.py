@@ -179,6 +179,7 @@ def _checked_settings(request: Request, model: Model) -> Settings:
     for name, was in ({"pretrained": None} | before).items():
         if name not in free and now.get(name, was) != was:
             raise InputError(f"the state was fitted with {name} {was}, not {now[name]}. {REFIT}")
+    refuse_unread(given, [asked])
     return asked
 
 

@@ -71,7 +71,9 @@ class Adapter(Forecaster):
         """From the ``wanted`` origins alone."""
         ends = {one.name: len(one) for one in unit}
         forecasts = self._forecasts(unit, origins, wanted, self._model(unit), kept=True)
-        pending = [key for key in self.issued if key[1] > ends[key[0]] - self.settings.horizon]
+        has_plans = any(one.exog is not None for one in unit)  # whose forecasts settle later
+        back = (2 if has_plans else 1) * self.settings.horizon
+        pending = [key for key in self.issued if key[1] > ends[key[0]] - back]
         self.issued = {key: self.issued[key] for key in pending}
         return forecasts
 

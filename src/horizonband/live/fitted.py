@@ -1,5 +1,6 @@
 """What a model holds for one unit of series, and how that moves on with new values."""
 
+import copy
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from horizonband import progress
 from horizonband.calibration.limits import Intervals
+from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
 from horizonband.forecasters.units import as_unit, frequency_of
@@ -27,6 +29,7 @@ class Fitted:
     record: Record
     follows: bool  # the sample of its frequency, in place of training
     is_outdated: bool = False  # an earlier calibrator made it, and it has to be fitted again
+    settled: dict[str, Any] | None = None  # the calibration before it passed unknown covariates
 
     @classmethod
     def fit(
@@ -50,25 +53,42 @@ class Fitted:
     def sample_fit(self) -> SampleFit:
         return SampleFit(self.forecaster.global_model(), self.calibration.sums.tables)
 
-    def forecast(self, unit: list[Series]) -> Intervals:
+    def forecast(self, unit: list[Series], levels: tuple[float, ...]) -> Intervals:
         """The intervals from the end of each series."""
         ends = lengths(unit)[:, None]
         self.advance(unit)  # in case a fault held it up
         forecasts = self.forecaster.with_partner(self.forecaster.forecasts(unit, ends), unit, ends)
-        return self.calibration.run(forecasts, ends)[0]
+        return self.calibration.run(forecasts, ends, levels=levels)[0]
 
     def advance(self, unit: list[Series]) -> None:
         """Score what has come due, stopping where a forecast is to be put on record."""
-        schedule, until = self.calibration.driver.schedule, lengths(unit)
-        self.calibration.series[:] = targets(unit)
+        calibration, until = self.calibration, lengths(unit)
+        schedule = calibration.driver.schedule
+        calibration.series[:] = targets(unit)
         if (until <= schedule.seen).all():
             return
+        if self.settled:
+            calibration.restore(self.settled)
+            self.settled = None
         recorded = self.record.origins_before(until)
         origins = schedule.origins_due(until)
         if self.forecaster.settings.can.is_open:  # whose schedule may pass over those on record
             origins = np.hstack([origins, recorded])
         forecasts = self.forecaster.forecasts(unit, origins)
         forecasts = self.forecaster.with_partner(forecasts, unit, recorded[:, :0])
+        if calibration.unsettled:
+            self._run(forecasts, np.maximum(until - calibration.unsettled, schedule.seen))
+            self.settled = copy.deepcopy(calibration.state())
+        self._run(forecasts, until)
+
+    def forget(self) -> None:
+        """Drop the panel's sums of the times that no series will pass again."""
+        schedule = self.calibration.driver.schedule
+        now = (schedule.clocks + schedule.seen).max()
+        self.calibration.sums.forget(now - self.calibration.unsettled)
+
+    def _run(self, forecasts: Forecasts, until: np.ndarray) -> None:
+        recorded = self.record.origins_before(until)
         blocks = self.calibration.run(forecasts, np.minimum(recorded, until[:, None]), until)
         for origins, block in zip(recorded.T, blocks, strict=True):
             self.record.add(block, origins < until)
@@ -79,7 +99,10 @@ class Fitted:
             "trained": self.trained,
             "follows": self.follows,
         }
-        plain["calibration"] = None if self.is_outdated else self.calibration.state()
+        plain["calibration"] = (
+            None if self.is_outdated else self.settled or self.calibration.state()
+        )
+        plain["sums"] = self.calibration.sums.state()
         return plain | {"forecaster": self.forecaster.state(), "record": self.record.state()}
 
     @classmethod
@@ -87,6 +110,7 @@ class Fitted:
         starts, trained = dict(state["starts"]), state["trained"]
         wanted = targets([series[name] for name in starts])
         calibration, stored = Calibration(settings, wanted, trained), state["calibration"]
+        calibration.sums.restore(state["sums"])
         return cls(
             starts,
             trained,

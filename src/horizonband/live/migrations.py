@@ -28,7 +28,7 @@ def generations_in(manifest: State) -> list[State]:
 
 
 def restore(state: State, version: int, named: dict[str, Any]) -> Model:
-    """``auto`` of format 1 or 2 is trained again at once. Any other rebuild waits for a forecast."""
+    """``auto`` of format 1 or 2 is trained again at once. Other rebuilds wait for a forecast."""
     model = Model.restore(upgraded(state, version), named)
     if model.fitted:
         return model
@@ -110,6 +110,7 @@ def _from_format_3(state: State) -> None:
         part["forecaster"] = {"parts": [[own.tolist(), one] for own, one in pairs]}
     is_replaced = settings.is_adaptive or settings.can.has_members or settings.shared
     for part in state["fitted"]:
+        part["sums"] = {"tables": {}} if is_replaced else part["calibration"]["sums"]
         part["calibration"] = None if is_replaced else _with_a_driver(part["calibration"], settings)
 
 

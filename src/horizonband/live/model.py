@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from horizonband import progress
+from horizonband.calibration.grid import with_grid
 from horizonband.calibration.unchanged import unchanged_notes
 from horizonband.data.covariates import constant_columns, unseen_categories
 from horizonband.data.events import Event
@@ -32,7 +33,7 @@ from horizonband.live.fitted import Fitted
 from horizonband.live.notebook import Notebook
 from horizonband.live.plans import plan_notes
 from horizonband.live.stored_parts import restored_settings, settings_state
-from horizonband.methods.catalog import label_of
+from horizonband.methods.catalog import changed_settings, label_of, method_settings
 from horizonband.methods.checks import (
     check_data,
     check_tables,
@@ -108,21 +109,21 @@ class Model:
         return other
 
     def renew(self, jobs: int | None = None) -> bool:
-        """Rebuild what an earlier calibrator made, and say if there was any. Records are kept."""
+        """Rebuild what an earlier calibrator made, and say if there was any."""
         if not self.is_outdated:
             return False
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", HorizonbandWarning)
-            other = self.lived_again(self.settings, jobs)
-        records = {tuple(part.starts): part.record for part in self.fitted}
-        self.fitted, self.failures = other.fitted, other.failures
-        for part in self.fitted:
-            part.record = records.get(tuple(part.starts), part.record)
+        self._rebuild(self.settings, jobs)
         warn(
             f"An earlier release fitted this state. Its history is kept, and {self.label} was "
             "fitted and calibrated again from it, so its intervals may differ a little."
         )
         return True
+
+    def carry_grid(self, jobs: int | None) -> None:
+        """From now on. A model without the grid of quantiles goes through its history once."""
+        if not self.settings.grid:
+            own = changed_settings(self.method, self.settings) | {"grid": True}
+            self._rebuild(method_settings(self.method, own), jobs)
 
     def merged(self, data: Any, options: ReadOptions, may_be_rerun: bool = False) -> Panel:
         """The history with more rows, or itself if they change nothing. The model is not moved."""
@@ -161,9 +162,12 @@ class Model:
             progress.reach((done + 1) / len(self.fitted))
         self._fit_the_rest(jobs)
 
-    def predict(self, future: dict[str, Block] | None = None) -> pd.DataFrame:
+    def predict(
+        self, future: dict[str, Block] | None = None, on_grid: bool = False
+    ) -> pd.DataFrame:
         """Intervals for the horizon after each series' last value. It learns nothing."""
         self.renew()
+        asked = with_grid(self.settings) if on_grid else self.settings
         series = with_future(self.panel.series, future or {})
         tables, failures, shut = [], dict(self.failures), list[str]()
         attributes = self._attributes()
@@ -172,7 +176,7 @@ class Model:
         for part, unit in self._in_turn(series):
             origins, wanted = lengths(unit)[:, None], targets(unit)
             try:
-                block = part.forecast(unit)
+                block = part.forecast(unit, asked.levels)
             except SetupError:
                 raise
             except InputError as error:
@@ -182,14 +186,14 @@ class Model:
             failures |= (
                 part.calibration.failures(origins, [block], part.forecaster.findings) | lacking
             )
-            table = interval_table(wanted, origins, [block], self.label, self.settings)
+            table = interval_table(wanted, origins, [block], self.label, asked)
             tables.append(table[~table["unique_id"].isin(lacking)] if lacking else table)
             shut += [one.name for one, at in zip(wanted, block.closed, strict=True) if at.any()]
-        if newcomers := borrowed(series, self.label, self.settings):
+        if newcomers := borrowed(series, self.label, asked):
             tables += newcomers.values()
         self.unforecast = {n: cause for n, cause in failures.items() if n not in self.failures}
         report_failures(failures, any(map(len, tables)) or bool(shut), self.label)
-        table = reconciled(in_order(tables, series), series, self.settings.describe())
+        table = reconciled(in_order(tables, series), series, asked.describe())
         table = table.drop(columns="y")
         self.unbounded, self.plan = warn_of_infinite_bounds(table), future or {}
         warn(*self._notes(list(newcomers), shut))
@@ -265,6 +269,16 @@ class Model:
         model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model
 
+    def _rebuild(self, settings: Settings, jobs: int | None) -> None:
+        """The record of what was forecast is kept."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", HorizonbandWarning)
+            other = self.lived_again(settings, jobs)
+        records = {tuple(part.starts): part.record for part in self.fitted}
+        self.settings, self.fitted, self.failures = settings, other.fitted, other.failures
+        for part in self.fitted:
+            part.record = records.get(tuple(part.starts), part.record)
+
     def _notes(self, newcomers: list[str], shut: list[str]) -> list[str]:
         """What is new since the last forecast, and what has to be said every time."""
         series, findings = self.panel.targets(), self.findings()
@@ -317,7 +331,7 @@ class Model:
         for name in borrowed(self.panel.series, self.label, settings):
             del self.failures[name]
         for part in self.fitted:
-            part.calibration.sums.forget()
+            part.forget()
 
     def _sample_and_followers(self, new: list[Series]) -> tuple[list[Series], list[Series]]:
         """New series follow the sample that there is, unless they outnumber it or end before it."""

@@ -11,6 +11,7 @@ from horizonband.calibration.adapters import Adapter
 from horizonband.calibration.adaptive.calibrator import Adaptive
 from horizonband.calibration.display import ForecastDisplay
 from horizonband.calibration.driver import Driver
+from horizonband.calibration.grid import AtLevels, with_grid
 from horizonband.calibration.limits import Intervals
 from horizonband.calibration.panel_sums import PanelSums, Sums, Tables, each_alone
 from horizonband.calibration.paper.panel import PaperCalibrator
@@ -49,7 +50,7 @@ def make_calibrator(
 class Calibration(Stored):
     """``series`` are the unit's targets, and ``trained`` the length of each one's training part."""
 
-    STORED = ("driver", "sums", "combination", "blend", "bottom_up", "means", "single")
+    STORED = ("driver", "combination", "blend", "bottom_up", "means", "single")
 
     def __init__(
         self,
@@ -72,14 +73,22 @@ class Calibration(Stored):
         self.means = Means(settings, series, self.sums) if wants_means and not has_means else None
         stages = [self.combination, self.blend, self.bottom_up, self.means, Collapse(self.band)]
         season = min(settings.season or series[0].calendar.seasons(), default=1)
+        carried = with_grid(settings) if settings.grid else settings
+        at_levels = AtLevels(settings, carried) if settings.grid else None
+        self.display = ForecastDisplay(carried, series, settings.is_papers, settings.is_adaptive)
         self.driver = Driver(
-            make_calibrator(settings, series, season, self._sums_of_the_band),
-            ForecastDisplay(settings, series, settings.is_papers, settings.is_adaptive),
+            make_calibrator(carried, series, season, self._sums_of_the_band),
+            self.display,
             start_clocks(series),
-            [stage for stage in stages if stage],
+            [stage for stage in (*stages, at_levels) if stage],
         )
+        # Origins so near the end wait for covariates, which change what would have been shown.
+        has_plans = settings.can.takes_covariates and any(one.exog is not None for one in series)
+        self.unsettled = settings.horizon - 1 if has_plans and settings.is_adaptive else 0
         self.single: Calibration | None = None
-        if self.band.is_sum and wants_means:  # the mean of a total is the total of the means
+        # The total of one step is that step, and the mean of a total is the total of the means.
+        self.starts_single = self.band.is_sum and self.band.steps[0] == 1 and settings.is_adaptive
+        if self.starts_single or (self.band.is_sum and wants_means):
             by_step = settings.model_copy(update={"band": "step"})
             self.single = Calibration(by_step, series, trained, self.sums)
 
@@ -107,6 +116,10 @@ class Calibration(Stored):
             driver.start(driver.gather(held_out, self.trained))
         elif settings.replays:
             driver.start()
+            if self.unsettled:
+                times = held_out.origins[..., None] + np.arange(settings.horizon)
+                is_beyond = (times >= self.trained[:, None, None])[..., None, None]
+                held_out = replace(held_out, values=np.where(is_beyond, np.nan, held_out.values))
             driver.advance(held_out, self.trained)
         else:
             driver.start(self._all_at_once(held_out))
@@ -116,20 +129,28 @@ class Calibration(Stored):
             schedule.start(self.trained, live)
 
     def run(
-        self, forecasts: Forecasts, origins: np.ndarray, until: np.ndarray | None = None
+        self,
+        forecasts: Forecasts,
+        origins: np.ndarray,
+        until: np.ndarray | None = None,
+        levels: tuple[float, ...] = (),
     ) -> list[Intervals]:
-        """Learn up to each of (series, blocks) ``origins`` and give its intervals, then go on."""
+        """Learn up to each of (series, blocks) ``origins`` and give its intervals, then go on.
+
+        ``levels`` chooses other ones than those of the settings, among all that are carried.
+        """
         singles = self.single.run(forecasts, origins, until) if self.single else []
-        self.driver.display.refresh()
+        self.display.refresh()
         prepared, blocks = self._prepared(forecasts), []
         for origin in origins.T:
             self.driver.advance(prepared, origin)
             blocks.append(self.driver.issue(prepared, active=np.zeros(len(self.series), bool)))
         if until is not None:
             self.driver.advance(prepared, until)
-        for block, single in zip(blocks, singles, strict=False):
-            block.point[:] = self.band.quantity(np.where(single.closed, 0, single.point))
-        return blocks
+        if singles:
+            blocks = [*map(self._with_single_steps, blocks, singles, origins.T)]
+        at = np.searchsorted(self.driver.settings.levels, levels or self.settings.levels)
+        return [one._replace(lower=one.lower[:, at], upper=one.upper[:, at]) for one in blocks]
 
     def failures(
         self, origins: np.ndarray, blocks: list[Intervals], findings: Findings
@@ -144,6 +165,13 @@ class Calibration(Stored):
             cause = findings.causes.get(name, {}).get(str(origin))
             failures[name] = cause or own.get(name, NOT_A_NUMBER)
         return failures
+
+    def _with_single_steps(self, sums: Intervals, single: Intervals, seen: np.ndarray) -> Intervals:
+        if self.settings.point == "mean":
+            sums.point[:] = self.band.quantity(np.where(single.closed, 0, single.point))
+        for ours, theirs in zip(sums[:3], single[:3], strict=True) if self.starts_single else ():
+            ours[..., 0] = theirs[..., 0]
+        return self.display.limited(sums, seen)
 
     def _sums_of_the_band(self, name: str, values: np.ndarray, clocks: np.ndarray) -> np.ndarray:
         return self.sums.so_far(f"{name} of {self.settings.band}", values, clocks)

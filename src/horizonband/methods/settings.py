@@ -50,6 +50,10 @@ class Settings(ForecasterSettings, PaperSettings):
             raise ValueError("auto takes feedback from every origin, into a window that moves")
         if self.quantile and self.nesting != "outwards":
             raise ValueError("quantiles are always nested outwards")
+        if self.grid and not (self.is_adaptive and self.band == "step"):
+            raise ValueError(
+                "a grid of quantiles needs the calibrator adaptive and the band 'step'"
+            )
         if self.shared and self.is_adaptive and not can.takes_panel:
             raise ValueError("series borrow only under auto or a forecaster of the public protocol")
         return self
@@ -89,11 +93,11 @@ class Settings(ForecasterSettings, PaperSettings):
         """The settings that this calibrator reads."""
         names = {*Task.model_fields, *LIMITS, "band"}
         if self.is_adaptive:
-            names |= {"conformal", "joint", "asymmetric", "shared"}
+            names |= {"conformal", "joint", "asymmetric", "shared", "grid"}
         elif self.delegates:
             names |= {"nesting", "origins", "calibrator_params"}
         elif self.conformal:
-            names = set(PaperSettings.model_fields) - {"shared"}
+            names = set(PaperSettings.model_fields) - {"shared", "grid"}
             names -= set() if self.controller == "aci" else {"rate"}
         else:
             names |= {"nesting", "conformal", "joint"}

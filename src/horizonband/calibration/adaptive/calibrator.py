@@ -18,7 +18,7 @@ from horizonband.stored import Stored
 
 WEIGHED = 8  # forecasts in a horizon that the weights learn from; more overlap too much to tell
 LEAST_WIDTH = 0.1  # standard deviations of the error, that the last stage widens from
-NEAR_ZERO = 0.2  # of the upper bound: a lower bound below it would only lose a series' zeros
+NEAR_ZERO = 0.2  # of the upper bound: a lower bound below it goes to 0 where zeros are common
 
 
 class Adaptive(Stored):
@@ -50,19 +50,20 @@ class Adaptive(Stored):
             self.joint.start(past, WEIGHED)
 
     def interval(self, forecast: PanelForecast) -> Bounds:
-        raw, active = forecast.raw, forecast.active
-        has_band = np.logical_or(self.mixture.has_band, (np.ptp(raw, axis=-1) > 0).any(axis=1))
-        features = self.past.features(forecast.point, forecast.origin + forecast.steps)
+        raw, active = forecast.raw, forecast.active & ~np.isnan(forecast.point).all(axis=1)
+        has_band: np.ndarray = self.mixture.has_band | np.any(np.ptp(raw, axis=-1) > 0, axis=1)
+        features = self.past.features(raw, forecast.origin + forecast.steps)
         is_first = np.isnan(features.deviation)
         features = self.mixture.informed(features, raw, has_band)
         bounds = self.mixture.bounds(raw, features, has_band)
         bounds = np.sort(bounds).transpose(0, 2, 3, 1)  # (series, levels, 2, steps)
         if self.joint:
+            bounds[:, :, 0] = self._keeping_zeros(bounds[:, :, 0], bounds[:, :, 1])
             bounds = self.joint.widened(bounds, forecast)
         lower, upper = self._held_to_the_level(bounds, features.deviation, forecast.point)
 
         self.issued.keep(forecast.seen, active, np.stack(features, axis=-1))
-        self.mixture.has_band = np.where(active, has_band, self.mixture.has_band)
+        self.mixture.has_band[active] = has_band[active]
         gap = np.clip(forecast.seen - self.origin, 1, self.settings.horizon)
         self.spacing = np.where(active, gap, self.spacing)
         self.origin = np.where(active, forecast.seen, self.origin)
@@ -78,16 +79,19 @@ class Adaptive(Stored):
         self.zeros = kept * self.zeros + np.sum([~np.isnan(y), y == 0], axis=-1)
 
         issued = self.issued.recall(outcomes.origin)
-        cells = np.nonzero(~np.isnan(error) & (issued[..., 0] > 0))
+        cells = np.nonzero(
+            ~np.isnan(error) & (issued[..., 0] > 0) & np.isfinite(issued).all(axis=-1)
+        )
         features = Features(*issued[cells].T)
-        losses = self.mixture.losses(cells[0], outcomes.raw[cells], features, y[cells])
+        shown = np.stack([outcomes.shown_lower[:, -1][cells], outcomes.shown_upper[:, -1][cells]])
+        losses = self.mixture.losses(cells[0], outcomes.raw[cells], features, y[cells], shown)
         weighed = self._spacing(WEIGHED) / self.settings.horizon
         losses *= weighed[:, None, None, None]
         self.mixture.weights.learn(losses, kept, outcomes.clock, outcomes.active)
         if self.joint:
             self.joint.learn(outcomes, weighed, kept)
         time = outcomes.origin + outcomes.steps
-        self.past.learn(error, outcomes.point, time, share, outcomes.clock)
+        self.past.learn(error, outcomes.raw, time, share, outcomes.clock)
         self._count_misses(outcomes)
 
     def _count_misses(self, outcomes: PanelOutcomes) -> None:
@@ -113,14 +117,20 @@ class Adaptive(Stored):
     def _held_to_the_level(
         self, bounds: np.ndarray, deviation: np.ndarray, point: np.ndarray
     ) -> Bounds:
-        """Each bound moves outwards by m − 1 half widths. A width that grows is never 0."""
+        """Each bound moves outwards by m − 1 half widths. A width that must grow is never 0."""
         width = np.diff(bounds, axis=2)
         if self.settings.quantile:
             width = np.maximum(width, width[:, [self.settings.levels.index(UNIT_LEVEL)]])
         unit = np.where(deviation > 0, deviation, np.where(point == 0, 1, np.abs(point)) / 100)
-        growth = self.last.factor(self._overlap()) - 1
-        width = np.where(growth > 0, np.maximum(width, LEAST_WIDTH * unit[:, None, None]), width)
+        overlap = self._overlap()
+        growth = self.last.factor(overlap) - 1
+        must_grow = (growth > 0) & (self.last.debt(overlap) > 0)
+        width = np.where(must_grow, np.maximum(width, LEAST_WIDTH * unit[:, None, None]), width)
         lower, upper = (bounds + SIDES[:, None] * growth * width / 2).transpose(2, 0, 1, 3)
+        return self._keeping_zeros(lower, upper), upper
+
+    def _keeping_zeros(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """A lower bound just above 0 would gain little, and miss all zeros of a sparse series."""
         outcomes, zeros = self.zeros[..., None, None]
         has_zeros = zeros > outcomes * self.settings.alphas[:, None] / 2
-        return np.where(has_zeros & (lower < NEAR_ZERO * upper), np.minimum(lower, 0), lower), upper
+        return np.where(has_zeros & (lower < NEAR_ZERO * upper), np.minimum(lower, 0), lower)

@@ -27,8 +27,11 @@ class LastStage(Stored):
 
     def factor(self, overlap: np.ndarray) -> np.ndarray:
         """m, by which the width is multiplied."""
-        debt = np.maximum(self.excess - self.budget(overlap), 0) / overlap
-        return np.exp(np.minimum(self.tracked + PENALTY * debt, MOST_WIDENING))
+        return np.exp(np.minimum(self.tracked + PENALTY * self.debt(overlap), MOST_WIDENING))
+
+    def debt(self, overlap: np.ndarray) -> np.ndarray:
+        """The independent misses beyond the budget."""
+        return np.asarray(np.maximum(self.excess - self.budget(overlap), 0) / overlap)
 
     def budget(self, overlap: np.ndarray) -> np.ndarray:
         return BUDGET * np.sqrt(self.variance * overlap * (self.count + HEAD_START * overlap))

@@ -12,10 +12,10 @@ from horizonband.stored import Stored
 
 FACTORS = np.exp(np.linspace(-0.9, 1.8, 13))  # on a shape's width; the fifth is 1
 WIDTH_PRIOR = np.exp(-2 * np.log(FACTORS) ** 2) + 0.02
-RATE = 0.1  # of the weights, as a share of the rate that suits independent normal errors
-LOSS_MEMORY = 400  # values
+RATE = 0.15  # of the weights, as a share of the rate that suits independent normal errors
+LOSS_MEMORY = 200  # values
 OTHER_TAIL = 0.25  # how much the losses of one tail count for the other
-LARGEST_ERROR = 30.0  # standard deviations that an error counts for in the losses
+FARTHEST_MISS = 2.5  # standard deviations beyond the shown bounds, that a value counts as lying
 OWN_ODDS = 1.0  # at first, of the forecaster's band as it is against all the other candidates
 BAND_DOUBT = 0.1  # the variance of the logarithm of that band's width over the right one
 SIDES = np.array([-1, 1])
@@ -83,15 +83,16 @@ class Mixture(Stored):
         return bounds
 
     def losses(
-        self, series: np.ndarray, raw: np.ndarray, features: Features, y: np.ndarray
+        self, series: np.ndarray, raw: np.ndarray, features: Features, y: np.ndarray, shown: np.ndarray
     ) -> np.ndarray:
-        """Those of the cells that are due, summed by series, in units of each cell's likely error."""
+        """Those of the due cells, summed by series, in units of each cell's likely error."""
         with importing:
             from horizonband.calibration.adaptive.losses import add_losses
 
-        unit, point = features.deviation * features.volatility, raw[:, 0]
-        unit = np.where(self.has_band[series], (unit + self._deviation_of_band(raw)) / 2, unit)
-        error = np.clip((y - point) / unit, -LARGEST_ERROR, LARGEST_ERROR)
+        unit, point = features.deviation * features.volatility * features.unbiased, raw[:, 0]
+        unit = np.maximum(unit, self._deviation_of_band(raw))
+        lowest, highest = shown + SIDES[:, None] * FARTHEST_MISS * unit
+        error = (np.fmin(np.fmax(y, lowest), highest) - point) / unit
         centres, widths = ((part / unit[:, None])[:, None, :, None] for part in features.shapes())
         reaches = np.stack(self._reaches(raw, features, self.has_band[series]))
         family = (np.arange(SHAPES) >= OWN_SHAPES).astype(int)

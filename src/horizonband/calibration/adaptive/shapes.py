@@ -12,6 +12,8 @@ RECENT = 15  # values, the memory of the volatility and of the recent bias
 CYCLE_MEMORY = 400  # values, that of the noise at each phase
 LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
+PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
+CALM = 0.25  # of its usual width: a raw band that is narrower takes the other shapes along
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 OWN_SHAPES = 2  # the first shapes are the forecaster's own band, and the others a normal one
 SHAPES = 6
@@ -22,23 +24,27 @@ class Features(NamedTuple):
 
     deviation: np.ndarray  # its usual standard deviation, NaN before the first error
     doubt: np.ndarray  # the variance of that one's logarithm
-    volatility: np.ndarray  # recent errors over usual ones, like the next three
+    volatility: np.ndarray  # recent errors over usual ones, like the next four
     phase: np.ndarray  # errors at this time of the cycle
+    band_phase: np.ndarray  # the same, as far as the forecaster's band does not allow for them
     height: np.ndarray  # errors that grow with the point
     unbiased: np.ndarray  # errors less their usual bias
+    calm: np.ndarray  # less than 1 where the forecaster's band is far narrower than it usually is
     recent_bias: np.ndarray
     usual_bias: np.ndarray
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """(..., shapes): how far each shape's centre lies from the point, and its width."""
-        zero, one = np.zeros_like(self.phase), np.ones_like(self.phase)
+        zero, calm = np.zeros_like(self.phase), self.calm
         centres, widths = zip(
-            (zero, one),  # the forecaster's own band
-            (zero, self.volatility),
-            (self.recent_bias, self.volatility * self.phase),  # normal bands
-            (zero, self.phase),
-            (zero, self.height),
-            (self.usual_bias, self.unbiased * self.phase),
+            # The forecaster's own band
+            (zero, self.band_phase),
+            (zero, self.band_phase * self.volatility),
+            # Normal bands
+            (zero, calm * self.phase),
+            (zero, calm * self.height),
+            (calm * self.recent_bias, calm * self.phase * self.volatility),
+            (calm * self.usual_bias, calm * self.phase * self.unbiased),
             strict=True,
         )
         return np.stack(centres, axis=-1), np.stack(widths, axis=-1)
@@ -47,48 +53,45 @@ class Features(NamedTuple):
 class PastErrors(Stored):
     """Fading sums of each series' errors. The first of each set of sums is the count."""
 
-    STORED = ("scale", "by_step", "recent_bias", "recent", "by_phase", "unbiased")
+    STORED = ("scale", "by_step", "recent_bias", "recent", "unbiased", "inexact", "by_phase")
 
     def __init__(self, series: int, steps: np.ndarray, season: int, sums: Sums) -> None:
         self.scale, self.season = ErrorScale(series, steps, sums), season
-        self.by_step = np.zeros((3, series, len(steps)))  # count, error, and the point's height
+        self.by_step = np.zeros((4, series, len(steps)))  # count, error, point, the raw width
         self.recent_bias = np.zeros((2, series, len(steps)))
-        self.recent, self.unbiased = np.zeros((2, 2, series, 1))
-        self.by_phase = np.zeros((2, series, season))
+        self.recent, self.unbiased, self.inexact = np.zeros((3, 2, series, 1))
+        self.by_phase = np.zeros((2, 2, series, season))  # of errors, and those over the raw width
 
-    def features(self, point: np.ndarray, time: np.ndarray) -> Features:
-        """For (series, steps) of points, and the positions that they are for."""
-        count, bias, height = self.scale.near(self.by_step)
+    def features(self, raw: np.ndarray, time: np.ndarray) -> Features:
+        """For (series, steps) forecasts, and the positions that they are for."""
+        count, bias, height, width = self.scale.near(self.by_step)
         recent_count, recent_bias = self.scale.near(self.recent_bias)
-        cycle = (self.by_phase[1] + 2) / (self.by_phase[0] + 2)
-        cycle = cycle / cycle.mean(axis=1, keepdims=True)
+        phase, band_phase = np.take_along_axis(self._cycles(), time[None] % self.season, axis=-1)
         features = Features(
-            deviation=DEVIATION * self.scale.size,
+            # Where most errors are exactly 0, their mean size understates their deviation.
+            deviation=DEVIATION * self.scale.size / np.sqrt(_near_one(self.inexact)),
             doubt=self.scale.doubt[:, None],
-            volatility=(self.recent[1] + 1) / (self.recent[0] + 1),
-            phase=np.take_along_axis(cycle, time % self.season, axis=1),
-            height=LEAST_HEIGHT + (1 - LEAST_HEIGHT) * ratio(abs(point) * count, height, 1),
-            unbiased=(self.unbiased[1] + 1) / (self.unbiased[0] + 1),
+            volatility=_near_one(self.recent),
+            phase=phase,
+            band_phase=band_phase,
+            height=LEAST_HEIGHT + (1 - LEAST_HEIGHT) * ratio(abs(raw[..., 0]) * count, height, 1),
+            unbiased=_near_one(self.unbiased),
+            calm=np.minimum(ratio(np.ptp(raw, axis=-1) * count, CALM * width, 1), 1),
             recent_bias=ratio(recent_bias, recent_count, 0),
             usual_bias=ratio(bias, count, 0),
         )
         return Features(*np.broadcast_arrays(*features))
 
     def learn(
-        self,
-        error: np.ndarray,
-        point: np.ndarray,
-        time: np.ndarray,
-        share: np.ndarray,
-        clock: np.ndarray,
+        self, error: np.ndarray, raw: np.ndarray, time: np.ndarray, share: np.ndarray, clock: np.ndarray
     ) -> None:
         """``error`` is NaN where none is due. Each counts as its series' ``share`` of a value."""
-        known = ~np.isnan(error)
+        known, width = ~np.isnan(error), np.ptp(raw, axis=-1)
         values = share * known.sum(axis=1)
-        count, bias, _ = self.scale.near(self.by_step)
+        count, bias, _, usual_width = self.scale.near(self.by_step)
         self.scale.learn(error, values, clock)
 
-        def faded(sums: np.ndarray, memory: int, new: np.ndarray) -> np.ndarray:
+        def faded(sums: np.ndarray, memory: int, new: np.ndarray | float) -> np.ndarray:
             return sums * np.exp(-values / memory)[:, None] + new
 
         def sized(errors: np.ndarray) -> np.ndarray:
@@ -97,14 +100,31 @@ class PastErrors(Stored):
             return share[:, None] * np.where(np.isnan(sizes), 0, [np.ones_like(sizes), sizes])
 
         sizes, debiased = sized(error), sized(error - ratio(bias, count, 0))
+        inexact = share[:, None] * np.array([known, known & (error != 0)])
         self.recent = faded(self.recent, RECENT, sizes.sum(axis=-1, keepdims=True))
         self.unbiased = faded(self.unbiased, MEMORY, debiased.sum(axis=-1, keepdims=True))
+        self.inexact = faded(self.inexact, MEMORY, inexact.sum(axis=-1, keepdims=True))
+
+        over_band = sized(ratio(error, ratio(width * count, usual_width, 1), np.nan))
+        self.by_phase = faded(self.by_phase, CYCLE_MEMORY, 0)
         cells = (np.arange(len(error))[:, None] * self.season + time % self.season).ravel()
-        by_phase = [np.bincount(cells, part.ravel(), self.by_phase[0].size) for part in sizes]
-        self.by_phase = faded(
-            self.by_phase, CYCLE_MEMORY, np.reshape(by_phase, self.by_phase.shape)
-        )
+        for sums, new in zip(self.by_phase, zip(sizes, over_band, strict=True), strict=True):
+            sums += np.reshape([np.bincount(cells, one.ravel(), sums[0].size) for one in new], sums.shape)
+
         most = LARGEST_RATIO * DEVIATION * self.scale.size
-        new = np.where(known, [known, np.clip(error, -most, most), np.abs(point)], 0)
-        self.by_step = faded(self.by_step, MEMORY, new)
-        self.recent_bias = faded(self.recent_bias, RECENT, new[:2])
+        by_step = np.where(known, [known, np.clip(error, -most, most), abs(raw[..., 0]), width], 0)
+        self.by_step = faded(self.by_step, MEMORY, by_step)
+        self.recent_bias = faded(self.recent_bias, RECENT, by_step[:2])
+
+    def _cycles(self) -> np.ndarray:
+        """(2, series, season): each phase's errors, as far as they differ by more than chance."""
+        count, total = self.by_phase + 0.5
+        own, chance = np.log(total / count), PHASE_CHANCE / count
+        between = np.maximum(own.var(axis=-1) - chance.mean(axis=-1), 0)[..., None]
+        cycle = np.exp((own - own.mean(axis=-1, keepdims=True)) * between / (between + chance))
+        return np.asarray(cycle / cycle.mean(axis=-1, keepdims=True))
+
+
+def _near_one(sums: np.ndarray) -> np.ndarray:
+    """The mean of some ratios, from their count and their sum. It starts at 1."""
+    return np.asarray((sums[1] + 1) / (sums[0] + 1))

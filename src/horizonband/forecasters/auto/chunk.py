@@ -115,7 +115,9 @@ def _restored(
 def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[RunningHistory]:
     """Run to the end of each series, and move the bookmark on the way."""
     ends = lengths(pipeline.series)
-    yield from pipeline.advance(ends - pipeline.settings.horizon - REVISABLE)
+    # Forecasts are made again for a further horizon, once their covariates are known.
+    horizons = 2 if any(one.exog is not None for one in pipeline.series) else 1
+    yield from pipeline.advance(ends - horizons * pipeline.settings.horizon - REVISABLE)
     state = _copied(pipeline.state())
     bookmark.update(pipeline=state, digest=_digest(pipeline, state))
     yield from pipeline.advance(ends)

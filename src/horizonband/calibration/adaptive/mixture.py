@@ -89,8 +89,8 @@ class Mixture(Stored):
         with importing:
             from horizonband.calibration.adaptive.losses import add_losses
 
-        unit, point = features.deviation * features.volatility * features.unbiased, raw[:, 0]
-        unit = np.maximum(unit, self._deviation_of_band(raw))
+        unit, point = features.deviation * features.phase * features.volatility, raw[:, 0]
+        unit = np.maximum(unit * features.unbiased, self._deviation_of_band(raw))
         lowest, highest = shown + SIDES[:, None] * FARTHEST_MISS * unit
         error = (np.fmin(np.fmax(y, lowest), highest) - point) / unit
         centres, widths = ((part / unit[:, None])[:, None, :, None] for part in features.shapes())

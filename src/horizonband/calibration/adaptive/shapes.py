@@ -9,7 +9,7 @@ from horizonband.calibration.panel_sums import Sums
 from horizonband.stored import Stored
 
 RECENT = 15  # values, the memory of the volatility and of the recent bias
-CYCLE_MEMORY = 400  # values, that of the noise at each phase
+CYCLE_MEMORY = 1000  # values, that of the noise at each phase
 LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
 PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
@@ -99,16 +99,17 @@ class PastErrors(Stored):
             sizes = np.minimum(ratio(np.abs(errors), self.scale.size, np.nan), LARGEST_RATIO)
             return share[:, None] * np.where(np.isnan(sizes), 0, [np.ones_like(sizes), sizes])
 
-        sizes, debiased = sized(error), sized(error - ratio(bias, count, 0))
+        phase = np.take_along_axis(self._cycles()[0], time % self.season, axis=-1)
+        recent, debiased = sized(error / phase), sized((error - ratio(bias, count, 0)) / phase)
         inexact = share[:, None] * np.array([known, known & (error != 0)])
-        self.recent = faded(self.recent, RECENT, sizes.sum(axis=-1, keepdims=True))
+        self.recent = faded(self.recent, RECENT, recent.sum(axis=-1, keepdims=True))
         self.unbiased = faded(self.unbiased, MEMORY, debiased.sum(axis=-1, keepdims=True))
         self.inexact = faded(self.inexact, MEMORY, inexact.sum(axis=-1, keepdims=True))
 
         over_band = sized(ratio(error, ratio(width * count, usual_width, 1), np.nan))
         self.by_phase = faded(self.by_phase, CYCLE_MEMORY, 0)
         cells = (np.arange(len(error))[:, None] * self.season + time % self.season).ravel()
-        for sums, new in zip(self.by_phase, zip(sizes, over_band, strict=True), strict=True):
+        for sums, new in zip(self.by_phase, zip(sized(error), over_band, strict=True), strict=True):
             sums += np.reshape([np.bincount(cells, one.ravel(), sums[0].size) for one in new], sums.shape)
 
         most = LARGEST_RATIO * DEVIATION * self.scale.size
@@ -118,7 +119,7 @@ class PastErrors(Stored):
 
     def _cycles(self) -> np.ndarray:
         """(2, series, season): each phase's errors, as far as they differ by more than chance."""
-        count, total = self.by_phase + 0.5
+        count, total = self.by_phase + 0.1
         own, chance = np.log(total / count), PHASE_CHANCE / count
         between = np.maximum(own.var(axis=-1) - chance.mean(axis=-1), 0)[..., None]
         cycle = np.exp((own - own.mean(axis=-1, keepdims=True)) * between / (between + chance))

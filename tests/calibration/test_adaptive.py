@@ -110,7 +110,7 @@ def test_a_state_grows_only_by_its_history(tmp_path):
 @pytest.mark.parametrize("setting", [{"window": 50}, {"controller": "pid"}, {"nesting": "none"}])
 @pytest.mark.parametrize("method", ["auto", "seasonal_naive"])
 def test_a_setting_of_the_papers_calibrator_is_refused(method, setting):
-    with pytest.raises(InputError, match="calibrator.aenbmimocqr"):
+    with pytest.raises(InputError, match=r"calibrator.aenbmimocqr"):
         IntervalForecaster(3, method, settings=setting).fit(sales(1))
 
 

@@ -16,7 +16,6 @@ RATE = 0.15  # of the weights, as a share of the rate that suits independent nor
 LOSS_MEMORY = 200  # values
 OTHER_TAIL = 0.25  # how much the losses of one tail count for the other
 FARTHEST_MISS = 2.5  # standard deviations beyond the shown bounds, that a value counts as lying
-OWN_ODDS = 1.0  # at first, of the forecaster's band as it is against all the other candidates
 BAND_DOUBT = 0.1  # the variance of the logarithm of that band's width over the right one
 SIDES = np.array([-1, 1])
 
@@ -36,17 +35,13 @@ class Mixture(Stored):
         self, settings: CalibratorSettings, series: int, alphas: np.ndarray, so_far: Summing
     ) -> None:
         self.settings, self.tails = settings, alphas / 2
-        self.normal, self.raw_normal = (
-            -normal_scores(self.tails),
-            -normal_scores(settings.alphas / 2),
-        )
+        self.normal = -normal_scores(self.tails)
+        self.raw_normal = -normal_scores(settings.alphas / 2)
         self.rate = RATE * loss_rate(self.tails)
-        self.has_band: np.ndarray = np.zeros(
-            series, bool
-        )  # whether the forecaster has ever given bounds
+        self.has_band = np.zeros(series, bool)  # whether the forecaster has ever given bounds
         prior = np.tile(WIDTH_PRIOR / WIDTH_PRIOR.sum() / SHAPES, (SHAPES, 1))
         if not settings.promise.is_sum:  # whose raw band is only a guess from those of the steps
-            prior[0, np.isclose(FACTORS, 1)] += OWN_ODDS
+            prior[0, np.isclose(FACTORS, 1)] += 1  # so that half of the prior lies on it
         shape = (series, len(alphas), prior.size, 2)
         prior = np.broadcast_to((prior / prior.sum()).reshape(-1, 1), shape)
         self.weights = ExponentialWeights(prior, so_far)
@@ -74,18 +69,24 @@ class Mixture(Stored):
             return (values @ by_shape).reshape(*values.shape[:2], -1, 2)
 
         bounds = raw[..., 0, None, None] + mean(share, centres)
-        reaches = self._reaches(raw, features, has_band[:, None])
-        for shapes, reach in zip(
-            (slice(OWN_SHAPES), slice(OWN_SHAPES, None)), reaches, strict=True
-        ):
+        own, normal = self._reaches(raw, features, has_band[:, None])
+        for shapes, reach in ((slice(OWN_SHAPES), own), (slice(OWN_SHAPES, None), normal)):
             bounds += SIDES * reach * mean(share[:, :, shapes], widths[..., shapes])
             bounds += SIDES * self._step(reach) * mean(growth[:, :, shapes], widths[..., shapes])
         return bounds
 
     def losses(
-        self, series: np.ndarray, raw: np.ndarray, features: Features, y: np.ndarray, shown: np.ndarray
+        self,
+        series: np.ndarray,
+        raw: np.ndarray,
+        features: Features,
+        y: np.ndarray,
+        shown: np.ndarray,
     ) -> np.ndarray:
-        """Those of the due cells, summed by series, in units of each cell's likely error."""
+        """Those of the due cells, summed by series, in units of each cell's likely error.
+
+        ``shown`` is (2, cells). A passing shock thus argues for little more than was shown.
+        """
         with importing:
             from horizonband.calibration.adaptive.losses import add_losses
 
@@ -114,9 +115,8 @@ class Mixture(Stored):
         student = 1 + (self.normal**2 + 1) / 2 * features.doubt[..., None]
         normal = (features.deviation[..., None] * self.normal * student)[..., None].repeat(2, -1)
         point, lower, upper = split_bands(raw)
-        own = (
-            np.stack([point - lower, upper - point], -1) * (self.normal / self.raw_normal)[:, None]
-        )
+        own = np.stack([point - lower, upper - point], axis=-1)
+        own *= (self.normal / self.raw_normal)[:, None]  # where a joint band shares α
         return np.where(has_band[..., None, None], own, normal), normal
 
     def _step(self, reach: np.ndarray) -> np.ndarray:

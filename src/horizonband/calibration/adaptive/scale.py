@@ -8,7 +8,6 @@ from horizonband.stored import Stored
 MEMORY = 200  # values: more is steadier, and fewer follows a change sooner
 NEAR = 1.5  # steps within this ratio of each other pool their errors
 PRIOR_ERRORS = 10  # that a pooled mean counts for, beside the errors that it smooths
-LARGEST_ERROR = 8  # times the usual size, so that one wild value cannot swamp it
 BORROWS_UNTIL = 20  # values, from which a series' scale is its own
 FARTHEST_SHIFT = 1.5  # standard errors by which the panel may move it (Efron and Morris, 1972)
 
@@ -51,9 +50,8 @@ class ErrorScale(Stored):
     def learn(self, error: np.ndarray, values: np.ndarray, clock: np.ndarray) -> None:
         """``error`` is NaN where none is due. Each series' errors count as so many ``values``."""
         known, kept = ~np.isnan(error), np.exp(-values / MEMORY)
-        most = np.where(self.size > 0, LARGEST_ERROR * self.size, np.inf)
         self.count = self.count * kept[:, None] + known
-        self.total = self.total * kept[:, None] + np.where(known, np.minimum(abs(error), most), 0)
+        self.total = self.total * kept[:, None] + np.where(known, abs(error), 0)
         self.values, self.errors = self.values * kept + values, self.errors + known.sum(axis=1)
 
         profile = self._panel_profile(clock)

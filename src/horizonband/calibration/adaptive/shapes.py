@@ -10,6 +10,7 @@ from horizonband.stored import Stored
 
 RECENT = 15  # values, the memory of the volatility and of the recent bias
 CYCLE_MEMORY = 1000  # values, that of the noise at each phase
+LARGEST_ERROR = 8.0  # times the usual one other than 0, so that a wild value swamps nothing
 LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
 PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
@@ -83,12 +84,19 @@ class PastErrors(Stored):
         return Features(*np.broadcast_arrays(*features))
 
     def learn(
-        self, error: np.ndarray, raw: np.ndarray, time: np.ndarray, share: np.ndarray, clock: np.ndarray
+        self,
+        error: np.ndarray,
+        raw: np.ndarray,
+        time: np.ndarray,
+        share: np.ndarray,
+        clock: np.ndarray,
     ) -> None:
         """``error`` is NaN where none is due. Each counts as its series' ``share`` of a value."""
         known, width = ~np.isnan(error), np.ptp(raw, axis=-1)
         values = share * known.sum(axis=1)
         count, bias, _, usual_width = self.scale.near(self.by_step)
+        most = LARGEST_ERROR * self.scale.size / _near_one(self.inexact)
+        error = np.where((most > 0) & (abs(error) > most), np.sign(error) * most, error)
         self.scale.learn(error, values, clock)
 
         def faded(sums: np.ndarray, memory: int, new: np.ndarray | float) -> np.ndarray:
@@ -110,10 +118,10 @@ class PastErrors(Stored):
         self.by_phase = faded(self.by_phase, CYCLE_MEMORY, 0)
         cells = (np.arange(len(error))[:, None] * self.season + time % self.season).ravel()
         for sums, new in zip(self.by_phase, zip(sized(error), over_band, strict=True), strict=True):
-            sums += np.reshape([np.bincount(cells, one.ravel(), sums[0].size) for one in new], sums.shape)
+            totals = [np.bincount(cells, one.ravel(), sums[0].size) for one in new]
+            sums += np.reshape(totals, sums.shape)
 
-        most = LARGEST_RATIO * DEVIATION * self.scale.size
-        by_step = np.where(known, [known, np.clip(error, -most, most), abs(raw[..., 0]), width], 0)
+        by_step = np.where(known, [known, error, abs(raw[..., 0]), width], 0)
         self.by_step = faded(self.by_step, MEMORY, by_step)
         self.recent_bias = faded(self.recent_bias, RECENT, by_step[:2])
 

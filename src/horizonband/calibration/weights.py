@@ -5,7 +5,7 @@ import numpy as np
 from horizonband.calibration.panel_sums import Summing
 from horizonband.stored import Stored
 
-OWN_PRIOR = 0.1  # the share of a series' prior that stays the first one, so that it can differ
+OWN_PRIOR = 0.2  # the share of a series' prior that stays the first one, so that it can differ
 
 
 class ExponentialWeights(Stored):

@@ -51,7 +51,8 @@ class Adaptive(Stored):
 
     def interval(self, forecast: PanelForecast) -> Bounds:
         raw, active = forecast.raw, forecast.active & ~np.isnan(forecast.point).all(axis=1)
-        has_band: np.ndarray = self.mixture.has_band | np.any(np.ptp(raw, axis=-1) > 0, axis=1)
+        has_band = self.mixture.has_band.copy()
+        has_band[(np.ptp(raw, axis=-1) > 0).any(axis=1)] = True
         features = self.past.features(raw, forecast.origin + forecast.steps)
         is_first = np.isnan(features.deviation)
         features = self.mixture.informed(features, raw, has_band)
@@ -91,7 +92,8 @@ class Adaptive(Stored):
         if self.joint:
             self.joint.learn(outcomes, weighed, kept)
         time = outcomes.origin + outcomes.steps
-        self.past.learn(error, outcomes.raw, time, share, outcomes.clock)
+        foretold = Features(*np.moveaxis(issued, -1, 0)).usual_bias
+        self.past.learn(error, foretold, outcomes.raw, time, share, outcomes.clock)
         self._count_misses(outcomes)
 
     def _count_misses(self, outcomes: PanelOutcomes) -> None:

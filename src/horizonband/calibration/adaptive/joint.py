@@ -14,7 +14,7 @@ from horizonband.stored import Stored
 
 INDEPENDENT_CELLS = 0.8  # the n cells of a band are first taken for n^0.8 independent ones
 SHORTEST_SIDE = 0.2  # of the width, so that both sides of a lopsided band can grow
-RATE = 2.0  # of the weights, whose losses are in logarithms of the width
+RATE = 5.0  # of the weights, whose losses are in logarithms of the width
 
 
 class JointWidening(Stored):

@@ -12,9 +12,8 @@ from horizonband.stored import Stored
 
 FACTORS = np.exp(np.linspace(-0.9, 1.8, 13))  # on a shape's width; the fifth is 1
 WIDTH_PRIOR = np.exp(-2 * np.log(FACTORS) ** 2) + 0.02
-RATE = 0.15  # of the weights, as a share of the rate that suits independent normal errors
+RATE = 0.18  # of the weights, as a share of the rate that suits independent normal errors
 LOSS_MEMORY = 200  # values
-OTHER_TAIL = 0.25  # how much the losses of one tail count for the other
 FARTHEST_MISS = 2.5  # standard deviations beyond the shown bounds, that a value counts as lying
 BAND_DOUBT = 0.1  # the variance of the logarithm of that band's width over the right one
 SIDES = np.array([-1, 1])
@@ -104,8 +103,7 @@ class Mixture(Stored):
         losses = np.zeros((len(self.has_band), len(self.tails), SHAPES, len(FACTORS), 2))
         beyond, step = np.ascontiguousarray(beyond), np.ascontiguousarray(step)
         add_losses(losses, series.copy(), beyond, step, FACTORS, self.tails)
-        losses = losses.reshape(self.weights.losses.shape) * self.rate[:, None, None]
-        return losses + OTHER_TAIL * losses[..., ::-1]
+        return np.asarray(losses.reshape(self.weights.losses.shape) * self.rate[:, None, None])
 
     def _reaches(
         self, raw: np.ndarray, features: Features, has_band: np.ndarray

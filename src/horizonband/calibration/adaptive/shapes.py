@@ -14,6 +14,7 @@ LARGEST_ERROR = 8.0  # times the usual one other than 0, so that a wild value sw
 LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
 PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
+FEW_VALUES = 5  # at which the slope of the errors on the point is half believed
 CALM = 0.25  # of its usual width: a raw band that is narrower takes the other shapes along
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 OWN_SHAPES = 2  # the first shapes are the forecaster's own band, and the others a normal one
@@ -32,7 +33,7 @@ class Features(NamedTuple):
     unbiased: np.ndarray  # errors less their usual bias
     calm: np.ndarray  # less than 1 where the forecaster's band is far narrower than it usually is
     recent_bias: np.ndarray
-    usual_bias: np.ndarray
+    usual_bias: np.ndarray  # for a point of this size
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """(..., shapes): how far each shape's centre lies from the point, and its width."""
@@ -54,18 +55,29 @@ class Features(NamedTuple):
 class PastErrors(Stored):
     """Fading sums of each series' errors. The first of each set of sums is the count."""
 
-    STORED = ("scale", "by_step", "recent_bias", "recent", "unbiased", "inexact", "by_phase")
+    STORED = (
+        "scale",
+        "by_step",
+        "recent_bias",
+        "recent",
+        "unbiased",
+        "inexact",
+        "by_phase",
+        "regression",
+    )
 
     def __init__(self, series: int, steps: np.ndarray, season: int, sums: Sums) -> None:
         self.scale, self.season = ErrorScale(series, steps, sums), season
-        self.by_step = np.zeros((4, series, len(steps)))  # count, error, point, the raw width
+        self.by_step = np.zeros((5, series, len(steps)))  # count, error, point, |point|, width
+        self.regression = np.zeros((3, series, 1))  # count, x² and x × error, of centred points x
         self.recent_bias = np.zeros((2, series, len(steps)))
         self.recent, self.unbiased, self.inexact = np.zeros((3, 2, series, 1))
         self.by_phase = np.zeros((2, 2, series, season))  # of errors, and those over the raw width
 
     def features(self, raw: np.ndarray, time: np.ndarray) -> Features:
         """For (series, steps) forecasts, and the positions that they are for."""
-        count, bias, height, width = self.scale.near(self.by_step)
+        count, bias, points, height, width = self.scale.near(self.by_step)
+        centred = raw[..., 0] - ratio(points, count, 0)
         recent_count, recent_bias = self.scale.near(self.recent_bias)
         phase, band_phase = np.take_along_axis(self._cycles(), time[None] % self.season, axis=-1)
         features = Features(
@@ -79,22 +91,26 @@ class PastErrors(Stored):
             unbiased=_near_one(self.unbiased),
             calm=np.minimum(ratio(np.ptp(raw, axis=-1) * count, CALM * width, 1), 1),
             recent_bias=ratio(recent_bias, recent_count, 0),
-            usual_bias=ratio(bias, count, 0),
+            usual_bias=ratio(bias, count, 0) + self._slope() * centred * (count > 0),
         )
         return Features(*np.broadcast_arrays(*features))
 
     def learn(
         self,
         error: np.ndarray,
+        foretold: np.ndarray,
         raw: np.ndarray,
         time: np.ndarray,
         share: np.ndarray,
         clock: np.ndarray,
     ) -> None:
-        """``error`` is NaN where none is due. Each counts as its series' ``share`` of a value."""
+        """``error`` is NaN where none is due. Each counts as its series' ``share`` of a value.
+
+        ``foretold`` is the usual bias as it stood at each forecast's origin, if that was kept.
+        """
         known, width = ~np.isnan(error), np.ptp(raw, axis=-1)
         values = share * known.sum(axis=1)
-        count, bias, _, usual_width = self.scale.near(self.by_step)
+        count, bias, points, _, usual_width = self.scale.near(self.by_step)
         most = LARGEST_ERROR * self.scale.size / _near_one(self.inexact)
         error = np.where((most > 0) & (abs(error) > most), np.sign(error) * most, error)
         self.scale.learn(error, values, clock)
@@ -108,7 +124,11 @@ class PastErrors(Stored):
             return share[:, None] * np.where(np.isnan(sizes), 0, [np.ones_like(sizes), sizes])
 
         phase = np.take_along_axis(self._cycles()[0], time % self.season, axis=-1)
-        recent, debiased = sized(error / phase), sized((error - ratio(bias, count, 0)) / phase)
+        centred = (raw[..., 0] - ratio(points, count, 0)) * (count > 0)
+        residual = error - ratio(bias, count, 0)
+        recent, debiased = sized(error / phase), sized((error - foretold) / phase)
+        products = share[:, None] * np.where(known, [known, centred**2, centred * residual], 0)
+        self.regression = faded(self.regression, MEMORY, products.sum(axis=-1, keepdims=True))
         inexact = share[:, None] * np.array([known, known & (error != 0)])
         self.recent = faded(self.recent, RECENT, recent.sum(axis=-1, keepdims=True))
         self.unbiased = faded(self.unbiased, MEMORY, debiased.sum(axis=-1, keepdims=True))
@@ -121,9 +141,15 @@ class PastErrors(Stored):
             totals = [np.bincount(cells, one.ravel(), sums[0].size) for one in new]
             sums += np.reshape(totals, sums.shape)
 
-        by_step = np.where(known, [known, error, abs(raw[..., 0]), width], 0)
+        by_step = np.where(known, [known, error, raw[..., 0], abs(raw[..., 0]), width], 0)
         self.by_step = faded(self.by_step, MEMORY, by_step)
         self.recent_bias = faded(self.recent_bias, RECENT, by_step[:2])
+
+    def _slope(self) -> np.ndarray:
+        """(series, 1): of the errors on the point. At −1, an unusual point tells nothing."""
+        count, squares, products = self.regression
+        slope = np.clip(ratio(products, squares, 0), -1, 0)
+        return np.asarray(slope * count / (count + FEW_VALUES))
 
     def _cycles(self) -> np.ndarray:
         """(2, series, season): each phase's errors, as far as they differ by more than chance."""

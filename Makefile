@@ -2,7 +2,7 @@ BIN := .venv/bin
 CORES ?= all
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench situations planning league leaderboard pretrain schema pins
+.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench bank situations planning league leaderboard pretrain schema pins
 
 install: .venv/installed
 
@@ -62,6 +62,10 @@ bench: install .venv-peers/installed
 	$(BIN)/python benchmarks/training.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/page.py
+
+# TABLES is a folder of cross-validation tables; benchmarks/bank.py says of what form.
+bank: install
+	$(BIN)/python benchmarks/bank.py $(TABLES)
 
 situations: install
 	$(BIN)/python benchmarks/situations.py

@@ -140,7 +140,7 @@ def test_a_series_does_not_depend_on_the_others_or_on_the_jobs(method):
     assert_same_bounds(alone, among[among["unique_id"] == "s2"], rtol=0)
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "arima"])
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in ("arima", "auto")])
 def test_too_few_scores_give_infinite_bounds_and_a_warning(method):
     with pytest.warns(HorizonbandWarning, match="infinite bounds for 's0'"):
         forecast = small(method, level=[50, 99.9]).fit(sales(1, 60)).predict().set_index("level")
@@ -153,3 +153,8 @@ def test_bounds_on_the_target_hold(method):
     forecast = small(method, minimum=38, maximum=42).fit(sales(1)).predict()
     assert forecast["lower"].min() >= 38 and forecast["upper"].max() <= 42
     assert forecast[BOUNDS].isin([38, 42]).any(axis=None)
+
+
+def test_a_forecaster_with_bounds_needs_no_scores_under_the_default_calibrator():
+    forecast = small("auto", level=[50, 99.9]).fit(sales(1, 60)).predict()
+    assert np.isfinite(forecast[BOUNDS]).all(axis=None)

@@ -9,9 +9,10 @@ import pytest
 from samples import BOUNDS, ROOT, manual_module
 
 from horizonband import HorizonbandWarning, IntervalForecaster
+from horizonband.calibration.paper.settings import PAPERS_OWN
 from horizonband.data.archive import read_tree
 from horizonband.data.tables import tidy
-from horizonband.live import state
+from horizonband.live import migrations, state
 from horizonband.methods.catalog import PAPER_METHODS
 
 THIRD = ROOT / "tests/fixtures/state-3"
@@ -45,7 +46,8 @@ def test_an_earlier_auto_keeps_its_history_and_settings_and_is_trained_again(ver
         model = IntervalForecaster.load(folder / "auto")
     now = model.model_.state()
     names = {"quantile": "quantile_rule", "probabilities": "quantile"}
-    assert all(now["settings"][names.get(n, n)] == value for n, value in stored["settings"].items())
+    renamed = {names.get(name, name): value for name, value in stored["settings"].items()}
+    assert all(now["settings"][name] == renamed[name] for name in renamed.keys() - PAPERS_OWN)
     for old, new in zip(stored["panel"]["series"], now["panel"]["series"], strict=True):
         np.testing.assert_array_equal(old["y"], new["y"])
     model.save(tmp_path)
@@ -65,9 +67,10 @@ def assert_forecast_is(command, name, when, *file, is_renewed=False):
     if name in REBUILT:
         assert ("earlier release" in err) == (when != "updated" and not is_renewed)
         numbers = list(ours.select_dtypes(float).columns.difference(["level", "quantile"]))
-        assert (ours[numbers] - expected[numbers]).abs().median().max() < 0.25 * ours[
-            "point"
-        ].mean()
+        reach, was = (
+            t[numbers].sub(t["point"], axis=0).abs().sum().sum() for t in (ours, expected)
+        )
+        assert 0.5 < reach / was < 2
         np.testing.assert_allclose(ours["point"], expected["point"], rtol=0.01)
         ours, expected = ours.drop(columns=numbers), expected.drop(columns=numbers)
     pd.testing.assert_frame_equal(ours, expected, check_dtype=False, rtol=1e-5)
@@ -97,3 +100,21 @@ def test_an_earlier_generation_of_format_3_can_be_gone_back_to(command, name):
     shutil.copytree(THIRD / name, "model")
     assert command("report", "model")[0] == 0 and command("undo", "model")[0] == 0
     assert_forecast_is(command, name, "earlier")
+
+
+def test_a_rebuild_waits_for_the_forecast_and_is_made_once(command):
+    shutil.copytree(THIRD / "seasonal_naive", "model")
+    before = state.load(Path("model")).past_intervals()
+    IntervalForecaster.load("model").save("model")
+    assert len(before) and state.load(Path("model")).is_outdated
+    assert_forecast_is(command, "seasonal_naive", "stored")
+    assert_forecast_is(command, "seasonal_naive", "stored", is_renewed=True)
+    pd.testing.assert_frame_equal(state.load(Path("model")).past_intervals(), before)
+
+
+def test_a_setting_that_adaptive_no_longer_reads_is_dropped_with_a_note():
+    folder = THIRD / "seasonal_naive"
+    content = read_tree(folder / state.generations(folder)[0]["arrays"])
+    content["settings"]["controller"] = "pid"
+    with pytest.warns(HorizonbandWarning, match="does not read 'controller'"):
+        assert "controller" not in migrations.upgraded(content, 3)["settings"]

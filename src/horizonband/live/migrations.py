@@ -69,7 +69,7 @@ def _drop_unread(settings: State) -> None:
     dropped = {name: settings.pop(name) for name in sorted(PAPERS_OWN & settings.keys())}
     if settings["conformal"]:
         settings["nesting"] = "outwards"
-    if own := [name for name, value in dropped.items() if value != usual[name]]:
+    if own := [name for name, value in dropped.items() if value not in (usual[name], None)]:
         warn(f"The calibrator adaptive does not read {listing(own)}, so the state has lost that.")
 
 

@@ -98,8 +98,8 @@ class Adaptive(Stored):
 
     def _count_misses(self, outcomes: PanelOutcomes) -> None:
         y, lower, upper = outcomes.y[:, None], outcomes.shown_lower, outcomes.shown_upper
-        missed = np.stack([y < lower, y > upper], axis=2)
-        missed = missed.any(axis=2, keepdims=True) if self.tails == 1 else missed
+        below, above = y < lower, y > upper
+        missed = np.stack([below | above] if self.tails == 1 else [below, above], axis=2)
         is_due = np.isfinite(y) & np.isfinite(lower) & np.isfinite(upper)
         missed = np.where(is_due[:, :, None], missed, np.nan)
         is_typical = outcomes.is_typical[:, None, None]

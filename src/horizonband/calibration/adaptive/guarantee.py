@@ -5,6 +5,7 @@ import numpy as np
 from horizonband.stored import Stored
 
 TRACKING = 0.005  # of the slow part at level 90: more centres the coverage sooner, and is noisier
+OWN_PACE, OWN_START = 2.0, 60  # a step's own n-th independent outcome counts 2 / (60 + n)
 LEAST_TRACKED = -0.2  # ties are always covered, so the slow part may not fall without end
 BUDGET = 2.0  # standard deviations of excess misses that chance explains
 HEAD_START = 10  # independent outcomes that the budget starts with
@@ -23,6 +24,7 @@ class LastStage(Stored):
     def __init__(self, shape: tuple[int, ...], alpha: np.ndarray) -> None:
         self.alpha = alpha[:, None, None]
         self.variance = self.alpha * (1 - self.alpha)
+        self.pace = np.sqrt(0.09 / self.variance)  # which is 1 at level 90
         self.tracked, self.excess, self.count = np.zeros((3, *shape))
 
     def factor(self, overlap: np.ndarray) -> np.ndarray:
@@ -48,6 +50,6 @@ class LastStage(Stored):
         self.excess = np.where(is_due, excess, self.excess)
         # The slow part θ follows the step's own misses, and those of all steps.
         surplus = surplus * is_typical
-        pace = TRACKING * np.sqrt(0.09 / self.variance)
-        moved = pace * (surplus / overlap + share * surplus.sum(axis=-1, keepdims=True))
+        own = OWN_PACE / (self.count + OWN_START * overlap) * surplus
+        moved = (own + TRACKING * share * surplus.sum(axis=-1, keepdims=True)) * self.pace
         self.tracked = np.maximum(self.tracked + moved, LEAST_TRACKED)

@@ -70,8 +70,8 @@ class PastErrors(Stored):
         self.scale, self.season = ErrorScale(series, steps, sums), season
         self.by_step = np.zeros((5, series, len(steps)))  # count, error, point, |point|, width
         self.regression = np.zeros((3, series, 1))  # count, x² and x × error, of centred points x
-        self.recent_bias = np.zeros((2, series, len(steps)))
-        self.recent, self.unbiased, self.inexact = np.zeros((3, 2, series, 1))
+        self.recent_bias, self.unbiased = np.zeros((2, 2, series, len(steps)))
+        self.recent, self.inexact = np.zeros((2, 2, series, 1))
         self.by_phase = np.zeros((2, 2, series, season))  # of errors, and those over the raw width
 
     def features(self, raw: np.ndarray, time: np.ndarray) -> Features:
@@ -88,7 +88,7 @@ class PastErrors(Stored):
             phase=phase,
             band_phase=band_phase,
             height=LEAST_HEIGHT + (1 - LEAST_HEIGHT) * ratio(abs(raw[..., 0]) * count, height, 1),
-            unbiased=_near_one(self.unbiased),
+            unbiased=_near_one(self.scale.near(self.unbiased)),
             calm=np.minimum(ratio(np.ptp(raw, axis=-1) * count, CALM * width, 1), 1),
             recent_bias=ratio(recent_bias, recent_count, 0),
             usual_bias=ratio(bias, count, 0) + self._slope() * centred * (count > 0),
@@ -129,9 +129,10 @@ class PastErrors(Stored):
         recent, debiased = sized(error / phase), sized((error - foretold) / phase)
         products = share[:, None] * np.where(known, [known, centred**2, centred * residual], 0)
         self.regression = faded(self.regression, MEMORY, products.sum(axis=-1, keepdims=True))
+        debiased = debiased / share[:, None]  # each step has sums of its own
         inexact = share[:, None] * np.array([known, known & (error != 0)])
         self.recent = faded(self.recent, RECENT, recent.sum(axis=-1, keepdims=True))
-        self.unbiased = faded(self.unbiased, MEMORY, debiased.sum(axis=-1, keepdims=True))
+        self.unbiased = faded(self.unbiased, MEMORY, debiased)
         self.inexact = faded(self.inexact, MEMORY, inexact.sum(axis=-1, keepdims=True))
 
         over_band = sized(ratio(error, ratio(width * count, usual_width, 1), np.nan))

@@ -80,9 +80,9 @@ class Adaptive(Stored):
         self.zeros = kept * self.zeros + np.sum([~np.isnan(y), y == 0], axis=-1)
 
         issued = self.issued.recall(outcomes.origin)
-        cells = np.nonzero(
-            ~np.isnan(error) & (issued[..., 0] > 0) & np.isfinite(issued).all(axis=-1)
-        )
+        then = Features(*np.moveaxis(issued, -1, 0))
+        was_kept = np.isfinite(issued).all(axis=-1) & (then.deviation > 0)
+        cells = np.nonzero(was_kept & ~np.isnan(error))
         features = Features(*issued[cells].T)
         shown = np.stack([outcomes.shown_lower[:, -1][cells], outcomes.shown_upper[:, -1][cells]])
         losses = self.mixture.losses(cells[0], outcomes.raw[cells], features, y[cells], shown)
@@ -92,8 +92,7 @@ class Adaptive(Stored):
         if self.joint:
             self.joint.learn(outcomes, weighed, kept)
         time = outcomes.origin + outcomes.steps
-        foretold = Features(*np.moveaxis(issued, -1, 0)).usual_bias
-        self.past.learn(error, foretold, outcomes.raw, time, share, outcomes.clock)
+        self.past.learn(error, then.usual_bias, outcomes.raw, time, share, outcomes.clock)
         self._count_misses(outcomes)
 
     def _count_misses(self, outcomes: PanelOutcomes) -> None:

@@ -32,13 +32,20 @@ class Controller(Stored):
         return memory.quantile(np.clip(self.alpha, 0, 1))
 
 
+def aci_step(
+    rate: np.ndarray | float, target: np.ndarray | float, missed: np.ndarray
+) -> np.ndarray:
+    """γ(target − miss), which is added to α."""
+    return np.asarray(rate * (target - missed))
+
+
 class Aci(Controller):
     """Adaptive conformal inference (Gibbs and Candès): α ← α + γ(target − miss), within [0, 1]."""
 
     STORED = ("alpha", "rate")
 
     def learn(self, feedback: Feedback, memory: Sliding) -> None:
-        step = self.rate * (self.target - feedback.missed)
+        step = aci_step(self.rate, self.target, feedback.missed)
         self.alpha = np.clip(self.alpha + feedback.due * step, 0, 1)
 
 
@@ -71,7 +78,7 @@ class DtAci(Controller):
         gap = share_at_least(memory.ring.values, feedback.scores)[..., None] - self.experts
         weights = reweighted(self.weights, gap, target, self.SPAN)
         self.weights = np.where(due, weights, self.weights)
-        self.experts = np.clip(self.experts + due * self.RATES * (target - (gap <= 0)), 0, 1)
+        self.experts = np.clip(self.experts + due * aci_step(self.RATES, target, gap <= 0), 0, 1)
         self.alpha = (self.weights * self.experts).sum(axis=-1)
 
 

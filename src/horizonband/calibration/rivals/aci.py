@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, PositiveInt, validate_call
 
+from horizonband.calibration.paper.controllers import aci_step
 from horizonband.calibration.quantiles import count, exact_quantile
 from horizonband.calibration.rivals.split import Split
 from horizonband.parts.protocols import Outcomes
@@ -36,7 +37,9 @@ class AdaptiveConformal(Split):
         self.alpha = np.full(self.scores.shape[:2], self.target)
 
     def learn(self, outcomes: Outcomes) -> None:
-        self.alpha[:, outcomes.step - 1] += self.rate * (self.target - self.misses_of(outcomes))
+        self.alpha[:, outcomes.step - 1] += aci_step(
+            self.rate, self.target, self.misses_of(outcomes)
+        )
         super().learn(outcomes)
 
     def margins(self, rows: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ the largest score in the window, so that it has the data's unit. Each step has e
 
 import numpy as np
 
+from horizonband.calibration.paper.controllers import aci_step
 from horizonband.calibration.quantiles import count, exact_of_ordered, scores_needed
 from horizonband.calibration.rivals.memory import AsIssued
 from horizonband.calibration.rivals.split import Split
@@ -37,7 +38,7 @@ class Aggregated(Split, AsIssued):
         mixture, experts = issued[..., :1], issued[..., 1:]
         beyond = np.array([outcomes.lower - outcomes.y, outcomes.y - outcomes.upper])
         beyond = beyond[:, was_finite, None]
-        self.alpha[:, rows] += RATES * (self.target - self._sides(*(beyond > experts)))
+        self.alpha[:, rows] += aci_step(RATES, self.target, self._sides(*(beyond > experts)))
 
         # The pinball loss is made linear at the mixture.
         regret = (self.tail - (beyond > mixture)) * (mixture - experts)

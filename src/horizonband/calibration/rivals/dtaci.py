@@ -7,7 +7,7 @@ ahead. Here each step has experts of its own, judged by the α and the scores of
 import numpy as np
 from pydantic import PositiveInt, validate_call
 
-from horizonband.calibration.paper.controllers import DtAci, reweighted
+from horizonband.calibration.paper.controllers import DtAci, aci_step, reweighted
 from horizonband.calibration.quantiles import share_at_least
 from horizonband.calibration.rivals.aci import AdaptiveConformal
 from horizonband.calibration.rivals.memory import AsIssued
@@ -51,7 +51,7 @@ class DynamicallyTuned(AdaptiveConformal, AsIssued):
 
         gap = share_at_least(window_then, self.scores_of(outcomes))[..., None] - experts_then
         self.weights[:, rows] = reweighted(self.weights[:, rows], gap, self.target, self.span)
-        self.experts[:, rows] += DtAci.RATES * (self.target - (gap <= 0))
+        self.experts[:, rows] += aci_step(DtAci.RATES, self.target, gap <= 0)
         self.alpha = (self.weights * self.experts).sum(axis=-1)
 
         self.dropped[:, rows] = longer[..., 1 : 1 + self.dropped.shape[-1]]

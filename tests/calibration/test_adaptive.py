@@ -109,7 +109,9 @@ def test_a_state_grows_only_by_its_history(tmp_path):
     assert sizes[1] - sizes[0] < 3 * 400 * 40  # bytes for each new value
 
 
-@pytest.mark.parametrize("setting", [{"window": 50}, {"controller": "pid"}, {"nesting": "none"}])
+@pytest.mark.parametrize(
+    "setting", [{"window": 50}, {"controller": "pid"}, {"nesting": "none"}, {"origins": "block"}]
+)
 @pytest.mark.parametrize("method", ["auto", "seasonal_naive"])
 def test_a_setting_of_the_papers_calibrator_is_refused(method, setting):
     with pytest.raises(InputError, match=r"calibrator.aenbmimocqr"):

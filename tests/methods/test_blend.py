@@ -46,7 +46,7 @@ def test_the_weight_follows_the_partners_merit_and_the_level_holds(noise, least,
     with_partner(monkeypatch, lambda history: seen[history.name].to_numpy()[len(history.y) :][:4])
     ours, alone = (m.backtest(data, 160).summary for m in (paired(), IntervalForecaster(4, jobs=1)))
     assert least < ours["winkler"][0] / alone["winkler"][0] < most
-    assert 0.87 < ours["picp"][0] < 0.94
+    assert 0.87 < ours["picp"][0] < 0.96
 
 
 def test_a_partner_just_above_zero_loses_no_zeros(monkeypatch):

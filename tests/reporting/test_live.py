@@ -99,7 +99,8 @@ def test_the_page_shows_the_forecast_of_the_last_plan(command, tmp_path):
 
 
 def test_infinite_totals_are_said_in_words_and_in_the_download(command, tmp_path):
-    forecast = night(command, sales(1), "--horizon=4", "--band=total", "--quantile=0.9999")
+    flags = ["--horizon=4", "--band=total", "--quantile=0.9999", "--forecaster=naive"]
+    forecast = night(command, sales(1), *flags)
     with page_of(command, tmp_path) as page:
         assert "infinite" in page.inner_text("#attention")
         assert shown_table(page, "#forecast")["99.99% quantile"].tolist() == ["∞"]

@@ -8,6 +8,7 @@ from horizonband.calibration.limits import Intervals, nested, within_limits
 from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.stages import Slice
 from horizonband.calibration.unchanged import reach_of_unchanged
+from horizonband.data.forecasts import split_bands
 from horizonband.data.panel import Series
 from horizonband.parts.protocols import History
 
@@ -40,7 +41,8 @@ class ForecastDisplay(Display):
 
     Args:
         moves_point: A median that lies outside its interval goes to the nearer bound.
-        needs_width: An interval without a width is taken for that of an unchanged series.
+        is_adaptive: An interval without a width is taken for that of an unchanged series. And a
+            bound that has to reach a second level is not narrowed first.
     """
 
     def __init__(
@@ -48,21 +50,25 @@ class ForecastDisplay(Display):
         settings: CalibratorSettings,
         series: list[Series],
         moves_point: bool,
-        needs_width: bool,
+        is_adaptive: bool,
     ) -> None:
         super().__init__(settings, series)
-        self.moves_point, self.needs_width = moves_point, needs_width
+        self.moves_point, self.is_adaptive = moves_point, is_adaptive
         self.members = np.array([len(one.members) or 1 for one in series])
 
     def intervals(self, new: Slice, lower: np.ndarray, upper: np.ndarray) -> Intervals:
         band, seen = self.settings.promise, new.origin[:, 0]
         point, lower, upper, closed = super().intervals(new, lower, upper)
-        certain = band.everywhere(new.certain) | (self.needs_width & (lower == upper).all(axis=1))
+        certain = band.everywhere(new.certain) | (self.is_adaptive & (lower == upper).all(axis=1))
         for row in np.flatnonzero((certain & ~band.everywhere(closed)).any(axis=1)):
             reach = reach_of_unchanged(self.series[row].y[: seen[row]], point[row], self.settings)
             for bound, side in ((lower[row], -1), (upper[row], 1)):
                 calibrated = np.nan_to_num(side * (bound - point[row]), posinf=0)
                 np.copyto(bound, point[row] + side * np.fmax(reach, calibrated), where=certain[row])
+        if self.is_adaptive:
+            _, raw_lower, raw_upper = (part.swapaxes(1, 2) for part in split_bands(new.values))
+            np.minimum(lower, raw_lower, out=lower, where=new.adjustments.below[:, None] > 0)
+            np.maximum(upper, raw_upper, out=upper, where=new.adjustments.above[:, None] > 0)
         intervals = Intervals(
             point if new.expected is None else new.expected,
             lower - new.adjustments.below[:, None],

@@ -122,7 +122,9 @@ def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
             f"rate has no effect on the controller {min(own_rates)}, which sets its own. Leave it "
             "out, or use the calibrator of that name with calibrator_params"
         )
-    unread = given.keys() & {*PAPERS_OWN, "origins", "nesting"} - read
+    unread = given.keys() & {*PAPERS_OWN, "nesting"} - read
+    if "origins" in given and all(one.is_adaptive for one in runs):
+        unread.add("origins")
     if unread and any(one.is_adaptive for one in runs):
         raise InputError(
             f"{min(unread)} is a setting of the paper's calibrator, and adaptive does not read it. "
@@ -156,7 +158,7 @@ def _settings(method: str, own: dict[str, Any], common: dict[str, Any]) -> Setti
     own = {name: value for name, value in own.items() if value is not None or name not in UNSET}
     given = common | _parts(METHODS[method], own.get("forecaster"), own.get("calibrator")) | own
     calibrator = own.get("calibrator", METHODS[method].calibrator)
-    if calibrator == "adaptive" or given.get("strategy") == "auto":
+    if calibrator == "adaptive":
         given["origins"] = "every"
     if calibrator == "adaptive" and given.get("conformal", True):
         given["nesting"] = "outwards"
@@ -184,6 +186,8 @@ def _parts(pair: Pair, forecaster: Any, calibrator: Any) -> dict[str, Any]:
         parts["calibrator"] = calibrator = pair.calibrator if calibrator is None else calibrator
     name = pair.calibrator if calibrator is None else calibrator
     parts |= {"origins": "every"} if CALIBRATOR.is_open(name) else CALIBRATORS[name]
+    if parts.get("strategy") == "auto":
+        parts["origins"] = "every"
     if parts.get("strategy") in ("auto", None):
         parts["shared"] = name == "adaptive"
     if parts.get("strategy") == "arima" and name != "none":

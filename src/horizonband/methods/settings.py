@@ -46,7 +46,8 @@ class Settings(ForecasterSettings, PaperSettings):
             )
         if self.origins == "every" and can.scores_blocks_only:
             raise ValueError("recursive methods take feedback block by block")
-        if can.has_members and self.is_papers and (self.memory == "frozen" or not self.window):
+        is_moving = self.origins == "every" and self.memory != "frozen" and self.window
+        if can.has_members and self.is_papers and not is_moving:
             raise ValueError("auto takes feedback from every origin, into a window that moves")
         if self.quantile and self.nesting != "outwards":
             raise ValueError("quantiles are always nested outwards")
@@ -103,6 +104,7 @@ class Settings(ForecasterSettings, PaperSettings):
             names |= {"nesting", "conformal", "joint"}
         if self.calibrator is not None:
             names |= {"calibrator", "origins"} if self.is_papers else {"calibrator"}
+        names |= {"origins"} if self.replays else set()
         return self.model_dump(mode="json", include=names, fallback=repr)
 
     def describe(self) -> dict[str, Any]:

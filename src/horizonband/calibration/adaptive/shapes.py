@@ -15,7 +15,7 @@ LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
 PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
 FEW_VALUES = 5  # at which the slope of the errors on the point is half believed
-CALM = 0.25  # of its usual width: a raw band that is narrower takes the other shapes along
+CALM = 0.8  # of its usual width: a raw band that is narrower takes the other shapes along
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 OWN_SHAPES = 2  # the first shapes are the forecaster's own band, and the others a normal one
 SHAPES = 6
@@ -31,7 +31,7 @@ class Features(NamedTuple):
     band_phase: np.ndarray  # the same, as far as the forecaster's band does not allow for them
     height: np.ndarray  # errors that grow with the point
     unbiased: np.ndarray  # errors less their usual bias
-    calm: np.ndarray  # less than 1 where the forecaster's band is far narrower than it usually is
+    calm: np.ndarray  # less than 1 where the forecaster's band is narrower than it usually is
     recent_bias: np.ndarray
     usual_bias: np.ndarray  # for a point of this size
 

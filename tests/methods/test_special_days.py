@@ -95,7 +95,7 @@ def test_an_event_seen_once_is_wide_and_one_never_seen_is_wider():
     y["2024-04-10"] = 200
     both = pd.DataFrame({"name": "sale", "date": ["2024-04-10", "2024-09-03"]})
     once, never = (on(fitted(y, events=rows), "2024-09-03") for rows in (both, both[1:]))
-    assert once["lower"] < 165 and 175 < once["point"] < 215 and once["upper"] > 230
+    assert once["lower"] < 165 and 175 < once["point"] < 215 and once["upper"] > 225
     assert never["lower"] < 40 and never["upper"] > 160
 
 

@@ -168,3 +168,10 @@ def test_a_class_of_ones_own_may_take_the_panel(tmp_path):
     assert_same_bounds(model.update(without_last(data, 3)).predict(), expected)
     ((own,),) = model.model_.fitted[0].calibration.driver.calibrator.copies
     assert own.below == 0 and (expected["point"] < own.largest).any()  # it saw the floor at 0
+
+
+def test_a_point_beyond_all_past_ones_is_not_drawn_back_to_their_mean():
+    y, point = 100 + 5 * noise(2, 5, 301)
+    y[:, -1] = point[:, -1] = 400
+    rows = calibrate(table_of(y, 1, m=point.ravel())).groupby("unique_id").tail(1)
+    assert rows["lower"].min() > 360

@@ -64,12 +64,14 @@ class PastErrors(Stored):
         "inexact",
         "by_phase",
         "regression",
+        "farthest",
     )
 
     def __init__(self, series: int, steps: np.ndarray, season: int, sums: Sums) -> None:
         self.scale, self.season = ErrorScale(series, steps, sums), season
         self.by_step = np.zeros((5, series, len(steps)))  # count, error, point, |point|, width
         self.regression = np.zeros((3, series, 1))  # count, x² and x × error, of centred points x
+        self.farthest = np.zeros((series, 1))  # of those points
         self.recent_bias, self.unbiased = np.zeros((2, 2, series, len(steps)))
         self.recent, self.inexact = np.zeros((2, 2, series, 1))
         self.by_phase = np.zeros((2, 2, series, season))  # of errors, and those over the raw width
@@ -77,7 +79,8 @@ class PastErrors(Stored):
     def features(self, raw: np.ndarray, time: np.ndarray) -> Features:
         """For (series, steps) forecasts, and the positions that they are for."""
         count, bias, points, height, width = self.scale.near(self.by_step)
-        centred = raw[..., 0] - ratio(points, count, 0)
+        # Past errors say nothing of a point beyond all past ones, as on a special day.
+        centred = np.clip(raw[..., 0] - ratio(points, count, 0), -self.farthest, self.farthest)
         recent_count, recent_bias = self.scale.near(self.recent_bias)
         phase, band_phase = np.take_along_axis(self._cycles(), time[None] % self.season, axis=-1)
         features = Features(
@@ -128,6 +131,8 @@ class PastErrors(Stored):
         residual = error - ratio(bias, count, 0)
         recent, debiased = sized(error / phase), sized((error - foretold) / phase)
         products = share[:, None] * np.where(known, [known, centred**2, centred * residual], 0)
+        farthest = np.where(known, np.abs(centred), 0).max(axis=1, keepdims=True)
+        self.farthest = np.maximum(faded(self.farthest, MEMORY, 0), farthest)
         self.regression = faded(self.regression, MEMORY, products.sum(axis=-1, keepdims=True))
         debiased = debiased / share[:, None]  # each step has sums of its own
         inexact = share[:, None] * np.array([known, known & (error != 0)])

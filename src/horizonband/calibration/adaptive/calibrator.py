@@ -90,7 +90,7 @@ class Adaptive(Stored):
         losses *= weighed[:, None, None, None]
         self.mixture.weights.learn(losses, kept, outcomes.clock, outcomes.active)
         if self.joint:
-            self.joint.learn(outcomes, weighed, kept)
+            self.joint.learn(outcomes, weighed, self.spacing * ~np.isnan(error).all(axis=1))
         time = outcomes.origin + outcomes.steps
         self.past.learn(error, then.usual_bias, outcomes.raw, time, share, outcomes.clock)
         self._count_misses(outcomes)

@@ -14,7 +14,8 @@ from horizonband.stored import Stored
 
 INDEPENDENT_CELLS = 0.8  # the n cells of a band are first taken for n^0.8 independent ones
 SHORTEST_SIDE = 0.2  # of the width, so that both sides of a lopsided band can grow
-RATE = 5.0  # of the weights, whose losses are in logarithms of the width
+MEMORY, HORIZONS = 90, 3  # of the weights: so many values, or horizons if that is longer
+RATE = 20.0  # of the weights, whose losses are in logarithms of the width
 
 
 class JointWidening(Stored):
@@ -49,7 +50,8 @@ class JointWidening(Stored):
         centre = _centre(bounds[:, :, 0], bounds[:, :, 1], forecast.point)[:, :, None]
         return centre + factor[..., None] * (bounds - centre)
 
-    def learn(self, outcomes: PanelOutcomes, share: np.ndarray, kept: np.ndarray) -> None:
+    def learn(self, outcomes: PanelOutcomes, share: np.ndarray, spacing: np.ndarray) -> None:
+        """Each forecast counts as a ``share`` of one, and ``spacing`` values have passed."""
         lower, upper = self.issued.recall(outcomes.origin).transpose(3, 0, 2, 1)
         centre, y = _centre(lower, upper, outcomes.point), outcomes.typical_y[:, None]
         reach = np.where(y < centre, centre - lower, upper - centre)
@@ -58,6 +60,7 @@ class JointWidening(Stored):
         alphas = self.settings.alphas
         losses = np.nansum(np.maximum(gap, 0) - alphas[:, None, None] * gap, axis=2)
         losses *= RATE * loss_rate(alphas)[:, None] * share[:, None, None]
+        kept = np.exp(-spacing / max(MEMORY, HORIZONS * self.settings.horizon))
         self.weights.learn(losses[..., None], kept, outcomes.clock, outcomes.active)
 
 

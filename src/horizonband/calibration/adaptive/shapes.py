@@ -15,7 +15,7 @@ LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
 PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
 FEW_VALUES = 5  # at which the slope of the errors on the point is half believed
-CALM = 0.8  # of its usual width: a raw band that is narrower takes the other shapes along
+USUAL_WIDTHS = (0.8, 1.7)  # of the raw band; beyond them it takes the other shapes along
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 OWN_SHAPES = 2  # the first shapes are the forecaster's own band, and the others a normal one
 SHAPES = 6
@@ -31,22 +31,22 @@ class Features(NamedTuple):
     band_phase: np.ndarray  # the same, as far as the forecaster's band does not allow for them
     height: np.ndarray  # errors that grow with the point
     unbiased: np.ndarray  # errors less their usual bias
-    calm: np.ndarray  # less than 1 where the forecaster's band is narrower than it usually is
+    foreseen: np.ndarray  # 1, unless the forecaster's band is unusually narrow or wide
     recent_bias: np.ndarray
     usual_bias: np.ndarray  # for a point of this size
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """(..., shapes): how far each shape's centre lies from the point, and its width."""
-        zero, calm = np.zeros_like(self.phase), self.calm
+        zero, foreseen = np.zeros_like(self.phase), self.foreseen
         centres, widths = zip(
             # The forecaster's own band
             (zero, self.band_phase),
             (zero, self.band_phase * self.volatility),
             # Normal bands
-            (zero, calm * self.phase),
-            (zero, calm * self.height),
-            (calm * self.recent_bias, calm * self.phase * self.volatility),
-            (calm * self.usual_bias, calm * self.phase * self.unbiased),
+            (zero, foreseen * self.phase),
+            (zero, foreseen * self.height),
+            (foreseen * self.recent_bias, foreseen * self.phase * self.volatility),
+            (foreseen * self.usual_bias, foreseen * self.phase * self.unbiased),
             strict=True,
         )
         return np.stack(centres, axis=-1), np.stack(widths, axis=-1)
@@ -83,6 +83,7 @@ class PastErrors(Stored):
         centred = np.clip(raw[..., 0] - ratio(points, count, 0), -self.farthest, self.farthest)
         recent_count, recent_bias = self.scale.near(self.recent_bias)
         phase, band_phase = np.take_along_axis(self._cycles(), time[None] % self.season, axis=-1)
+        relative_width = ratio(np.ptp(raw, axis=-1) * count, width, 1)
         features = Features(
             # Where most errors are exactly 0, their mean size understates their deviation.
             deviation=DEVIATION * self.scale.size / np.sqrt(_near_one(self.inexact)),
@@ -92,7 +93,7 @@ class PastErrors(Stored):
             band_phase=band_phase,
             height=LEAST_HEIGHT + (1 - LEAST_HEIGHT) * ratio(abs(raw[..., 0]) * count, height, 1),
             unbiased=_near_one(self.scale.near(self.unbiased)),
-            calm=np.minimum(ratio(np.ptp(raw, axis=-1) * count, CALM * width, 1), 1),
+            foreseen=relative_width / np.clip(relative_width, *USUAL_WIDTHS),
             recent_bias=ratio(recent_bias, recent_count, 0),
             usual_bias=ratio(bias, count, 0) + self._slope() * centred * (count > 0),
         )
@@ -143,9 +144,11 @@ class PastErrors(Stored):
         over_band = sized(ratio(error, ratio(width * count, usual_width, 1), np.nan))
         self.by_phase = faded(self.by_phase, CYCLE_MEMORY, 0)
         cells = (np.arange(len(error))[:, None] * self.season + time % self.season).ravel()
+        # Errors are measured by their usual size, which means little before whole cycles are seen.
+        maturity = np.minimum(self.scale.values / (2 * self.season), 1)[:, None] ** 2
         for sums, new in zip(self.by_phase, zip(sized(error), over_band, strict=True), strict=True):
             totals = [np.bincount(cells, one.ravel(), sums[0].size) for one in new]
-            sums += np.reshape(totals, sums.shape)
+            sums += np.reshape(totals, sums.shape) * maturity
 
         by_step = np.where(known, [known, error, raw[..., 0], abs(raw[..., 0]), width], 0)
         self.by_step = faded(self.by_step, MEMORY, by_step)

@@ -12,7 +12,7 @@ from horizonband.stored import Stored
 
 FACTORS = np.exp(np.linspace(-0.9, 1.8, 13))  # on a shape's width; the fifth is 1
 WIDTH_PRIOR = np.exp(-2 * np.log(FACTORS) ** 2) + 0.02
-RATE = 0.18  # of the weights, as a share of the rate that suits independent normal errors
+RATE = 0.15  # of the weights, as a share of the rate that suits independent normal errors
 LOSS_MEMORY = 200  # values
 FARTHEST_MISS = 2.5  # standard deviations beyond the shown bounds, that a value counts as lying
 BAND_DOUBT = 0.1  # the variance of the logarithm of that band's width over the right one

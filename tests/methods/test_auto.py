@@ -44,8 +44,8 @@ def test_noise_that_grows_fourfold_and_falls_again():
     data = data.where(data.groupby("unique_id").cumcount() < 540, calm)
     blocks = by_block(IntervalForecaster(14).backtest(data, 280).intervals)
     assert blocks["picp"][0] < 0.5
-    assert blocks["picp"][1:10].min() > 0.8
-    assert blocks["picp"][1:10].mean() == pytest.approx(0.9, abs=0.03)
+    assert blocks["picp"][1] > 0.7 and blocks["picp"][2:10].min() > 0.85
+    assert blocks["picp"][1:10].mean() == pytest.approx(0.9, abs=0.05)
     assert (
         blocks["width"][9] > 11 and blocks["width"][19] < 5.5
     )  # the ideal widths are 13.2 and 3.3

@@ -15,7 +15,7 @@ LARGEST_RATIO = 5.0  # that one error adds to the volatility or to its phase
 LEAST_HEIGHT = 0.1  # the share of an error that does not grow with the point
 PHASE_CHANCE = 1.0  # the variance of one error's relative size: 0.57 if normal, more if not
 FEW_VALUES = 5  # at which the slope of the errors on the point is half believed
-USUAL_WIDTHS = (0.8, 1.7)  # of the raw band; beyond them it takes the other shapes along
+CALM = 0.8  # of its usual width: a raw band that is narrower takes the other shapes along
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, in mean absolute errors
 OWN_SHAPES = 2  # the first shapes are the forecaster's own band, and the others a normal one
 SHAPES = 6
@@ -31,22 +31,22 @@ class Features(NamedTuple):
     band_phase: np.ndarray  # the same, as far as the forecaster's band does not allow for them
     height: np.ndarray  # errors that grow with the point
     unbiased: np.ndarray  # errors less their usual bias
-    foreseen: np.ndarray  # 1, unless the forecaster's band is unusually narrow or wide
+    calm: np.ndarray  # less than 1 where the forecaster's band is narrower than it usually is
     recent_bias: np.ndarray
     usual_bias: np.ndarray  # for a point of this size
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """(..., shapes): how far each shape's centre lies from the point, and its width."""
-        zero, foreseen = np.zeros_like(self.phase), self.foreseen
+        zero, calm = np.zeros_like(self.phase), self.calm
         centres, widths = zip(
             # The forecaster's own band
             (zero, self.band_phase),
             (zero, self.band_phase * self.volatility),
             # Normal bands
-            (zero, foreseen * self.phase),
-            (zero, foreseen * self.height),
-            (foreseen * self.recent_bias, foreseen * self.phase * self.volatility),
-            (foreseen * self.usual_bias, foreseen * self.phase * self.unbiased),
+            (zero, calm * self.phase),
+            (zero, calm * self.height),
+            (calm * self.recent_bias, calm * self.phase * self.volatility),
+            (calm * self.usual_bias, calm * self.phase * self.unbiased),
             strict=True,
         )
         return np.stack(centres, axis=-1), np.stack(widths, axis=-1)
@@ -93,7 +93,7 @@ class PastErrors(Stored):
             band_phase=band_phase,
             height=LEAST_HEIGHT + (1 - LEAST_HEIGHT) * ratio(abs(raw[..., 0]) * count, height, 1),
             unbiased=_near_one(self.scale.near(self.unbiased)),
-            foreseen=relative_width / np.clip(relative_width, *USUAL_WIDTHS),
+            calm=np.minimum(relative_width / CALM, 1),
             recent_bias=ratio(recent_bias, recent_count, 0),
             usual_bias=ratio(bias, count, 0) + self._slope() * centred * (count > 0),
         )

@@ -16,7 +16,7 @@ import pandas as pd
 from horizonband import HorizonbandWarning, calibrate
 
 LEVELS = (90, 98)
-SET_ASIDE = ("hospital", "prices", "pedestrians")  # no constant was chosen on these tasks
+SET_ASIDE = ("hospital", "prices", "pedestrians")  # from the choice of constants
 
 
 def judged(rows: pd.DataFrame, level: int) -> tuple[float, float]:

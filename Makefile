@@ -2,7 +2,7 @@ BIN := .venv/bin
 CORES ?= all
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench bank situations planning league leaderboard pretrain schema pins
+.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench bank situations random-series planning league leaderboard pretrain schema pins
 
 install: .venv/installed
 
@@ -69,6 +69,9 @@ bank: install
 
 situations: install
 	$(BIN)/python benchmarks/situations.py
+
+random-series: install
+	$(BIN)/python benchmarks/random_series.py
 
 planning: install .venv-peers/installed
 	$(BIN)/python benchmarks/planning.py

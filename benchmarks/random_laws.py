@@ -170,7 +170,7 @@ def useless_covariates(law: Law, rng: Rng) -> None:
 def stuck_covariate(law: Law, rng: Rng) -> None:
     """A sensor that does nothing, and shows one value for a while."""
     law.covariates["sensor"] = sensor = rng.normal(20, 5, len(law.times))
-    sensor[law.stretch(rng)] = rng.choice([0, 20, 99])
+    sensor[law.stretch(rng)] = rng.choice([0, 20, 40])
 
 
 def _is_daily(law: Law) -> bool:

@@ -116,12 +116,7 @@ class Cumulative(Band):
         adjustments = forecasts.adjustments or Adjustments.none(forecasts.y.shape)
         summed = totals.summed(adjustments, self.steps)
         members = totals.running(np.moveaxis(forecasts.values, -2, 0))
-        outlier, partner = forecasts.outlier, forecasts.partner
-        if partner:
-            running = totals.of_counts(totals.running(partner.values), summed, self.quantiles)
-            partner = partner._replace(
-                values=running, share=np.minimum.accumulate(partner.share, -1)
-            )
+        outlier, observed = forecasts.outlier, forecasts.observed
         return replace(
             forecasts,
             values=np.moveaxis(totals.of_counts(members, summed, self.quantiles), 0, -2),
@@ -129,7 +124,7 @@ class Cumulative(Band):
             outlier=None if outlier is None else np.logical_or.accumulate(outlier, axis=-1),
             adjustments=summed,
             gap=None if forecasts.gap is None else forecasts.gap.cumsum(axis=-1),
-            partner=partner,
+            observed=None if observed is None else self.outcomes(observed, adjustments.closed),
         )
 
 

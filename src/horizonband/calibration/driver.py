@@ -11,7 +11,7 @@ from horizonband.calibration.pending import MOST_PENDING, Pending
 from horizonband.calibration.protocol import CalibratesPanel, PanelForecast, PanelOutcomes
 from horizonband.calibration.schedule import Schedule
 from horizonband.calibration.stages import Alone, Slice, Stage
-from horizonband.data.forecasts import Adjustments, Forecasts, Partner
+from horizonband.data.forecasts import Adjustments, Forecasts
 from horizonband.stored import Stored
 
 Now = tuple[tuple[float, ...], np.ndarray, int, np.ndarray, np.ndarray, np.ndarray, Any]
@@ -84,22 +84,16 @@ class Driver(Stored):
         forecast = PanelForecast(*self._now(active), new.origin[:, self.steps - 1], new.values)
         intervals = self.display.intervals(new, *self.calibrator.interval(forecast))
         bounds = np.array([intervals.lower, intervals.upper])
-        self.shown.keep(self.schedule.seen, active, bounds.transpose(1, 3, 0, 2))
+        was_made = active & ~np.isnan(forecast.point).all(axis=1)
+        self.shown.keep(self.schedule.seen, was_made, bounds.transpose(1, 3, 0, 2))
         return intervals
 
     def reveal(self, forecasts: Forecasts, until: np.ndarray) -> None:
         """Reveal the next value, or block of values, of each series that is before ``until``."""
         moving = self.schedule.seen < until
         due = self._due(forecasts, until)
-        origin, y, is_typical = due.origin[:, self.steps - 1], due.y, ~np.isnan(due.y)
-        if forecasts.observed is not None:
-            series, rows, steps = (
-                np.arange(len(y))[:, None],
-                forecasts.rows(origin),
-                np.arange(y.shape[1]),
-            )
-            is_withheld = ~is_typical & due.active[:, self.steps - 1] & (rows >= 0)
-            y = np.where(is_withheld, forecasts.observed[series, rows, steps], y)
+        origin, is_typical = due.origin[:, self.steps - 1], ~np.isnan(due.y)
+        y = np.where(is_typical, due.y, due.observed)
         lower, upper = self.shown.recall(origin).transpose(2, 0, 3, 1)
         self.calibrator.learn(
             PanelOutcomes(*self._now(moving), origin, due.values, y, is_typical, lower, upper)
@@ -126,7 +120,8 @@ class Driver(Stored):
         seen, horizon = self.schedule.seen, self.settings.horizon
         origins, kept = (part[:, None].repeat(horizon, 1) for part in (seen, active))
         new = self._slice(forecasts, origins, kept, seen)
-        new = new._replace(y=np.full(new.y.shape, np.nan))
+        unknown = np.full(new.y.shape, np.nan)
+        new = new._replace(y=unknown, observed=unknown)
         for stage in self.stages:
             new = stage.issue(new)
         return new
@@ -149,19 +144,20 @@ class Driver(Stored):
         rows, nowhere = forecasts.rows(origins), np.zeros_like(active)
         at = np.arange(len(rows))[:, None], rows, np.arange(rows.shape[1])
         values, given = forecasts.values[at], forecasts.adjustments
-        values[rows < 0] = np.nan
+        values[rows < 0], is_due = np.nan, active & (rows >= 0)
+        observed = forecasts.y if forecasts.observed is None else forecasts.observed
         return Slice(
             clock=self.schedule.clocks + now,
             origin=origins,
             slot=self.schedule.slot_of(origins),
             active=active,
             values=values,
-            y=np.where(active & (rows >= 0), forecasts.y[at], np.nan),
+            y=np.where(is_due, forecasts.y[at], np.nan),
+            observed=np.where(is_due, observed[at], np.nan),
             outlier=nowhere if forecasts.outlier is None else forecasts.outlier[at],
             certain=nowhere,
             adjustments=Adjustments(*(p[at] for p in given))
             if given
             else Adjustments.none(rows.shape),
             gap=None if forecasts.gap is None else np.where(rows < 0, np.nan, forecasts.gap[at]),
-            partner=forecasts.partner and Partner(*(part[at] for part in forecasts.partner)),
         )

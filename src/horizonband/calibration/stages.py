@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.calibration.bands import Band
-from horizonband.data.forecasts import Adjustments, Partner
+from horizonband.data.forecasts import Adjustments, Forecasts
 from horizonband.stored import Stored
 
 
@@ -17,19 +17,19 @@ class Slice(NamedTuple):
     slot: np.ndarray  # where a stage keeps what it needs of this forecast until it is scored
     active: np.ndarray  # the forecasts that are to be kept, or that are due
     values: np.ndarray  # (series, steps, quantiles); before combination, with members in between
-    y: np.ndarray  # NaN where it is not due
+    y: np.ndarray  # NaN where it is not due, or where the forecaster withholds it
+    observed: np.ndarray  # the same, with none withheld
     outlier: np.ndarray
     certain: np.ndarray  # forecasts without a width, which are neither scored nor corrected
     adjustments: Adjustments
     gap: np.ndarray | None = None  # as in ``Forecasts``
-    partner: Partner | None = None
     expected: np.ndarray | None = None  # (series, steps): the means, if they were asked for
 
 
 class Stage(Stored):
     """One step from the members' forecasts to the one that is calibrated."""
 
-    def start(self, slots: int, members: int) -> None:
+    def start(self, slots: int, held_out: Forecasts) -> None:
         """Make room for the ``slots`` forecasts of each series that can be waiting for outcomes."""
 
     def issue(self, new: Slice) -> Slice:
@@ -49,11 +49,13 @@ class Collapse(Stage):
 
     def issue(self, new: Slice) -> Slice:
         y = np.where(new.outlier, np.nan, new.y) if self.band.scores_paths else new.y
+        _, observed, _ = self.band.collapse(new.values, new.observed, new.adjustments)
         values, y, adjustments = self.band.collapse(new.values, y, new.adjustments)
+        observed = np.where(self.band.everywhere(new.active), observed, np.nan)
         y = np.where(
             self.band.everywhere(new.active) & ~self.band.everywhere(new.certain), y, np.nan
         )
-        return new._replace(values=values, y=y, adjustments=adjustments)
+        return new._replace(values=values, y=y, observed=observed, adjustments=adjustments)
 
 
 class Alone(Stage):

@@ -19,7 +19,9 @@ def running(values: np.ndarray) -> np.ndarray:
 def summed(adjustments: Adjustments, steps: np.ndarray) -> Adjustments:
     """The adjustments of the totals up to each of ``steps``. Times stay closed one by one."""
     below, above, mean, variance = (part.cumsum(-1)[..., steps - 1] for part in adjustments[:4])
-    return Adjustments(below, above, mean, variance * (1 + steps / MEAN_FROM), adjustments.closed)
+    ordinary = np.minimum.accumulate(adjustments.ordinary, axis=-1)[..., steps - 1]
+    variance = variance * (1 + steps / MEAN_FROM)
+    return Adjustments(below, above, mean, variance, adjustments.closed, ordinary)
 
 
 def of_counts(totals: np.ndarray, summed: Adjustments, quantiles: np.ndarray) -> np.ndarray:

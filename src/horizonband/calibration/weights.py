@@ -25,13 +25,14 @@ class ExponentialWeights(Stored):
     def learn(
         self, losses: np.ndarray, kept: np.ndarray, clock: np.ndarray, moving: np.ndarray
     ) -> None:
-        """Add ``losses`` to the share of the earlier ones that is ``kept``, which is (series,).
+        """Add ``losses`` to the share of the earlier ones that is ``kept``, which is (series, ...).
 
         Each series that is ``moving`` then takes the mean weights of the others as its prior. Over
         time that is the EM algorithm for the panel's mixture of candidates.
         """
         by_series = (-1, *[1] * (losses.ndim - 1))
-        self.losses = self.losses * kept.reshape(by_series) + losses
+        self.losses = self.losses * kept.reshape(kept.shape + (1,) * (losses.ndim - kept.ndim))
+        self.losses += losses
         own = self.now()
         others = np.maximum(self.so_far(own, clock) - own, 0) + self.first_prior
         others /= others.sum(axis=-2, keepdims=True)

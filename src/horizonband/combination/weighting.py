@@ -1,112 +1,138 @@
-"""One forecast from those of several members, with weights that are learnt online."""
+"""One forecast from those of several members, with weights that are learnt from their losses.
+
+The candidates are mixtures of the members. Exponential weights on the candidates' pinball losses
+give each member a weight, and the forecast is the members' trimmed mean at each quantile.
+"""
+
+from itertools import combinations_with_replacement
+from math import factorial
+from typing import Any, Self
 
 import numpy as np
 
-from horizonband.calibration.panel_sums import PanelSums
+from horizonband.calibration.panel_sums import Summing
 from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.stages import Slice, Stage
-from horizonband.data.forecasts import split_bands
+from horizonband.calibration.weights import ExponentialWeights
+from horizonband.data.forecasts import Forecasts, Members
+from horizonband.imports import importing
 
-SPREAD = 0.25  # of the log loss: 10% more loss costs little weight, 60% more nearly all
-PANEL_SHARE = 0.65  # of the losses that a series is judged by
-# The first member is a global model, and is trusted by how much it had to learn from.
-HEAD_START = 0.35  # power of the number of series
-SHORT = 150  # training values: a series with more gives it as many times the weight
-SPECIALIST = 0.3  # the weight of the last member, which is for rare times, at an equal loss
-MEMORY = 2  # horizons
+RATE = 0.2  # log weight that a candidate loses for each value at which its loss is twice the best
+MEMORY = 60  # values, of the candidates' losses
+USUAL_MEMORY = 20  # values, of the mixture's usual loss
+TRIM = 0.15  # of the weight, on either side. A member with less cannot carry the forecast off
+NEAR_IN_FAR = 0.3  # The losses of far steps come late, so those of near ones count there too.
+UNINFORMED = 0.03  # of its prior, that a member keeps at a time whose effects it does not know
+PATIENCE = 3  # horizons without a forecast, after which a forecaster is no longer waited for
+NEVER = -(2**40)
 
 
 class Combination(Stage):
-    """Weights each member by its recent pinball loss, on this series and across the panel.
+    """Each series has weights for four contexts: near and far steps, at ordinary times and others.
 
-    Near steps and far steps have weights of their own. ``trained`` is the length of each series'
-    training part. Without ``sums``, each series is judged alone.
+    Attributes:
+        latest: (series, steps, members). The weights of the forecast that was made last.
     """
 
-    STORED = ("losses", "issued")
+    STORED = (
+        "members",
+        "has_bounds",
+        "weights",
+        "issued",
+        "usual",
+        "origin",
+        "spacing",
+        "answered",
+    )
 
-    def __init__(
-        self, settings: CalibratorSettings, trained: np.ndarray, sums: PanelSums | None
-    ) -> None:
-        self.settings, self.quantiles, self.sums = settings, settings.raw_quantiles, sums
-        self.ranges = near_and_far(settings.horizon)
-        self.decay = 1 - 1 / max(40, MEMORY * settings.horizon)
-        self.head_start = np.clip(trained / SHORT, 1, 4)[:, None, None]
+    def __init__(self, settings: CalibratorSettings, so_far: Summing) -> None:
+        self.horizon, self.quantiles, self.so_far = settings.horizon, settings.raw_quantiles, so_far
+        depth = np.sqrt(np.linspace(0, 1, settings.horizon))
+        self.near_and_far = np.stack([1 - depth, depth], axis=-1)
 
-    def start(self, slots: int, members: int) -> None:
-        self.losses = np.zeros((len(self.head_start), len(self.ranges), members))
-        self.issued = np.zeros((len(self.losses), slots, *self.losses.shape[1:]))
+    def start(self, slots: int, held_out: Forecasts) -> None:
+        assert held_out.members is not None
+        self._set_up(held_out.members)
+        series, members = self.members.prior.shape
+        self.has_bounds = not held_out.points_only
+        self.issued = np.full((series, slots, 4, members), np.nan)
+        self.usual = np.zeros((2, series))  # fading sums: of values, and of the mixture's losses
+        self.origin, self.spacing = np.full(series, NEVER), np.full(series, self.horizon)
+        self.answered = np.full((series, self.members.source.max() + 1), NEVER)  # last origins
+
+    def restore(self, state: dict[str, Any]) -> Self:
+        self._set_up(Members(*state["members"]))
+        return super().restore(state | {"members": self.members})
+
+    def _set_up(self, members: Members) -> None:
+        self.members, self.candidates = members, mixtures(len(members.names))
+        unusual = members.prior * np.where(members.knows_effects, 1, UNINFORMED)
+        priors = [chances(self.candidates, prior) for prior in (members.prior, unusual)]
+        self.weights = ExponentialWeights(np.stack(priors, axis=-1).repeat(2, -1), self.so_far)
 
     def issue(self, new: Slice) -> Slice:
-        weights, kept = self._weights(new.clock), new.active[:, 0]
-        self.issued[kept, new.slot[kept, 0]] = weights[kept]
-        return self._combined(new, weights[:, None])
-
-    def learn(self, due: Slice) -> Slice:
-        combined = self._combined(due, self.issued[np.arange(len(due.y))[:, None], due.slot])
-        y = np.where(combined.certain | due.outlier, np.nan, due.y)
-        loss = pinball(y, due.values, self.quantiles)
-        # A member that gave no forecast is taken to have done as badly as the worst.
-        loss = np.where(np.isnan(loss), np.fmax.reduce(loss, axis=-1, keepdims=True), loss)
-        scored = ~np.isnan(loss).all(axis=(1, 2), keepdims=True)
-        loss = self.ranges @ np.nan_to_num(loss)  # (series, ranges, members)
-        # One outlier may count for at most half of all that went before.
-        most, least = self.losses.min(axis=-1, keepdims=True) / 2, loss.min(axis=-1, keepdims=True)
-        loss *= np.divide(most, least, out=np.ones_like(least), where=(least > most) & (most > 0))
-        self.losses = self.losses * self.decay**scored + loss
+        weights = np.einsum("scx,cm->sxm", self.weights.now(), self.candidates)
+        active, origin = new.active[:, 0], new.origin[:, 0]
+        weights[active & self._lacks_a_forecaster(new)] = np.nan
+        self.issued[active, new.slot[active, 0]] = weights[active]
+        combined, self.latest = self._combined(new, weights[:, None])
+        is_scored = active & ~np.isnan(combined.values[:, :, 0]).all(axis=1)
+        self.spacing[is_scored] = np.clip(origin - self.origin, 1, self.horizon)[is_scored]
+        self.origin[is_scored] = origin[is_scored]
         return combined
 
-    def _weights(self, clock: np.ndarray) -> np.ndarray:
-        """(series, ranges, members)."""
-        loss = np.log(self.losses + 1e-300)
-        loss -= loss.min(axis=-1, keepdims=True)
-        series = np.ones((len(clock), 1, 1))
-        if self.sums:
-            series = self.sums.so_far(f"series of {self.settings.band}", series, clock)
-            panel = (
-                self.sums.so_far(f"losses of {self.settings.band}", np.minimum(loss, 1), clock)
-                / series
-            )
-            loss += PANEL_SHARE * (panel - loss)
-        weights = np.exp(-((loss / SPREAD) ** 2)) + 1e-300
-        weights[..., :1] *= self.head_start * series**HEAD_START
-        weights[..., -1] *= SPECIALIST
-        return weights / weights.sum(axis=-1, keepdims=True)
+    def learn(self, due: Slice) -> Slice:
+        """From every outcome, since a forecaster that withholds some may be the one that errs."""
+        with importing:
+            from horizonband.combination.loops import add_regrets
 
-    def _combined(self, part: Slice, weights: np.ndarray) -> Slice:
-        """``weights`` is (series, steps or 1, ranges, members)."""
-        near, far = self.ranges[:, :, None]
-        values = combine(part.values, near * weights[:, :, 0] + far * weights[:, :, 1])
-        # All members give one point, as for a series that has never moved.
-        certain = (part.values == part.values[:, :, :1, :1]).all(axis=(2, 3))
-        return part._replace(values=values, certain=certain)
+        combined, _ = self._combined(due, self.issued[np.arange(len(due.y))[:, None], due.slot])
+        y = np.where(combined.certain | np.isnan(combined.values[..., 0]), np.nan, due.observed)
+        share = np.isfinite(y) * (self.spacing / self.horizon)[:, None]  # of one value
+        counts = share[..., None] * self._contexts(due)
+        counts[..., 1::2] += NEAR_IN_FAR * counts[..., ::2]
+        regrets, usual = np.zeros(self.weights.losses.shape), self.usual[1] / (self.usual[0] + 1e-9)
+        losses = add_regrets(
+            regrets, due.values, combined.values, y, counts, usual, self.candidates, self.quantiles
+        )
+        kept = np.exp(-counts.sum(axis=1, keepdims=True) / MEMORY)
+        self.weights.learn(RATE * regrets, kept, due.clock, due.active.sum(axis=1) > 0)
+        added = np.sum([share, share * losses], axis=-1)
+        self.usual = self.usual * np.exp(-added[0] / USUAL_MEMORY) + added
+        return combined
+
+    def _lacks_a_forecaster(self, new: Slice) -> np.ndarray:
+        """(series,). Such an origin is not scored, as its errors are not the whole mixture's."""
+        sources = self.members.source[:, None] == np.arange(self.answered.shape[1])
+        answers, origin = np.isfinite(new.values[..., 0]).any(axis=1) @ sources, new.origin[:, :1]
+        self.answered = np.where(answers & new.active[:, :1], origin, self.answered)
+        return np.any(~answers & (origin - self.answered <= PATIENCE * self.horizon), axis=1)
+
+    def _contexts(self, part: Slice) -> np.ndarray:
+        """(series, steps, 4): how far each forecast belongs to each context."""
+        ordinary = part.adjustments.ordinary[..., None]
+        return np.concatenate(
+            [ordinary * self.near_and_far, (1 - ordinary) * self.near_and_far], -1
+        )
+
+    def _combined(self, part: Slice, by_context: np.ndarray) -> tuple[Slice, np.ndarray]:
+        """``by_context`` is (series, steps or 1, contexts, members)."""
+        with importing:
+            from horizonband.combination.loops import trimmed_means
+
+        weights = np.einsum("...x,...xm->...m", self._contexts(part), by_context)
+        values, certain = trimmed_means(part.values, weights, TRIM)
+        return part._replace(values=values, certain=certain & self.has_bounds), weights
 
 
-def near_and_far(horizon: int) -> np.ndarray:
-    """(2, steps): how near and how far each step is."""
-    depth = np.sqrt(np.linspace(0, 1, horizon))
-    return np.stack([1 - depth, depth])
+def mixtures(members: int) -> np.ndarray:
+    """(candidates, members): all mixtures in quarters, or in halves where the members are many."""
+    picks = np.array([*combinations_with_replacement(range(members), 4 if members <= 4 else 2)])
+    return np.eye(members)[picks].mean(axis=1)
 
 
-def pinball(y: np.ndarray, values: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
-    """(series, steps, members). A bound counts as in the Winkler score, and the point a little."""
-    miss, importance = y[..., None, None] - values, 1 / np.minimum(quantiles, 1 - quantiles)
-    return np.maximum(quantiles * miss, (quantiles - 1) * miss) @ importance
-
-
-def combine(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Average (series, steps, members, quantiles) with weights of (series, steps, members).
-
-    A member that lies far from the leading one must widen the interval and not carry it off. So no
-    lower bound counts as above the leader's point, no upper bound as below it, and no point as
-    outside the leader's interval.
-    """
-    weights = np.where(np.isnan(values[..., 0]), 0, weights)
-    weights = weights / np.maximum(weights.sum(axis=-1, keepdims=True), 1e-300)
-    leader = np.take_along_axis(values, weights.argmax(axis=-1)[..., None, None], axis=-2)
-    point, lower, upper = split_bands(values)
-    point = np.clip(point, leader.min(axis=-1)[..., None], leader.max(axis=-1)[..., None])
-    lower, upper = np.minimum(lower, leader[..., :1]), np.maximum(upper, leader[..., :1])
-    # Measured from the leader, members that agree combine without rounding.
-    distances = np.nan_to_num(np.concatenate([point, lower, upper], axis=-1) - leader)
-    return (leader + weights[..., None, :] @ distances)[..., 0, :]
+def chances(candidates: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """(series, candidates): the multinomial law whose mean mixture is the members' ``prior``."""
+    counts = np.round(candidates / candidates[candidates > 0].min()).astype(int)
+    weights = (prior[:, None] ** counts / np.vectorize(factorial)(counts)).prod(axis=-1)
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))

@@ -24,18 +24,21 @@ class Adjustments(NamedTuple):
     mean: np.ndarray  # of a count, and NaN for any other value
     variance: np.ndarray
     closed: np.ndarray  # true for a time that never occurs; its quantiles are 0
+    ordinary: np.ndarray  # 1, and less the more a special day or a covariate does
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> Self:
-        return cls(*(np.broadcast_to(value, shape) for value in (0.0, 0.0, np.nan, np.nan, False)))
+        values = 0.0, 0.0, np.nan, np.nan, False, 1.0
+        return cls(*(np.broadcast_to(value, shape) for value in values))
 
 
-class Partner(NamedTuple):
-    """A second forecaster's forecasts of the same values. Each array is (..., steps) at least."""
+class Members(NamedTuple):
+    """What is known beforehand of the members of a combination."""
 
-    values: np.ndarray  # with quantiles last; NaN from an origin where it was not asked
-    share: np.ndarray  # of its weight that it may have here
-    scored: np.ndarray  # its origin is one of those that the weight is learnt from
+    names: list[str]
+    source: np.ndarray  # (members,): the number of the forecaster that each comes from
+    prior: np.ndarray  # (series, members): weights that add up to 1
+    knows_effects: np.ndarray  # (members,): whether it allows for what makes a time unusual
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,13 @@ class Forecasts:
     origins: np.ndarray  # (series, origins), at any spacing
     values: np.ndarray  # (series, origins, steps, members, quantiles)
     y: np.ndarray  # (series, origins, steps), NaN where unknown or not to be learnt from
-    outlier: np.ndarray | None = None  # like ``y``: misses that say nothing of a member or a path
+    outlier: np.ndarray | None = None  # like ``y``: misses that say nothing of a path
     adjustments: Adjustments | None = None
     strides: np.ndarray | None = None  # (series,): steps between origins, if not every one is made
     points_only: bool = False  # the forecaster gave no bounds, so the point stands in for each
     gap: np.ndarray | None = None  # like ``y``: from a sum's point to the total of its members'
-    ordinary: np.ndarray | None = None  # like ``y``: 1, and less where the calendar has an effect
-    partner: Partner | None = None
-    observed: np.ndarray | None = None  # (series, origins, the band's steps): ``y``, none withheld
+    members: Members | None = None
+    observed: np.ndarray | None = None  # ``y`` with none withheld
 
     def rows(self, origins: np.ndarray) -> np.ndarray:
         """Where each of (series, origins) stands on the second axis, or -1 if it is absent."""
@@ -78,8 +80,8 @@ class Forecasts:
     @classmethod
     def restore(cls, state: dict[str, Any]) -> Self:
         given: Any = state["adjustments"] and Adjustments(*state["adjustments"])
-        partner: Any = state["partner"] and Partner(*state["partner"])
-        return replace(cls(**state), adjustments=given, partner=partner)
+        members: Any = state["members"] and Members(*state["members"])
+        return replace(cls(**state), adjustments=given, members=members)
 
 
 def split_bands(raw: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,9 +1,10 @@
 """The cheap half of a method, for one unit of series. Live models and backtests both use it.
 
-raw forecasts → combination → blend → bottom-up → means → the band's terms → calibrator → limits
+raw forecasts → combination → bottom-up → means → the band's terms → calibrator → limits
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,8 +19,7 @@ from horizonband.calibration.paper.panel import PaperCalibrator
 from horizonband.calibration.pending import MOST_PENDING
 from horizonband.calibration.protocol import CalibratesPanel
 from horizonband.calibration.stages import Alone, Collapse
-from horizonband.combination.blend import Blend
-from horizonband.combination.members import Combination
+from horizonband.combination.weighting import Combination
 from horizonband.data.forecasts import Adjustments, Forecasts
 from horizonband.data.panel import Series, paths, start_clocks
 from horizonband.errors import SetupError
@@ -50,7 +50,7 @@ def make_calibrator(
 class Calibration(Stored):
     """``series`` are the unit's targets, and ``trained`` the length of each one's training part."""
 
-    STORED = ("driver", "combination", "blend", "bottom_up", "means", "single")
+    STORED = ("driver", "combination", "bottom_up", "means", "single")
 
     def __init__(
         self,
@@ -61,17 +61,17 @@ class Calibration(Stored):
     ) -> None:
         self.settings, self.series, self.trained = settings, series, trained
         self.band, self.sums = settings.promise, sums or PanelSums()
-        has_members = settings.can.has_members
-        shared = self.sums if settings.shares_weights else None
-        self.combination = Combination(settings, trained, shared) if has_members else Alone()
-        self.blend = Blend(settings, len(series), self.sums) if settings.can.has_partner else None
+        so_far = partial(
+            self._sums_of_the_band if settings.shares_weights else each_alone, "members"
+        )
+        self.combination = Combination(settings, so_far) if settings.can.has_members else Alone()
         self.bottom_up = (
             BottomUp(len(series), settings.horizon) if any(one.members for one in series) else None
         )
         wants_means = settings.point == "mean"
         has_means = self.band.is_sum or getattr(settings.forecaster, "gives_means", False)
         self.means = Means(settings, series, self.sums) if wants_means and not has_means else None
-        stages = [self.combination, self.blend, self.bottom_up, self.means, Collapse(self.band)]
+        stages = [self.combination, self.bottom_up, self.means, Collapse(self.band)]
         season = min(settings.season or series[0].calendar.seasons(), default=1)
         carried = with_grid(settings) if settings.grid else settings
         at_levels = AtLevels(settings, carried) if settings.grid else None
@@ -106,12 +106,12 @@ class Calibration(Stored):
         live = settings.horizon if settings.origins == "block" else strides
         if settings.replays and held_out.origins.size:
             count = (self.trained - held_out.origins[:, 0]) // strides
-            most = np.inf if settings.can.has_members else MOST_REPLAYED + settings.horizon
+            most = np.inf if settings.can.remakes_the_past else MOST_REPLAYED + settings.horizon
             schedule.start(self.trained - strides * np.minimum(count, most).astype(int), strides)
         else:
             schedule.start(self.trained, live)
         for stage in driver.stages:
-            stage.start(schedule.slots, held_out.values.shape[-2])
+            stage.start(schedule.slots, held_out)
         if settings.delegates:
             driver.start(driver.gather(held_out, self.trained))
         elif settings.replays:
@@ -125,7 +125,7 @@ class Calibration(Stored):
             driver.start(self._all_at_once(held_out))
             if self.means:
                 self.means.learn_all(held_out)
-        if not settings.can.has_members:  # what is still pending came from an earlier model
+        if not settings.can.remakes_the_past:  # what is still pending came from an earlier model
             schedule.start(self.trained, live)
 
     def run(
@@ -179,9 +179,8 @@ class Calibration(Stored):
     def _prepared(self, forecasts: Forecasts) -> Forecasts:
         pairs, horizon = zip(self.series, forecasts.origins, strict=True), self.settings.horizon
         values = np.stack([paths(one.y, origins, horizon) for one, origins in pairs])
-        closed = (forecasts.adjustments or Adjustments.none(values.shape)).closed
-        forecasts = self.band.accumulate(with_members(forecasts, self.series, self.trained))
-        return replace(forecasts, observed=self.band.outcomes(values, closed))
+        forecasts = with_members(replace(forecasts, observed=values), self.series, self.trained)
+        return self.band.accumulate(forecasts)
 
     def _all_at_once(self, held_out: Forecasts) -> list[np.ndarray]:
         """The past of a calibrator that takes its first scores together."""

@@ -12,8 +12,7 @@ from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts.base import Briefing
-from horizonband.forecasters.auto.experts.fresh_start import take_over
-from horizonband.forecasters.auto.experts.registry import EXPERTS
+from horizonband.forecasters.auto.experts.registry import PLAIN, STAGED
 from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
 from horizonband.forecasters.auto.growth import widen_for_growth
 from horizonband.forecasters.auto.history import RunningHistory
@@ -39,8 +38,8 @@ def forecast_chunk(
 ) -> list[np.ndarray]:
     """Run a new pipeline to the end of its series, and forecast from (series, origins).
 
-    The result is the experts' values, NaN for an origin that a series lacks; how ordinary
-    each time is; the two verdicts of ``Ledger.judge``; and each of the adjustments.
+    The result is the experts' values, NaN for an origin that a series lacks; the two verdicts of
+    ``Ledger.judge``; and each of the adjustments.
 
     ``bookmark`` holds the pipeline's state a little more than a horizon before the end, because
     the forecasts from there on have yet to be scored. It is moved up in place. It only saves
@@ -51,14 +50,14 @@ def forecast_chunk(
     ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
     starts = start_clocks(pipeline.series)
     shape = (*origins.shape, horizon)
-    values = np.full((*shape, len(EXPERTS), len(settings.raw_quantiles)), np.nan)
-    adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, dtype=bool)]
-    ordinary = np.ones(shape, dtype=np.float32)
+    values = np.full((*shape, len(STAGED + PLAIN), len(settings.raw_quantiles)), np.nan)
+    adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, bool), np.ones(shape)]
 
     for history in _histories(pipeline, bookmark):
         ledger.record(history)
         briefing = Briefing(history, settings.raw_quantiles, model["weights"])
-        experts, counts = [expert(history, briefing) for expert in EXPERTS], Counts(history)
+        staged, plain = ([expert(history, briefing) for expert in kind] for kind in (STAGED, PLAIN))
+        counts = Counts(history)
         surge, spikes = (
             Surge(history, settings.raw_quantiles),
             Spikes(history, settings.raw_quantiles),
@@ -74,32 +73,31 @@ def forecast_chunk(
             fold = fold_of(model, clock) if held_out else None
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
-            steady = take_over(np.stack([expert.forecast(cells) for expert in experts], axis=1))
+            steady = np.stack([expert.forecast(cells) for expert in staged], axis=1)
             steady = widen_for_growth(cells, steady, settings.raw_quantiles)
             steady = np.stack(
                 [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)],
                 axis=1,
             )
             inverse = InverseTransform(cells)
-            bands, adjusted = _restored(inverse, steady, counts)
-            parts = [bands, inverse.ordinariness(), *adjusted]
-            for table, part in zip([values, ordinary, *adjustments], parts, strict=True):
+            others = np.stack([expert.forecast(cells) for expert in plain], axis=1)
+            bands, adjusted = _restored(inverse, steady, others, counts)
+            for table, part in zip([values, *adjustments], [bands, *adjusted], strict=True):
                 table[row, column] = part.reshape(len(row), *table.shape[2:])
     rows = np.arange(len(origins))[:, None, None]
     return [
         values,
-        ordinary,
         *ledger.judge(rows, origins[..., None], np.arange(horizon)),
         *adjustments,
     ]
 
 
 def _restored(
-    inverse: InverseTransform, steady: np.ndarray, counts: Counts
+    inverse: InverseTransform, steady: np.ndarray, plain: np.ndarray, counts: Counts
 ) -> tuple[np.ndarray, Adjustments]:
     """The experts' (cells, experts, quantiles) in the series' own terms, and the adjustments."""
     cells, history = inverse.cells, inverse.cells.history
-    bands = inverse.restore(steady)
+    bands = np.hstack([inverse.restore(steady), plain])
     mean, variance = counts.moments(cells)
     mean = inverse.restore(mean[:, None, None])[:, 0, 0]
     variance = variance * (inverse.scale / cells.scale) ** 2
@@ -109,7 +107,7 @@ def _restored(
     bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None, None]
     below, above = np.where(closed, 0, np.nan_to_num(inverse.stretches()))
     mean, variance = np.where(certain, bands[:, 0, 0], mean), np.where(certain, 0, variance)
-    return bands, Adjustments(below, above, mean, variance, closed)
+    return bands, Adjustments(below, above, mean, variance, closed, inverse.ordinariness())
 
 
 def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[RunningHistory]:

@@ -13,6 +13,7 @@ from horizonband.forecasters.auto.decomposition import decompose
 from horizonband.forecasters.auto.drivers.covariate_reviews import FirstFits
 from horizonband.forecasters.auto.drivers.responses import responses_of
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
+from horizonband.forecasters.auto.experts.registry import members_of
 from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
@@ -111,7 +112,7 @@ class Auto(Forecaster):
             return part, findings_of(pipeline)
 
         whole: list[np.ndarray] = []
-        self.findings = Findings.none()
+        self.findings, taught_by = Findings.none(), np.ones(len(unit))
         is_large = origins.size * self.settings.horizon > THREADS_FROM
         results = in_threads(run, self.chunks, self.jobs if is_large else 1)
         for chunk, (part, findings) in zip(self.chunks, results, strict=True):
@@ -119,6 +120,8 @@ class Auto(Forecaster):
             for table, piece in zip(whole, part, strict=True):
                 table[chunk["rows"]] = piece
             self.findings.add(findings)
-        values, ordinary, guide, outlier, *adjustments = whole
+            taught_by[chunk["rows"]] = self.models[chunk["model"]]["series"]
+        members = members_of(self.trained, taught_by)
+        values, guide, outlier, *adjustments = whole
         y = np.where(guide, self.outcomes(unit, origins), np.nan)
-        return Forecasts(origins, values, y, outlier, Adjustments(*adjustments), ordinary=ordinary)
+        return Forecasts(origins, values, y, outlier, Adjustments(*adjustments), members=members)

@@ -35,6 +35,7 @@ CALENDAR_SERIES = 200  # that say which special days are common
 
 class GlobalModel(TypedDict):
     date: float  # on the scale of ``Calendar.clock``
+    series: int  # that it was trained on
     seasons: list[int]
     special: dict[str, Prior]  # what to expect of the days that are special in many series
     holidays: list[Any]  # as they were named then
@@ -76,6 +77,7 @@ def learn(
     special = _common_days(visible, seasons, encoding, first_fits, settings)
     model = GlobalModel(
         date=date,
+        series=len(visible),
         seasons=usual,
         special=special,
         holidays=named_holidays(settings.holidays),

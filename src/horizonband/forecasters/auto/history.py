@@ -33,6 +33,7 @@ class RunningHistory:
     ) -> None:
         self.stretch, self.usual_seasons, self.running = stretch, usual_seasons, running
         self.effects, self.verdicts, self.closed = effects, verdicts, closed
+        self.raw = np.pad(stretch.values, [(0, 0), (1, 0)])  # with nothing taken out
         self.observed = observed = verdicts.steady
         self.paths, self.horizon = paths, paths.shape[-1]
         self.season = seasons[0] if seasons else 1

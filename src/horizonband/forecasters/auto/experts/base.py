@@ -1,5 +1,7 @@
 """What an expert is."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from horizonband.data.forecasts import normal_scores
@@ -37,13 +39,17 @@ class Briefing:
 
 
 class Expert:
-    """Made anew for each stretch. What must last goes through ``history.running``."""
+    """One member of ``auto``. It is made anew for each stretch, so what must last goes through
+    ``history.running``."""
+
+    NAME: ClassVar[str]
+    PRIOR: ClassVar[float] = 1.0  # its weight before any loss is known, beside the others'
 
     def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
         self.history, self.briefing = history, briefing
 
     def forecast(self, cells: Cells) -> np.ndarray:
-        """(cells, quantiles) of the steady series. NaN leaves a cell to the other experts."""
+        """(cells, quantiles). NaN leaves a cell to the other experts."""
         raise NotImplementedError
 
     def normal_band(self, centre: np.ndarray, mean_error: np.ndarray) -> np.ndarray:

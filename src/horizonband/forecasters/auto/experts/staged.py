@@ -1,4 +1,4 @@
-"""The pretrained network's quantiles, corrected by the network that was trained on the panel."""
+"""The experts that forecast the steady series, from which effects and level shifts are gone."""
 
 import numpy as np
 
@@ -10,7 +10,29 @@ from horizonband.forecasters.auto.tuning import MEMBERS
 from horizonband.learners.exact_forward import exact_forward
 
 
+class Baseline(Expert):
+    """The filters' forecast with normal errors."""
+
+    NAME = "baseline"
+
+    def forecast(self, cells: Cells) -> np.ndarray:
+        return self.normal_band(cells.centre, cells.scale)
+
+
+class Pretrained(Expert):
+    """The quantiles of the network that ships with the package."""
+
+    NAME = "pretrained network"
+
+    def forecast(self, cells: Cells) -> np.ndarray:
+        return cells.centre[:, None] + cells.scale[:, None] * self.briefing.guess(cells).errors
+
+
 class Network(Expert):
+    """Those quantiles, corrected by the network that was trained on the panel."""
+
+    NAME = "panel's network"
+
     def forecast(self, cells: Cells) -> np.ndarray:
         errors, unit, inputs = self.briefing.guess(cells)
         errors = errors + unit * self._learnt(inputs, cells.fold)

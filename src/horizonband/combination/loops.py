@@ -1,0 +1,104 @@
+"""The combination's work on each forecast. A member without a forecast has NaN."""
+
+import numpy as np
+
+from horizonband.compiled import compiled
+
+MAX_REGRET = 4.0  # that one value adds
+MAX_BEST_LOSS = 3.0  # units. Where even the best candidate errs by more, the unit grows
+MIN_UNIT = 0.5  # of the mixture's usual loss
+
+
+@compiled
+def trimmed_means(
+    values: np.ndarray, weights: np.ndarray, trim: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted mean of each quantile over the members, without ``trim`` at either end.
+
+    ``values`` is (series, steps, members, quantiles). ``weights`` is (series, steps, members), and
+    is changed in place to add up to 1 over the members that are present. The second result says
+    where all those give one value for every quantile.
+    """
+    series, steps, members, quantiles = values.shape
+    means = np.full((series, steps, quantiles), np.nan)
+    agreed, order = np.zeros((series, steps), np.bool_), np.empty(members, np.int64)
+    for row in range(series):
+        for step in range(steps):
+            cell, weight, count, total = values[row, step], weights[row, step], 0, 0.0
+            for member in range(members):
+                if np.isfinite(cell[member].sum()):
+                    order[count], count, total = member, count + 1, total + weight[member]
+                else:
+                    weight[member] = 0
+            if not total > 0:
+                continue
+            weight /= total
+            agreed[row, step], first = True, cell[order[0], 0]
+            for quantile in range(quantiles):
+                column = cell[:, quantile]
+                for placed in range(1, count):  # an insertion sort
+                    at = placed
+                    while at > 0 and column[order[at - 1]] > column[order[at]]:
+                        order[at - 1], order[at], at = order[at], order[at - 1], at - 1
+                agreed[row, step] &= column[order[0]] == first == column[order[count - 1]]
+                # Measured from the first that counts, members that agree combine without rounding.
+                below, start, distance = 0.0, np.nan, 0.0
+                for member in order[:count]:
+                    inside = min(below + weight[member], 1 - trim) - max(below, trim)
+                    below += weight[member]
+                    if inside > 0:
+                        start = column[member] if np.isnan(start) else start
+                        distance += inside * (column[member] - start)
+                means[row, step, quantile] = start + distance / (1 - 2 * trim)
+    return means, agreed
+
+
+@compiled
+def add_regrets(
+    regrets: np.ndarray,
+    values: np.ndarray,
+    issued: np.ndarray,
+    y: np.ndarray,
+    counts: np.ndarray,
+    usual: np.ndarray,
+    candidates: np.ndarray,
+    quantiles: np.ndarray,
+) -> np.ndarray:
+    """Add each candidate's loss beyond the best one's to (series, candidates, contexts).
+
+    The unit is the loss that the ``issued`` mixture would have had if its point had come true, so
+    that calm and rough times count alike. That mixture stands in for an absent member. ``counts``
+    is (series, steps, contexts). The result is the mixture's own loss, of (series, steps).
+    """
+    own, shares = np.zeros(y.shape), candidates.T.copy()
+    losses, mixed = np.empty(len(candidates)), np.empty(len(candidates))
+    for row in range(y.shape[0]):
+        for step in range(y.shape[1]):
+            if not np.isfinite(y[row, step]):
+                continue
+            losses[:], unit, mixture = 0.0, 0.0, issued[row, step]
+            for at, quantile in enumerate(quantiles):
+                mixed[:] = y[row, step] - mixture[at]
+                for member in range(len(shares)):
+                    apart = values[row, step, member, at] - mixture[at]
+                    if np.isfinite(apart):
+                        for candidate in range(len(mixed)):
+                            mixed[candidate] -= shares[member, candidate] * apart
+                for candidate in range(len(mixed)):
+                    losses[candidate] += _loss(mixed[candidate], quantile)
+                own[row, step] += _loss(y[row, step] - mixture[at], quantile)
+                unit += _loss(mixture[0] - mixture[at], quantile)
+            best = losses.min()
+            unit = max(unit, MIN_UNIT * usual[row], best / MAX_BEST_LOSS, 1e-300)
+            own[row, step] = min(own[row, step], MAX_BEST_LOSS * max(unit, usual[row]))
+            for candidate in range(len(losses)):
+                regret = min((losses[candidate] - best) / unit, MAX_REGRET)
+                for context in range(counts.shape[2]):
+                    regrets[row, candidate, context] += counts[row, step, context] * regret
+    return own
+
+
+@compiled
+def _loss(miss: float, quantile: float) -> float:
+    """The pinball loss, weighted so that a bound counts as in the Winkler score."""
+    return max(quantile * miss, (quantile - 1) * miss) / min(quantile, 1 - quantile)

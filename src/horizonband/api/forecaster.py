@@ -15,7 +15,7 @@ from horizonband.errors import InputError
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
 from horizonband.live import state
-from horizonband.live.explanation import effects_table, explain, parts_table
+from horizonband.live.explanation import effects_table, explain, parts_table, weights_table
 from horizonband.live.model import Model
 from horizonband.live.other_levels import forecast_at
 from horizonband.live.own_ids import with_own_ids
@@ -31,6 +31,7 @@ _NAMED = (
     "forecaster_params",
     "calibrator",
     "calibrator_params",
+    "combine",
     "pretrained",
     "lags",
     "epochs",
@@ -62,7 +63,8 @@ class IntervalForecaster(BaseEstimator):
         forecaster_params: The arguments of a forecaster that is given by name.
         calibrator: In place of the method's own, and given in the same ways.
         calibrator_params: The arguments of a calibrator that is given by name.
-        pretrained: For auto, a Chronos model to blend it with: "amazon/chronos-2", or a folder.
+        combine: Further forecasters to mix with it, each given as ``forecaster`` is.
+        pretrained: A Chronos model to combine it with: "amazon/chronos-2", or a folder.
         lags: Past values per input. By default from the frequency and the length.
         epochs: Passes over the training rows. By default from their number.
         seed: Of every random choice.
@@ -94,6 +96,7 @@ class IntervalForecaster(BaseEstimator):
         forecaster_params: dict[str, Any] | None = None,
         calibrator: Any = None,
         calibrator_params: dict[str, Any] | None = None,
+        combine: Sequence[Any] | None = None,
         pretrained: str | None = None,
         lags: int | None = None,
         epochs: int | None = None,
@@ -119,6 +122,7 @@ class IntervalForecaster(BaseEstimator):
         self.forecaster_params = forecaster_params
         self.calibrator = calibrator
         self.calibrator_params = calibrator_params
+        self.combine = combine
         self.pretrained = pretrained
         self.lags = lags
         self.epochs = epochs
@@ -185,6 +189,11 @@ class IntervalForecaster(BaseEstimator):
         plan = self._plan(future, reading)
         return parts_table(self.model_, explain(self.model_, plan), self.model_.predict(plan))
 
+    def explain_weights(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
+        """``unique_id, ds, member, weight``: what each member counts for in ``predict``."""
+        check_is_fitted(self)
+        return weights_table(self.model_, self.model_.predict(self._plan(future, reading)))
+
     def update(self, data: Data, *, events: Any = None, **reading: Any) -> Self:
         """Take the grown data or only its new rows, and learn from them without retraining.
 
@@ -235,10 +244,17 @@ class IntervalForecaster(BaseEstimator):
 
     @classmethod
     def load(
-        cls, folder: str | os.PathLike[str], *, forecaster: Any = None, calibrator: Any = None
+        cls,
+        folder: str | os.PathLike[str],
+        *,
+        forecaster: Any = None,
+        calibrator: Any = None,
+        combine: Sequence[Any] | None = None,
     ) -> Self:
         """A state imports nothing by itself, so a part of your own has to be given again."""
-        model = state.load(Path(folder), forecaster=forecaster, calibrator=calibrator)
+        model = state.load(
+            Path(folder), forecaster=forecaster, calibrator=calibrator, combine=combine
+        )
         require_named(model.settings)
         changed = changed_settings(model.method, model.settings)
         changed.pop("levels", None)

@@ -62,7 +62,12 @@ FITTING: dict[str, tuple[Any, str | None, str]] = {
     ),
     "joint": (Joint, None, "How a path or targets band is made. Default: max."),
     "together": (bool, None, "Model the series jointly. The default method is then aenbmimocqr."),
-    "pretrained": (str, "MODEL", "Blend auto with a Chronos model, such as amazon/chronos-2."),
+    "combine": (
+        list[str],
+        "NAME",
+        "Mix in a further forecaster, named as for --forecaster. Repeatable.",
+    ),
+    "pretrained": (str, "MODEL", "Short for --combine chronos:MODEL, such as amazon/chronos-2."),
     "holidays": (str, "COUNTRY", "Use public holidays, such as US or GB-ENG."),
     "events": (str, "FILE", "Your own special days: name, date, end, before, after, series."),
     "season": (list[int], "N", "A cycle of N steps, besides those that are found. Repeatable."),

@@ -115,7 +115,7 @@ def _stored(request: Request) -> Model | None:
         if request.refit:
             return state.load(request.folder)
         given = given_settings(request.fitting, None)
-        model = state.load(request.folder, **{word: given.get(word) for word in HALVES})
+        model = state.load(request.folder, **{n: given.get(n) for n in (*HALVES, "combine")})
         require_named(model.settings)
         return model
     return None
@@ -168,7 +168,7 @@ def _checked_settings(request: Request, model: Model) -> Settings:
     given = given_settings(request.fitting, request.horizon)
     asked = method_settings(model.method, _kept(model, None, given) | given)
     is_same = request.method in (None, model.method)
-    before = {"method": model.label, **model.settings.describe()}
+    before = {"method": model.label, "combine": [], "pretrained": None} | model.settings.describe()
     now = {
         "method": label_of(model.method, asked) if is_same else request.method,
         **asked.describe(),
@@ -176,7 +176,7 @@ def _checked_settings(request: Request, model: Model) -> Settings:
     free = {"events", "levels", "quantile"}
     if asked_for(asked) != asked_for(model.settings):
         free.add("nesting")
-    for name, was in ({"pretrained": None} | before).items():
+    for name, was in before.items():
         if name not in free and now.get(name, was) != was:
             raise InputError(f"the state was fitted with {name} {was}, not {now[name]}. {REFIT}")
     refuse_unread(given, [asked])

@@ -32,7 +32,9 @@ class Outputs(NamedTuple):
         if self.explain and is_stream(self.explain):
             raise InputError("--explain needs the name of a file, since others go beside it")
         pictures = [self._picture_of(self.out), self._picture_of(self.explain)]
-        check_outputs([*tables.values(), self._effects(), *pictures], inputs)
+        check_outputs(
+            [*tables.values(), *map(self._beside, ("effects", "weights")), *pictures], inputs
+        )
 
     def check_series(self, panel: Panel, settings: Settings) -> None:
         names, asked = (
@@ -63,7 +65,9 @@ class Outputs(NamedTuple):
         found = explanation.explain(model, model.plan)
         parts = explanation.parts_table(model, found, table)
         written = [self._table(model, parts, path)]
-        if model.panel.exog_names and (effects := self._effects()):
+        if weights := self._beside("weights"):
+            written.append(self._table(model, explanation.weights_table(model, table), weights))
+        if model.panel.exog_names and (effects := self._beside("effects")):
             written.append(
                 self._table(model, explanation.effects_table(model.panel, found), effects)
             )
@@ -86,8 +90,8 @@ class Outputs(NamedTuple):
     def _drawn(self, table: pd.DataFrame) -> pd.DataFrame:
         return table[table["unique_id"].isin(self.plotted)] if self.plotted else table
 
-    def _effects(self) -> Path | None:
-        return self.explain and self.explain.with_stem(f"{self.explain.stem}_effects")
+    def _beside(self, suffix: str) -> Path | None:
+        return self.explain and self.explain.with_stem(f"{self.explain.stem}_{suffix}")
 
     def _picture_of(self, table: Path | None) -> Path | None:
         return plot_beside(table) if table and self.plot else None

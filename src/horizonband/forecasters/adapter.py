@@ -42,20 +42,18 @@ class Adapter(Forecaster):
             self.revision = model.pin(self.revision)
         return model
 
-    def begin(self, unit: list[Series], revision: str | None) -> None:
-        """In place of ``fit``, for a caller that chooses the origins itself."""
-        self.trained, self.revision = lengths(unit), revision
-        self.strides = np.full(len(unit), self.settings.horizon)
-        self._model(unit)
+    def budget(self, series: int) -> int:
+        """How many past forecasts of each series it can afford, in a panel of so many."""
+        budget = self.settings.past_origins or getattr(self.unfitted, "past_origins", PAST_ORIGINS)
+        return max(int(budget(series, self.settings.horizon) if callable(budget) else budget), 1)
 
     def fit(self, unit: list[Series]) -> Forecasts:
+        horizon, budget = self.settings.horizon, self.budget(len(unit))
+        return self.fit_at(unit, *past_origins(unit, horizon, budget, self._shortest(unit)))
+
+    def fit_at(self, unit: list[Series], origins: np.ndarray, strides: np.ndarray) -> Forecasts:
         """A model that trains is fitted twice: before its past origins, and on everything."""
-        model, self.trained = self.unfitted, lengths(unit)
-        budget = self.settings.past_origins or getattr(model, "past_origins", PAST_ORIGINS)
-        budget = int(budget(len(unit), self.settings.horizon) if callable(budget) else budget)
-        usual = self.trained // (2 if hasattr(model, "fit") else 3)
-        shortest = np.maximum(getattr(model, "min_history", usual), np.ones_like(usual))
-        origins, self.strides = past_origins(unit, self.settings.horizon, max(budget, 1), shortest)
+        self.trained, self.strides, shortest = lengths(unit), strides, self._shortest(unit)
         wanted = origins >= shortest[:, None]
         first = np.where(wanted, origins, self.trained[:, None]).min(axis=1)
         with progress.part(0, 0.95):
@@ -65,11 +63,7 @@ class Adapter(Forecaster):
         return held_out
 
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
-        return self.at(unit, origins, origins <= lengths(unit)[:, None])
-
-    def at(self, unit: list[Series], origins: np.ndarray, wanted: np.ndarray) -> Forecasts:
-        """From the ``wanted`` origins alone."""
-        ends = {one.name: len(one) for one in unit}
+        ends, wanted = {one.name: len(one) for one in unit}, origins <= lengths(unit)[:, None]
         forecasts = self._forecasts(unit, origins, wanted, self._model(unit), kept=True)
         has_plans = any(one.exog is not None for one in unit)  # whose forecasts settle later
         back = (2 if has_plans else 1) * self.settings.horizon
@@ -90,6 +84,11 @@ class Adapter(Forecaster):
         self.issued = {(name, origin): tuple(entry) for name, origin, *entry in state["issued"]}
         self._stored_fit = state["fit"]
         return super().restore(state)
+
+    def _shortest(self, unit: list[Series]) -> np.ndarray:
+        """The fewest values of each series that a past forecast is made from."""
+        usual = lengths(unit) // (2 if hasattr(self.unfitted, "fit") else 3)
+        return np.maximum(getattr(self.unfitted, "min_history", usual), np.ones_like(usual))
 
     def _model(self, unit: list[Series]) -> Any:
         if self._fitted is None and self._stored_fit:

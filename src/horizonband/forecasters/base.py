@@ -46,12 +46,6 @@ class Forecaster(Stored):
         values = self.predict(unit, origins)[..., None, :]
         return Forecasts(origins, values, self.outcomes(unit, origins))
 
-    def with_partner(
-        self, forecasts: Forecasts, unit: list[Series], shown: np.ndarray
-    ) -> Forecasts:
-        """Add a costly partner's forecasts where they are scored, and at the ``shown`` origins."""
-        return forecasts
-
     def explain(self, unit: list[Series]) -> Explanation:
         """Of the forecast from the end of each series, if it ``explains``."""
         raise NotImplementedError

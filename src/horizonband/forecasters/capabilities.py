@@ -18,7 +18,7 @@ class Capabilities(NamedTuple):
     scores_blocks_only: bool = False  # a forecast is too costly to make from every origin
     is_open: bool = False  # it is called through the public protocol
     has_members: bool = False  # several forecasts of each value, which the calibration combines
-    has_partner: bool = False  # a second forecaster, which the calibration blends with it
+    remakes_the_past: bool = False  # it can forecast again from before the end of training
     explains: bool = False  # it gives its forecast's parts, and allows for doubt about their size
 
     @property
@@ -48,15 +48,10 @@ STRATEGIES = {
         serves_newcomers=True,
         forecasts_paths=True,
         has_members=True,
+        remakes_the_past=True,
         explains=True,
     ),
 }
-
-PAIRED = STRATEGIES["auto"]._replace(
-    forecaster="horizonband.forecasters.paired:Paired",
-    own_settings=(*STRATEGIES["auto"].own_settings, "pretrained"),
-    has_partner=True,
-)
 
 # Those of the public protocol. Nothing is known of a user's own, so it is given everything.
 USERS = Capabilities(
@@ -69,3 +64,21 @@ USERS = Capabilities(
     is_open=True,
 )
 BUILT_IN = USERS._replace(takes_covariates=False)
+
+
+def of_combination(chosen: Capabilities, added: list[Capabilities]) -> Capabilities:
+    """It is given whatever any of its forecasters takes."""
+    parts = [chosen, *added]
+    return chosen._replace(
+        forecaster="horizonband.combination.forecaster:Combined",
+        own_settings=("combine", *sorted({name for one in parts for name in one.own_settings})),
+        takes_covariates=any(one.takes_covariates for one in parts),
+        takes_any_covariates=all(
+            one.takes_any_covariates or not one.takes_covariates for one in parts
+        ),
+        takes_panel=any(one.takes_panel for one in parts),
+        forecasts_paths=True,
+        is_open=any(one.is_open for one in parts),
+        has_members=True,
+        remakes_the_past=False,
+    )

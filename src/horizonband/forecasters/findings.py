@@ -16,6 +16,7 @@ NOTES = {
     "no_calendar": "The holidays change nothing: {}.",
     "unseen": "Special days ahead that were seen once or never, and are therefore wide: {}.",
     "cycles": "Cycles besides the usual ones: {}.",
+    "unfitted": "A forecaster could not be fitted, so the others stand alone: {}.",
     "unscored": "The forecasts from some origins are missing, and give no scores: {}.",
 }
 MOST_NAMED = 12  # in the note on one series

@@ -61,14 +61,13 @@ def roll(
         held_out = forecaster.follow(past, global_model) if global_model else forecaster.fit(past)
     blocks = np.union1d(*(np.arange(0, test_size, step) for step in (horizon, stride or horizon)))
     offsets = blocks if settings.can.scores_blocks_only else np.arange(test_size)
-    if settings.can.has_members:  # its last training forecasts come due in the test part
+    if settings.can.remakes_the_past:  # its last training forecasts come due in the test part
         offsets = np.arange(1 - horizon, test_size)
     elif held_out.strides is not None:
         offsets = _with_blocks(held_out.strides, blocks, test_size)
     with progress.part(0.6, 1):
         start = (lengths(unit) - test_size)[:, None]
         test = forecaster.forecasts(unit, start + offsets)
-        test = forecaster.with_partner(test, unit, start + blocks)
     names = [one.name for one in unit]
     return Rolled(names, held_out, test, forecaster.findings, forecaster.global_model())
 

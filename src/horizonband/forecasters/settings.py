@@ -10,18 +10,20 @@ from horizonband.data.forecasts import USUAL_LEVEL, Task
 from horizonband.data.seasons import LONGEST_SEASON
 from horizonband.forecasters.capabilities import (
     BUILT_IN,
-    PAIRED,
     STRATEGIES,
     USERS,
     Capabilities,
+    of_combination,
 )
 from horizonband.learners.base import LearnerSettings
 from horizonband.parts.loading import CHRONOS, FORECASTER, name_of
 
 MOST_SEASONS = 3
+MOST_ADDED = 8  # forecasters
+ARIMA_ORIGINS = 400  # past forecasts of a calibrated ARIMA, which cost next to nothing
 # Read only by a strategy that names them.
 OWN_SETTINGS = {"events", "season", "set_aside", "sample"}
-OWN_SETTINGS |= {"forecaster", "forecaster_params", "past_origins", "pretrained"}
+OWN_SETTINGS |= {"forecaster", "forecaster_params", "past_origins", "combine", "pretrained"}
 
 
 class ForecasterSettings(Task, LearnerSettings):
@@ -36,10 +38,15 @@ class ForecasterSettings(Task, LearnerSettings):
         None,
         description="Past forecasts for the first scores. By default the forecaster's own budget.",
     )
+    combine: tuple[Any, ...] = Field(
+        (),
+        max_length=MOST_ADDED,
+        description="Further forecasters to mix with it, each given as `forecaster` is.",
+    )
     pretrained: str | None = Field(
         None,
         min_length=1,
-        description="For `auto`: a Chronos model to blend it with, by name or folder.",
+        description="A Chronos model, by name or folder. Short for `chronos:MODEL` in `combine`.",
     )
     strategy: Literal[*STRATEGIES] = Field(  # type: ignore[valid-type]
         "mimo", description="How the horizon is covered."
@@ -81,6 +88,12 @@ class ForecasterSettings(Task, LearnerSettings):
     def _one_or_many(cls, season: Any) -> Any:
         return () if season is None else np.ravel(season).tolist()
 
+    @field_validator("combine", mode="before")
+    @classmethod
+    def _one_or_many_forecasters(cls, combine: Any) -> Any:
+        parts = combine if isinstance(combine, list | tuple) else [combine]
+        return [part for part in parts if part is not None]
+
     @field_validator("season")
     @classmethod
     def _cycle_lengths(cls, seasons: tuple[int, ...]) -> tuple[int, ...]:
@@ -93,20 +106,37 @@ class ForecasterSettings(Task, LearnerSettings):
 
     @property
     def can(self) -> Capabilities:
+        if self.combine or self.pretrained:
+            return of_combination(self.chosen.can, [one.can for one in self.added])
         if not FORECASTER.is_open(self.forecaster):
-            return (
-                PAIRED if self.pretrained and self.strategy == "auto" else STRATEGIES[self.strategy]
-            )
+            return STRATEGIES[self.strategy]
         if FORECASTER.is_users(self.forecaster):
             return USERS
         return USERS if self.forecaster.startswith(CHRONOS) else BUILT_IN
 
-    def for_partner(self) -> Self:
-        """The settings of the forecaster that ``pretrained`` names: a model, or a built-in one."""
-        name = (
-            self.pretrained if FORECASTER.home(self.pretrained) else f"{CHRONOS}{self.pretrained}"
-        )
-        return self.model_copy(update={"forecaster": name, "pretrained": None})
+    @property
+    def chosen(self) -> Self:
+        """The settings of the forecaster that was chosen, without those that are added to it."""
+        return self._alone(self.forecaster, self.strategy, self.forecaster_params)
+
+    @property
+    def added(self) -> list[Self]:
+        """The settings of each forecaster that ``combine`` or ``pretrained`` adds."""
+        parts = list(self.combine)
+        if model := self.pretrained:
+            parts.append(model if FORECASTER.home(model) else f"{CHRONOS}{model}")
+        return [
+            self._alone(part, self.strategy if FORECASTER.is_open(part) else part, {})
+            for part in parts
+        ]
+
+    def _alone(self, forecaster: Any, strategy: str, params: dict[str, Any]) -> Self:
+        if not (self.combine or self.pretrained):
+            return self
+        own = {"forecaster": forecaster, "strategy": strategy, "forecaster_params": params}
+        if strategy == "arima" and not FORECASTER.is_open(forecaster):
+            own["past_origins"] = ARIMA_ORIGINS
+        return self.model_copy(update=own | {"combine": (), "pretrained": None})
 
     @property
     def forecaster_label(self) -> str:
@@ -123,6 +153,10 @@ class ForecasterSettings(Task, LearnerSettings):
     def _forecaster_by_name(self, part: Any) -> str:
         return name_of(part)
 
+    @field_serializer("combine", when_used="json")
+    def _added_by_name(self, parts: tuple[Any, ...]) -> list[str]:
+        return [name_of(part) for part in parts]
+
     def by_level(self) -> list[Self]:
         """What is trained for each level, or once for all. A mean serves any level."""
         if not self.can.takes_learner or self.quantile:
@@ -136,7 +170,12 @@ class ForecasterSettings(Task, LearnerSettings):
 
     def for_training(self) -> dict[str, Any]:
         """The settings that this forecaster reads. No other can be a reason to train it again."""
-        if self.can.takes_learner:
+        if added := self.added:
+            read = {name for one in added for name in one.for_training()}
+            names = read - {"forecaster", "forecaster_params", "strategy", "past_origins"}
+            names |= {*self.chosen.for_training(), "combine", "pretrained"}
+            names |= {"past_origins"} if self.past_origins and self.can.is_open else set()
+        elif self.can.takes_learner:
             names = set(ForecasterSettings.model_fields) - OWN_SETTINGS
             names -= {"calibration_share"} if self.holdout == "bagging" else {"members", "blocks"}
         else:

@@ -132,7 +132,8 @@ def divide(series: list[Series], settings: ForecasterSettings) -> list[list[Seri
     """Members are sorted by name, so that the order of a file's rows changes no result."""
     groups: dict[object, list[Series]] = {}
     can = settings.can
-    trains = can.is_open and hasattr(
+    is_open = FORECASTER.is_open(settings.forecaster)
+    trains = is_open and hasattr(
         FORECASTER.make(settings.forecaster, settings.forecaster_params), "fit"
     )
     for one in series if settings.together else targets(series):
@@ -142,7 +143,7 @@ def divide(series: list[Series], settings: ForecasterSettings) -> list[list[Seri
             key = frequency_of(one), trains and one.calendar.clock() + len(one)
         groups.setdefault(key, []).append(one)
     units = [sorted(group, key=lambda one: one.name) for group in groups.values() if targets(group)]
-    if not can.is_open or trains:
+    if not is_open or trains:
         return units
     size = int(np.clip(OPEN_CELLS // settings.horizon, 1, SHARD_SERIES))
     return [shard for unit in units for shard in _in_shards(unit, size)]

@@ -1,8 +1,9 @@
-"""Why a forecast is what it is: the parts of each point, and what each covariate does."""
+"""Why a forecast is what it is: its parts, its members, and what each covariate does."""
 
 import numpy as np
 import pandas as pd
 
+from horizonband.combination.weighting import Combination
 from horizonband.data.panel import Block, Panel, Series
 from horizonband.errors import InputError
 from horizonband.forecasters.findings import Explanation, Response
@@ -18,7 +19,7 @@ EFFECT_COLUMNS = ["unique_id", "covariate", "change", "effect", "lower", "upper"
 
 
 def check_explains(settings: Settings) -> None:
-    if not settings.can.explains:
+    if not settings.can.has_members:
         raise InputError(
             f"the forecaster {settings.forecaster_label} cannot take its forecast apart; auto can"
         )
@@ -26,6 +27,7 @@ def check_explains(settings: Settings) -> None:
 
 def explain(model: Model, future: dict[str, Block] | None = None) -> Explanation:
     check_explains(model.settings)
+    model.renew()
     whole = Explanation([], [])
     units = model.units(with_future(model.panel.series, future or {}))
     with one_blas_thread():
@@ -65,6 +67,23 @@ def parts_table(model: Model, explanation: Explanation, forecast: pd.DataFrame) 
         keys = rows[KEYS].iloc[np.arange(len(rows)).repeat(len(table))]
         tables.append(keys.assign(part=[*own, REST] * len(rows), amount=table.T.ravel()))
     return pd.concat(tables, ignore_index=True)
+
+
+def weights_table(model: Model, forecast: pd.DataFrame) -> pd.DataFrame:
+    """``unique_id, ds, member, weight`` of ``forecast``, which is the model's latest."""
+    check_explains(model.settings)
+    tables = [forecast.iloc[:0][KEYS].assign(member="", weight=0.0)]
+    cells = forecast.drop_duplicates(KEYS)
+    for part in model.fitted:
+        combination = part.calibration.combination
+        assert isinstance(combination, Combination)
+        places = pd.Index(part.starts).get_indexer(cells["unique_id"])
+        if len(rows := cells[places >= 0]):
+            names = combination.members.names
+            weights = combination.latest[places[places >= 0], rows["step"].to_numpy() - 1]
+            keys = rows[KEYS].iloc[np.arange(len(rows)).repeat(len(names))]
+            tables.append(keys.assign(member=names * len(rows), weight=weights.ravel()))
+    return in_order(tables, model.panel.series)
 
 
 def _ends_with(member: Series, total: Series) -> bool:

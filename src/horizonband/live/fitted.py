@@ -57,7 +57,7 @@ class Fitted:
         """The intervals from the end of each series."""
         ends = lengths(unit)[:, None]
         self.advance(unit)  # in case a fault held it up
-        forecasts = self.forecaster.with_partner(self.forecaster.forecasts(unit, ends), unit, ends)
+        forecasts = self.forecaster.forecasts(unit, ends)
         return self.calibration.run(forecasts, ends, levels=levels)[0]
 
     def advance(self, unit: list[Series]) -> None:
@@ -72,10 +72,9 @@ class Fitted:
             self.settled = None
         recorded = self.record.origins_before(until)
         origins = schedule.origins_due(until)
-        if self.forecaster.settings.can.is_open:  # whose schedule may pass over those on record
+        if (schedule.stride > 1).any():  # the schedule may pass over those on record
             origins = np.hstack([origins, recorded])
         forecasts = self.forecaster.forecasts(unit, origins)
-        forecasts = self.forecaster.with_partner(forecasts, unit, recorded[:, :0])
         if calibration.unsettled:
             self._run(forecasts, np.maximum(until - calibration.unsettled, schedule.seen))
             self.settled = copy.deepcopy(calibration.state())
@@ -99,11 +98,11 @@ class Fitted:
             "trained": self.trained,
             "follows": self.follows,
         }
-        plain["calibration"] = (
-            None if self.is_outdated else self.settled or self.calibration.state()
-        )
-        plain["sums"] = self.calibration.sums.state()
-        return plain | {"forecaster": self.forecaster.state(), "record": self.record.state()}
+        plain |= {"sums": self.calibration.sums.state(), "record": self.record.state()}
+        if self.is_outdated:
+            return plain | {"calibration": None}
+        calibration = self.settled or self.calibration.state()
+        return plain | {"calibration": calibration, "forecaster": self.forecaster.state()}
 
     @classmethod
     def restore(cls, state: dict[str, Any], series: dict[str, Series], settings: Settings) -> Self:
@@ -111,10 +110,11 @@ class Fitted:
         wanted = targets([series[name] for name in starts])
         calibration, stored = Calibration(settings, wanted, trained), state["calibration"]
         calibration.sums.restore(state["sums"])
+        forecaster = make_forecaster(settings)
         return cls(
             starts,
             trained,
-            make_forecaster(settings).restore(state["forecaster"]),
+            forecaster.restore(state["forecaster"]) if stored else forecaster,
             calibration.restore(stored) if stored else calibration,
             Record(settings, trained).restore(state["record"]),
             state["follows"],

@@ -93,7 +93,7 @@ def _from_format_2(state: State) -> None:
             "sums": old["sums"],
             "combination": {},
             "correction": old | {"own": None},
-            **dict.fromkeys(["blend", "bottom_up", "means", "rescale", "single"]),
+            **dict.fromkeys(["bottom_up", "means", "rescale", "single"]),
         }
     state |= {"unforecast": {}, "unbounded": [], "notebook": []}
 

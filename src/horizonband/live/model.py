@@ -220,6 +220,7 @@ class Model:
         return findings
 
     def special_days(self) -> pd.DataFrame:
+        self.renew()
         with one_blas_thread():
             for part, unit in zip(self.fitted, self.units(self.panel.series), strict=True):
                 part.forecaster.forecasts(unit, lengths(unit)[:, None])
@@ -259,7 +260,8 @@ class Model:
     def restore(cls, state: dict[str, Any], named: dict[str, Any]) -> Self:
         """``named`` has the user's own parts, if they are given again."""
         settings = restored_settings(state, named)
-        if settings.can.takes_learner and settings.learner not in ("mlp", "lightgbm"):
+        trains = any(one.can.takes_learner for one in (settings.chosen, *settings.added))
+        if trains and settings.learner not in ("mlp", "lightgbm"):
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
         model.failures, model.unforecast = state["failures"], state["unforecast"]

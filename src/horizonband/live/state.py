@@ -77,7 +77,7 @@ def save(model: Model, folder: Path) -> None:
 
 
 def load(folder: Path, **named: Any) -> Model:
-    """``named`` gives the user's own ``forecaster`` or ``calibrator`` again."""
+    """``named`` gives the user's own ``forecaster``, ``calibrator`` or ``combine`` again."""
     newest = _sound_generations(folder)[0]
     try:
         content = read_tree(folder / newest["arrays"])

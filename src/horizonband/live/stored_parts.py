@@ -6,7 +6,7 @@ from typing import Any
 
 from horizonband.errors import SetupError
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import ROLES, Role, Unnamed, name_of
+from horizonband.parts.loading import FORECASTER, ROLES, Role, Unnamed, name_of
 
 
 def settings_state(settings: Settings) -> dict[str, Any]:
@@ -19,6 +19,9 @@ def settings_state(settings: Settings) -> dict[str, Any]:
             parameters[role.word] = _parameters(made)
             if made is part:
                 stored[f"{role.word}_params"] = parameters[role.word]["plain"]
+    for number, part in enumerate(settings.combine):
+        if FORECASTER.is_users(part):
+            parameters[f"combine {number}"] = _parameters(FORECASTER.make(part, {}))
     return {"settings": stored, "parameters": parameters}
 
 
@@ -34,13 +37,34 @@ def restored_settings(state: dict[str, Any], named: dict[str, Any]) -> Settings:
             params = {} if is_instance else stored[f"{role.word}_params"]
             _check_same(role, str(name), state["parameters"][role.word], part, params)
             stored |= {role.word: part, f"{role.word}_params": params}
+    stored["combine"] = _restored_combine(state, Settings(combine=named.get("combine")).combine)
     return Settings(**stored)
+
+
+def _restored_combine(state: dict[str, Any], named: tuple[Any, ...]) -> list[Any]:
+    """The user's own forecasters are given again in their order, with or without the others."""
+    given, parts = [part for part in named if FORECASTER.is_users(part)], []
+    for number, name in enumerate(state["settings"].get("combine", [])):
+        if not FORECASTER.is_users(name):
+            parts.append(name)
+        elif given:
+            _check_same(FORECASTER, name, state["parameters"][f"combine {number}"], given[0], {})
+            parts.append(given.pop(0))
+        else:
+            parts.append(Unnamed(name))
+    return parts
 
 
 def require_named(settings: Settings) -> None:
     for role in ROLES:
         if isinstance(part := getattr(settings, role.word), Unnamed):
             role.make(part, {})  # which refuses
+    for part in settings.combine:
+        if isinstance(part, Unnamed):
+            raise SetupError(
+                f"the state combines the forecaster '{part.name}', and imports nothing by itself. "
+                "Name it again in combine"
+            )
 
 
 def _check_same(

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from horizonband.calibration.paper.settings import PAPERS_OWN
 from horizonband.errors import InputError, describe
+from horizonband.forecasters.settings import ARIMA_ORIGINS
 from horizonband.learners.registry import ensemble_class
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import CALIBRATOR, FORECASTER, ROLES, name_of
@@ -25,7 +26,6 @@ CALIBRATORS: dict[str, dict[str, Any]] = {
 DEFAULT_CALIBRATOR = "adaptive"
 HALVES = {role.word for role in ROLES}
 UNSET = HALVES | {f"{word}_params" for word in HALVES}  # for which None is as good as absent
-ARIMA_ORIGINS = 400  # past forecasts of a calibrated ARIMA, which cost next to nothing
 
 
 class Pair(NamedTuple):
@@ -63,8 +63,9 @@ def method_settings(
             made = role.make(part, params)
         elif params:
             raise InputError(f"{role.word}_params are for a {role.word} that is a class")
-    if settings.can.has_partner:
-        FORECASTER.make(settings.for_partner().forecaster, {})
+    for added in settings.added:
+        if added.can.is_open:
+            FORECASTER.make(added.forecaster, {})
     if settings.delegates and settings.quantile and not getattr(made, "tails_apart", False):
         raise InputError(
             f"a quantile needs each bound to keep its own share of the misses, and the calibrator "
@@ -129,10 +130,6 @@ def refuse_unread(given: dict[str, Any], runs: Iterable[Settings]) -> None:
         raise InputError(
             f"{min(unread)} is a setting of the paper's calibrator, and adaptive does not read it. "
             "Leave it out, or give --calibrator aenbmimocqr"
-        )
-    if given.get("pretrained") and "pretrained" not in read:
-        raise InputError(
-            "pretrained adds a model to auto. For it alone, use the forecaster chronos:MODEL"
         )
     if all(given.get(word) is None for word in HALVES):
         return

@@ -42,11 +42,10 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
 
 def check_tables(panel: Panel, settings: Settings) -> None:
     """A table of forecasts has to tell the panel's series apart."""
-    source = settings.for_partner() if settings.can.has_partner else settings
-    part = source.forecaster
-    if isinstance(part, ForecastTable) or str(part).startswith("table:"):
-        table = FORECASTER.make(part, source.forecaster_params)
-        table.check_names([one.name for one in panel.targets()])
+    for one in (settings.chosen, *settings.added):
+        if isinstance(part := one.forecaster, ForecastTable) or str(part).startswith("table:"):
+            table = FORECASTER.make(part, one.forecaster_params)
+            table.check_names([series.name for series in panel.targets()])
 
 
 def limit_notes(panel: Panel, settings: Settings, refuse: bool = False) -> list[str]:

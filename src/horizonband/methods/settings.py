@@ -30,6 +30,8 @@ class Settings(ForecasterSettings, PaperSettings):
     def _parts_fit(self) -> Self:
         can, band = self.can, self.promise
         whole_paths = (can.forecasts_paths or bool(self.past_origins)) and self.conformal
+        if self.added and (self.together or can.scores_blocks_only):
+            raise ValueError("neither a recursive method nor series modelled together can combine")
         if self.together and not can.models_together:
             raise ValueError("modelling series together needs the method aenbmimocqr or mimocqr")
         if band.joint_over == "series" and not self.together:
@@ -48,7 +50,9 @@ class Settings(ForecasterSettings, PaperSettings):
             raise ValueError("recursive methods take feedback block by block")
         is_moving = self.origins == "every" and self.memory != "frozen" and self.window
         if can.has_members and self.is_papers and not is_moving:
-            raise ValueError("auto takes feedback from every origin, into a window that moves")
+            raise ValueError(
+                "auto and any combination take feedback from every origin, into a window that moves"
+            )
         if self.quantile and self.nesting != "outwards":
             raise ValueError("quantiles are always nested outwards")
         if self.grid and not (self.is_adaptive and self.band == "step"):
@@ -67,7 +71,7 @@ class Settings(ForecasterSettings, PaperSettings):
     @property
     def is_adaptive(self) -> bool:
         """Whether the calibrator is the default one, which is auto's own too."""
-        is_autos = self.calibrator is None and self.can.has_members
+        is_autos = self.calibrator is None and self.chosen.can.has_members
         return self.conformal and (self.calibrator == "adaptive" or is_autos)
 
     @property

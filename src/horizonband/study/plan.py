@@ -37,16 +37,17 @@ def task(stage: str, *modules: str, depends_on: Any = None, **arguments: Any) ->
     return json.dumps(job, sort_keys=True)
 
 
-def _forecaster_digest(settings: Settings) -> str | None:
+def _forecaster_digest(settings: Settings) -> Any:
+    if settings.added:
+        return [_forecaster_digest(one) for one in (settings.chosen, *settings.added)]
     if settings.can.takes_learner:
         return learner_digest(settings.learner)
-    asked = settings.for_partner() if settings.can.has_partner else settings
-    return part_digest(FORECASTER, asked.forecaster)
+    return part_digest(FORECASTER, settings.forecaster)
 
 
 def _forecaster_modules(settings: Settings) -> list[str]:
-    alone = settings.model_copy(update={"pretrained": None})
-    return sorted({one.can.forecaster.partition(":")[0] for one in (settings, alone)})
+    parts = (settings, settings.chosen, *settings.added)
+    return sorted({one.can.forecaster.partition(":")[0] for one in parts})
 
 
 def _methods(runs: dict[str, list[str]]) -> list[str]:
@@ -224,7 +225,11 @@ class Plan:
         return task(
             "shard.forecast",
             *_forecaster_modules(settings),
-            depends_on=[settings.can, part_digest(CALIBRATOR, settings.calibrator)],
+            depends_on=[
+                settings.can,
+                _forecaster_digest(settings),
+                part_digest(CALIBRATOR, settings.calibrator),
+            ],
             method=method,
             settings=settings.describe(),
             **self._test_part(name),
@@ -246,9 +251,7 @@ class Plan:
             settings=settings.for_training(),
             # The others forecast from every origin anyway.
             **self._test_part(name)
-            | (
-                {} if can.scores_blocks_only or can.is_open or can.has_partner else {"stride": None}
-            ),
+            | ({} if can.scores_blocks_only or can.is_open else {"stride": None}),
         )
 
     def _calibrate(self, name: str, method: str) -> str:
@@ -257,7 +260,7 @@ class Plan:
         structure |= {
             n: v
             for n, v in settings.for_training().items()
-            if n in ("forecaster", "past_origins", "pretrained")
+            if n in ("forecaster", "past_origins", "combine", "pretrained")
         }
         return task(
             "calibrate.calibrate",

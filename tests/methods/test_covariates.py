@@ -7,7 +7,7 @@ from laws import useless
 from samples import BOUNDS, assert_same_bounds, shop, without_future, without_last
 
 from horizonband import HorizonbandWarning, IntervalForecaster
-from horizonband.forecasters.auto.drivers.selection import _held_out
+from horizonband.forecasters.auto.effects.selection import _held_out
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 EXOG = {"exog": ["price", "promotion"]}

@@ -7,7 +7,7 @@ from samples import assert_same_bounds
 
 from horizonband import HorizonbandWarning, IntervalForecaster
 from horizonband.data.covariates import EXCHANGED, public_holidays
-from horizonband.forecasters.auto.drivers.season_terms import WORKING_DAYS, Season, shares
+from horizonband.forecasters.auto.effects.season_terms import WORKING_DAYS, Season, shares
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 FAIRS = pd.to_datetime("2016-01-05") + pd.to_timedelta([0, 385, 740, 1120, 1475, 1850, 2210], "D")

@@ -10,8 +10,8 @@ from horizonband import HorizonbandWarning, InputError, IntervalForecaster
 from horizonband.data.calendar import Calendar
 from horizonband.data.covariates import public_holidays
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.effects.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special import calendar_effects, candidates, renaming
-from horizonband.forecasters.auto.special.calendar_effects import estimate_effects
 from horizonband.forecasters.auto.special.sheet import Sheet
 from horizonband.forecasters.settings import ForecasterSettings
 

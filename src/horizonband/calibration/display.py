@@ -60,6 +60,7 @@ class ForecastDisplay(Display):
         band, seen = self.settings.promise, new.origin[:, 0]
         point, lower, upper, closed = super().intervals(new, lower, upper)
         certain = band.everywhere(new.certain) | (self.is_adaptive & (lower == upper).all(axis=1))
+        certain &= new.adjustments.ordinary > 0  # what a closure makes certain stays so
         for row in np.flatnonzero((certain & ~band.everywhere(closed)).any(axis=1)):
             reach = reach_of_unchanged(self.series[row].y[: seen[row]], point[row], self.settings)
             for bound, side in ((lower[row], -1), (upper[row], 1)):

@@ -168,7 +168,8 @@ def _checked_settings(request: Request, model: Model) -> Settings:
     given = given_settings(request.fitting, request.horizon)
     asked = method_settings(model.method, _kept(model, None, given) | given)
     is_same = request.method in (None, model.method)
-    before = {"method": model.label, "combine": [], "pretrained": None} | model.settings.describe()
+    before: dict[str, Any] = {"method": model.label, "combine": [], "pretrained": None}
+    before |= model.settings.describe()
     now = {
         "method": label_of(model.method, asked) if is_same else request.method,
         **asked.describe(),

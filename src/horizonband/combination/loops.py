@@ -5,8 +5,8 @@ import numpy as np
 from horizonband.compiled import compiled
 
 MAX_REGRET = 4.0  # that one value adds
+UNIT = 2.0  # times the best candidate's usual loss, which is about that of a good mixture
 MAX_BEST_LOSS = 3.0  # units. Where even the best candidate errs by more, the unit grows
-MIN_UNIT = 0.5  # of the mixture's usual loss
 
 
 @compiled
@@ -66,17 +66,17 @@ def add_regrets(
 ) -> np.ndarray:
     """Add each candidate's loss beyond the best one's to (series, candidates, contexts).
 
-    The unit is the loss that the ``issued`` mixture would have had if its point had come true, so
-    that calm and rough times count alike. That mixture stands in for an absent member. ``counts``
-    is (series, steps, contexts). The result is the mixture's own loss, of (series, steps).
+    The unit comes from the ``usual`` loss of each value's best candidate. The ``issued`` mixture
+    stands in for an absent member. ``counts`` is (series, steps, contexts). The result is the best
+    candidate's loss, of (series, steps), among which a wild one counts as merely large.
     """
-    own, shares = np.zeros(y.shape), candidates.T.copy()
+    least, shares = np.zeros(y.shape), candidates.T.copy()
     losses, mixed = np.empty(len(candidates)), np.empty(len(candidates))
     for row in range(y.shape[0]):
         for step in range(y.shape[1]):
             if not np.isfinite(y[row, step]):
                 continue
-            losses[:], unit, mixture = 0.0, 0.0, issued[row, step]
+            losses[:], mixture = 0.0, issued[row, step]
             for at, quantile in enumerate(quantiles):
                 mixed[:] = y[row, step] - mixture[at]
                 for member in range(len(shares)):
@@ -86,16 +86,14 @@ def add_regrets(
                             mixed[candidate] -= shares[member, candidate] * apart
                 for candidate in range(len(mixed)):
                     losses[candidate] += _loss(mixed[candidate], quantile)
-                own[row, step] += _loss(y[row, step] - mixture[at], quantile)
-                unit += _loss(mixture[0] - mixture[at], quantile)
-            best = losses.min()
-            unit = max(unit, MIN_UNIT * usual[row], best / MAX_BEST_LOSS, 1e-300)
-            own[row, step] = min(own[row, step], MAX_BEST_LOSS * max(unit, usual[row]))
+            best, unit = losses.min(), UNIT * usual[row]
+            least[row, step] = min(best, MAX_BEST_LOSS * unit) if unit > 0 else best
+            unit = max(unit, best / MAX_BEST_LOSS, 1e-300)
             for candidate in range(len(losses)):
                 regret = min((losses[candidate] - best) / unit, MAX_REGRET)
                 for context in range(counts.shape[2]):
                     regrets[row, candidate, context] += counts[row, step, context] * regret
-    return own
+    return least
 
 
 @compiled

@@ -19,7 +19,8 @@ from horizonband.imports import importing
 
 RATE = 0.2  # log weight that a candidate loses for each value at which its loss is twice the best
 MEMORY = 60  # values, of the candidates' losses
-USUAL_MEMORY = 20  # values, of the mixture's usual loss
+USUAL_MEMORY = 10  # values, of the usual loss that is their unit
+MAX_LAG = 10.0  # log weight that a candidate can fall behind, so that it can come back
 TRIM = 0.15  # of the weight, on either side. A member with less cannot carry the forecast off
 NEAR_IN_FAR = 0.3  # The losses of far steps come late, so those of near ones count there too.
 UNINFORMED = 0.03  # of its prior, that a member keeps at a time whose effects it does not know
@@ -56,7 +57,7 @@ class Combination(Stage):
         series, members = self.members.prior.shape
         self.has_bounds = not held_out.points_only
         self.issued = np.full((series, slots, 4, members), np.nan)
-        self.usual = np.zeros((2, series))  # fading sums: of values, and of the mixture's losses
+        self.usual = np.zeros((2, series))  # fading sums: of values, and of the least losses
         self.origin, self.spacing = np.full(series, NEVER), np.full(series, self.horizon)
         self.answered = np.full((series, self.members.source.max() + 1), NEVER)  # last origins
 
@@ -97,6 +98,8 @@ class Combination(Stage):
         )
         kept = np.exp(-counts.sum(axis=1, keepdims=True) / MEMORY)
         self.weights.learn(RATE * regrets, kept, due.clock, due.active.sum(axis=1) > 0)
+        behind = self.weights.losses
+        np.minimum(behind, behind.min(axis=1, keepdims=True) + MAX_LAG, out=behind)
         added = np.sum([share, share * losses], axis=-1)
         self.usual = self.usual * np.exp(-added[0] / USUAL_MEMORY) + added
         return combined

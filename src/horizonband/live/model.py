@@ -309,7 +309,7 @@ class Model:
         news = self.notebook.news(series, findings, general, troubles)
         return [
             *news,
-            *long_period_notes(series, self.settings.horizon),
+            *long_period_notes(series, self.settings.horizon) * (not self.settings.can.explains),
             *filter(None, [stale_note(series)]),
         ]
 

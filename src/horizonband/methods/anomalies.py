@@ -86,7 +86,7 @@ def _one_step(series: Series, train_size: int, settings: Settings) -> tuple[np.n
     # The filters see every value, and no special day is expected: those are what is looked for.
     settings = settings.model_copy(update={"set_aside": False})
     pipeline = Pipeline([_without_lone_jumps(series)], np.array([0]), cycles, {}, settings)
-    pipeline.reviews.interval = len(series)
+    pipeline.reviews.made_at[:] = len(series)  # so that no effect is estimated
     parts = [np.full((1, 2), np.nan)]
     for history in pipeline.advance(np.array([len(series) - 1])):
         parts.append(np.column_stack([history.paths[0, 1:, NEAR, 0], history.scale[0, 1:]]))

@@ -123,7 +123,7 @@ def _reach_the_data(events: tuple[Event, ...], panel: Panel, horizon: int) -> bo
 
 
 def long_period_notes(series: list[Series], horizon: int) -> list[str]:
-    """Of a 53rd week within the horizon, which no method knows of."""
+    """Of a 53rd week within the horizon, for a forecaster that does not know of it."""
     for one in series:
         if rule := fiscal(one.calendar.unit):
             ahead = len(one) + np.arange(horizon)

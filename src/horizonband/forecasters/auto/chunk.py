@@ -1,27 +1,21 @@
 """Forecasts of some series that share a pipeline, and the bookmark from which it goes on."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from horizonband.data.events import events_of
-from horizonband.data.forecasts import Adjustments
 from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
-from horizonband.forecasters.auto.counts import Counts
-from horizonband.forecasters.auto.experts.base import Briefing
-from horizonband.forecasters.auto.experts.registry import PLAIN, STAGED
+from horizonband.forecasters.auto.experts.registry import PLAIN, STAGED, Experts
 from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
-from horizonband.forecasters.auto.growth import widen_for_growth
 from horizonband.forecasters.auto.history import RunningHistory
-from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.pipeline import Pipeline
 from horizonband.forecasters.auto.scoring import Ledger
 from horizonband.forecasters.auto.special.renaming import named_holidays
-from horizonband.forecasters.auto.spikes import Spikes
-from horizonband.forecasters.auto.surge import Surge
 from horizonband.forecasters.base import lengths
 from horizonband.parallel import check_for_stop
 
@@ -47,21 +41,17 @@ def forecast_chunk(
     """
     settings, horizon = pipeline.settings, pipeline.settings.horizon
     resume(pipeline, bookmark, origins)
-    ledger = Ledger(pipeline.position, lengths(pipeline.series), horizon)
+    ledger = Ledger(pipeline.stages.position, lengths(pipeline.series), horizon)
     starts = start_clocks(pipeline.series)
     shape = (*origins.shape, horizon)
     values = np.full((*shape, len(STAGED + PLAIN), len(settings.raw_quantiles)), np.nan)
     adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, bool), np.ones(shape)]
 
-    for history in _histories(pipeline, bookmark):
+    watch = partial(Experts, quantiles=settings.raw_quantiles, weights=model["weights"])
+
+    for history in _histories(pipeline, bookmark, watch):
         ledger.record(history)
-        briefing = Briefing(history, settings.raw_quantiles, model["weights"])
-        staged, plain = ([expert(history, briefing) for expert in kind] for kind in (STAGED, PLAIN))
-        counts = Counts(history)
-        surge, spikes = (
-            Surge(history, settings.raw_quantiles),
-            Spikes(history, settings.raw_quantiles),
-        )
+        experts = watch(history)
         within = origins - history.stretch.start[:, None]
         wanted = np.argwhere((within > 0) & (within <= history.stretch.counts[:, None]))
         at_once = max(CELLS_AT_ONCE // horizon, 1)
@@ -73,15 +63,7 @@ def forecast_chunk(
             fold = fold_of(model, clock) if held_out else None
             origin = within[row, column].repeat(horizon)
             cells = Cells(history, row.repeat(horizon), origin, step, fold)
-            steady = np.stack([expert.forecast(cells) for expert in staged], axis=1)
-            steady = widen_for_growth(cells, steady, settings.raw_quantiles)
-            steady = np.stack(
-                [spikes.widen(cells, surge.widen(cells, band)) for band in steady.swapaxes(0, 1)],
-                axis=1,
-            )
-            inverse = InverseTransform(cells)
-            others = np.stack([expert.forecast(cells) for expert in plain], axis=1)
-            bands, adjusted = _restored(inverse, steady, others, counts)
+            bands, adjusted = experts.forecast(cells)
             for table, part in zip([values, *adjustments], [bands, *adjusted], strict=True):
                 table[row, column] = part.reshape(len(row), *table.shape[2:])
     rows = np.arange(len(origins))[:, None, None]
@@ -92,37 +74,21 @@ def forecast_chunk(
     ]
 
 
-def _restored(
-    inverse: InverseTransform, steady: np.ndarray, plain: np.ndarray, counts: Counts
-) -> tuple[np.ndarray, Adjustments]:
-    """The experts' (cells, experts, quantiles) in the series' own terms, and the adjustments."""
-    cells, history = inverse.cells, inverse.cells.history
-    bands = np.hstack([inverse.restore(steady), plain])
-    mean, variance = counts.moments(cells)
-    mean = inverse.restore(mean[:, None, None])[:, 0, 0]
-    variance = variance * (inverse.scale / cells.scale) ** 2
-    closed = history.closed[cells.series, cells.origin, cells.step] | (inverse.effects.absent > 0)
-    certain = closed | cells.now(history.flat) | (inverse.scale == 0)
-    value = np.where(cells.now(history.flat), cells.now(history.last), inverse.centre)
-    bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None, None]
-    below, above = np.where(closed, 0, np.nan_to_num(inverse.stretches()))
-    mean, variance = np.where(certain, bands[:, 0, 0], mean), np.where(certain, 0, variance)
-    return bands, Adjustments(below, above, mean, variance, closed, inverse.ordinariness())
-
-
-def _histories(pipeline: Pipeline, bookmark: dict[str, Any]) -> Iterator[RunningHistory]:
+def _histories(
+    pipeline: Pipeline, bookmark: dict[str, Any], watch: Callable[[RunningHistory], Experts]
+) -> Iterator[RunningHistory]:
     """Run to the end of each series, and move the bookmark on the way."""
     ends = lengths(pipeline.series)
     # Forecasts are made again for a further horizon, once their covariates are known.
     horizons = 2 if any(one.exog is not None for one in pipeline.series) else 1
-    yield from pipeline.advance(ends - horizons * pipeline.settings.horizon - REVISABLE)
+    yield from pipeline.advance(ends - horizons * pipeline.settings.horizon - REVISABLE, watch)
     state = _copied(pipeline.state())
     bookmark.update(pipeline=state, digest=_digest(pipeline, state))
-    yield from pipeline.advance(ends)
+    yield from pipeline.advance(ends, watch)
 
 
 def _copied(state: Any) -> Any:
-    """The stages change their arrays in place, but replace calendar effects as a whole."""
+    """The stages change their arrays in place, but replace an estimate as a whole."""
     if isinstance(state, dict):
         return {name: _copied(part) for name, part in state.items()}
     return state.copy()
@@ -138,18 +104,16 @@ def _serves(bookmark: dict[str, Any], pipeline: Pipeline, origins: np.ndarray) -
     if not bookmark:
         return False
     state = bookmark["pipeline"]
-    passed = (origins > 0) & (origins <= state["position"][:, None])
+    passed = (origins > 0) & (origins <= state["stages"]["position"][:, None])
     return not passed.any() and bookmark["digest"] == _digest(pipeline, state)
 
 
 def _digest(pipeline: Pipeline, state: dict[str, Any]) -> str:
     """Of all that a state was worked out from. Effects may have seen further."""
     digest = hashlib.sha256(repr(named_holidays(pipeline.settings.holidays)).encode())
-    reviews = state["reviews"]
-    seen = np.max(
-        [state["position"], reviews["estimated_at"], reviews["covariates"]["fitted_at"]], axis=0
-    )
-    for one, values, position in zip(pipeline.series, seen, state["position"], strict=True):
+    positions = state["stages"]["position"]
+    seen = np.maximum(positions, state["reviews"]["made_at"].max(axis=1))
+    for one, values, position in zip(pipeline.series, seen, positions, strict=True):
         digest.update(repr(events_of(pipeline.settings.events, one.name, one.group)).encode())
         digest.update(one.y[:values].tobytes())
         digest.update(b"" if one.exog is None else one.exog[:values].tobytes())

@@ -37,7 +37,7 @@ def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) ->
     origin, step = np.divmod(np.concatenate(picked), horizon)
     origin += first[row]
 
-    ledger = Ledger(pipeline.position, length, horizon)
+    ledger = Ledger(pipeline.stages.position, length, horizon)
     inputs, scaled, places = [], [], []
     for history in pipeline.advance(length):
         ledger.record(history)

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.drivers.fits import doubt_of, effect_of
-from horizonband.forecasters.auto.drivers.season_effects import SeasonFit, season_columns
-from horizonband.forecasters.auto.drivers.season_terms import label_of
+from horizonband.forecasters.auto.effects.calendar_effects import CalendarEffects, candidates_for
+from horizonband.forecasters.auto.effects.day_effects import SpecialDay
+from horizonband.forecasters.auto.effects.fits import doubt_of, effect_of
+from horizonband.forecasters.auto.effects.pauses import Pauses
+from horizonband.forecasters.auto.effects.season_effects import SeasonFit, season_columns
+from horizonband.forecasters.auto.effects.season_terms import label_of
 from horizonband.forecasters.auto.outliers import patience
 from horizonband.forecasters.auto.pipeline import Pipeline
-from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
 from horizonband.forecasters.auto.special.sheet import grid_of
-from horizonband.forecasters.auto.special.sizes import SpecialDay
 from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.settings import ForecasterSettings
 
@@ -25,8 +26,10 @@ def findings_of(pipeline: Pipeline) -> Findings:
     cycles = [season for season in pipeline.cycles.own if season not in pipeline.cycles.usual]
     cycles = [season for season in cycles if season not in pipeline.settings.season]
     for row, series in enumerate(pipeline.series):
-        estimate, runs = pipeline.reviews.estimates[row], pipeline.outlier_filter.runs[row]
-        fit = pipeline.reviews.season_fits[row]
+        effects, outlier_filter = pipeline.reviews.estimates[row], pipeline.stages.outlier_filter
+        estimate, fit, runs = effects["days"], effects["seasons"], outlier_filter.runs[row]
+        over = [(first, after - 1, 0) for first, after in effects["pauses"]["over"]]
+        runs = np.vstack([runs, *over[-1:] * (not effects["pauses"]["off_season"])])
         runs = runs[(runs[:, 0] >= 0) & (runs[:, 1] >= len(series) - RECENT)]
         aside = {
             series.calendar.label(run[0]): _span(series, *run[:2]) for run in runs if not run[2]
@@ -34,7 +37,7 @@ def findings_of(pipeline: Pipeline) -> Findings:
         for run in runs[runs[:, 2] == 0]:
             first, last = series.calendar.times(run[:2]).tolist()
             findings.outliers.append((series.name, first, last))
-        aside |= _each(_launch(series, int(pipeline.outlier_filter.states["leading_zeros"][row])))
+        aside |= _each(_launch(series, int(outlier_filter.states["leading_zeros"][row])))
         days = sorted(estimate["days"], key=lambda day: -abs(day["effect"]))
         shown = {d["name"]: f"{d['name']} {_size(d, estimate)}" for d in days if d["found"]}
         shown |= _each(f"{name} has no values" for name in estimate["absent"])
@@ -42,7 +45,7 @@ def findings_of(pipeline: Pipeline) -> Findings:
             "set_aside": aside,
             "shifted": _each(f"on {series.calendar.label(run[0])}" for run in runs if run[2]),
             "special": shown,
-            "seasons": _each(map(label_of, fit["seasons"])),
+            "seasons": _each([*map(label_of, fit["seasons"]), *_off_season(effects["pauses"])]),
             "no_calendar": _each(_idle_holidays(pipeline, series, fit)),
             "unseen": _each(_unseen_ahead(pipeline, series, estimate)),
             "cycles": _each(f"{season} steps" for season in cycles),
@@ -65,10 +68,8 @@ def findings_of(pipeline: Pipeline) -> Findings:
         findings.special_days.extend(_events_by_share(series, fit, pipeline.settings))
     if forms := pipeline.encoding["effects"]["forms"]:
         judged = {form["column"] for form in forms}
-        for series, weighted in zip(
-            pipeline.series, pipeline.reviews.covariates.weighted(), strict=True
-        ):
-            findings.idle[series.name] = sorted(judged - {*weighted})
+        for row, series in enumerate(pipeline.series):
+            findings.idle[series.name] = sorted(judged - {*pipeline.reviews.weighted(row)})
     return findings
 
 
@@ -82,6 +83,11 @@ def next_dates(series: Series, names: list[str], settings: ForecasterSettings) -
 
 def _each(texts: Iterable[str]) -> dict[str, str]:
     return {text: text for text in texts}
+
+
+def _off_season(found: Pauses) -> list[str]:
+    days = np.equal(found["off_season"], 1).sum()
+    return [f"an off season of about {max(round(days / 7), 1)} weeks"] if days else []
 
 
 def _idle_holidays(pipeline: Pipeline, series: Series, fit: SeasonFit) -> list[str]:

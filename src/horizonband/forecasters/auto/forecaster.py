@@ -10,13 +10,13 @@ from horizonband.data.forecasts import Adjustments, Forecasts
 from horizonband.data.panel import Series, start_clocks
 from horizonband.forecasters.auto.chunk import forecast_chunk, resume
 from horizonband.forecasters.auto.decomposition import decompose
-from horizonband.forecasters.auto.drivers.covariate_reviews import FirstFits
-from horizonband.forecasters.auto.drivers.responses import responses_of
+from horizonband.forecasters.auto.effects.responses import responses_of
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
 from horizonband.forecasters.auto.experts.registry import members_of
 from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
+from horizonband.forecasters.auto.reviews import FirstFits
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import under_present_names
 from horizonband.forecasters.base import Forecaster, lengths
@@ -77,7 +77,8 @@ class Auto(Forecaster):
             resume(pipeline, chunk["bookmark"], lengths(pipeline.series)[:, None])
             explanation.parts.extend(decompose(pipeline))
             forms = pipeline.encoding["effects"]["forms"]
-            for series, fit in zip(pipeline.series, pipeline.reviews.covariates.fits, strict=True):
+            for series, estimate in zip(pipeline.series, pipeline.reviews.estimates, strict=True):
+                fit = estimate["covariates"]
                 explanation.responses.extend(responses_of(fit, forms, series) if fit else [])
         return explanation
 

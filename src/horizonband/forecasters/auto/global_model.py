@@ -13,17 +13,15 @@ from horizonband import progress
 from horizonband.data.calendar import DAY
 from horizonband.data.panel import Series, start_clocks
 from horizonband.data.seasons import find_seasons
-from horizonband.forecasters.auto.drivers.covariate_reviews import CovariateReviews, FirstFits
-from horizonband.forecasters.auto.drivers.panel import evenly
+from horizonband.forecasters.auto.effects.day_effects import Prior, common_days
+from horizonband.forecasters.auto.effects.panel import evenly
 from horizonband.forecasters.auto.encoding import Encoding, learn_encoding
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_examples
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.pretrained import guess
-from horizonband.forecasters.auto.reviews import Reviews
+from horizonband.forecasters.auto.reviews import FirstFits, Reviews
 from horizonband.forecasters.auto.seasons import own_seasons
-from horizonband.forecasters.auto.special.panel import expectations
 from horizonband.forecasters.auto.special.renaming import named_holidays
-from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.auto.training import train_members
 from horizonband.forecasters.auto.tuning import GROWTH, MEMBERS, SERIES_FOR_DATES, TRAINING_CELLS
 from horizonband.forecasters.base import lengths
@@ -122,14 +120,12 @@ def _common_days(
 ) -> dict[str, Prior]:
     if len(series) == 1 or (series[0].calendar.by_months and not settings.events):
         return {}
-    rows, estimates = evenly(len(series), CALENDAR_SERIES), []
+    rows, days = evenly(len(series), CALENDAR_SERIES), []
     for row in rows:
         seen = lengths(one := [series[row]])
-        covariates = CovariateReviews(
-            one, seen, seasons[row], encoding["effects"], settings.horizon, first_fits
-        )
-        reviews = Reviews(covariates, {}, settings)
+        reviews = Reviews(one, seen, seasons[row], encoding["effects"], {}, settings, first_fits)
         reviews.bring_up_to(seen, seen > 0)
-        estimates += reviews.estimates
+        found = reviews.estimates[0]["days"]
+        days.append(found["days"] if found["relative"] else [])
     ends = [series[row].calendar.times(np.array([0, len(series[row])])) for row in rows]
-    return expectations(estimates, [int(last - first) // DAY for first, last in ends])
+    return common_days(days, [int(last - first) // DAY for first, last in ends])

@@ -3,10 +3,10 @@
 import numpy as np
 
 from horizonband.forecasters.auto import tuning
+from horizonband.forecasters.auto.effects.layers import Effects
 from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
 from horizonband.forecasters.auto.outliers import FEWEST_ERRORS, OPENS_RUN, Verdicts
 from horizonband.forecasters.auto.running import Running
-from horizonband.forecasters.auto.special.effects import Effects
 from horizonband.forecasters.auto.stretch import Stretch
 
 CYCLES_BACK, LONG_CYCLES_BACK = 8, 3  # how far values at the same phase are looked up
@@ -53,6 +53,9 @@ class RunningHistory:
         self.clock_changes = np.nanmax(self.clock_lead.table) > np.nanmin(self.clock_lead.table)
 
         self.last = running.mean("last", observed, 1.0)
+        layer = effects.driving_factor, effects.driving_offset
+        drive = (np.pad(part[:, : stretch.counts.max()], [(0, 0), (1, 0)]) for part in layer)
+        self.recent_drive = [running.mean(f"drive {n}", part, 0.2) for n, part in enumerate(drive)]
         self.lowest = running.least("lowest", observed)
         self.highest = running.most("highest", observed)
         self.count = running.count("values seen", observed)

@@ -7,7 +7,7 @@ For each cell, one straight line puts those back.
 import numpy as np
 
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
-from horizonband.forecasters.auto.special.effects import Effects
+from horizonband.forecasters.auto.effects.layers import Effects
 from horizonband.forecasters.auto.tuning import OTHER_NOISE
 
 
@@ -46,17 +46,16 @@ class InverseTransform:
         return bands + wider[each] * (steady - steady[..., :1])
 
     def ordinariness(self) -> np.ndarray:
-        """1, and less the more a special day or a season does, or an effect is in doubt."""
-        effects, usual = (
-            self.effects,
-            self.cells.scale * self.cells.now(self.cells.history.verdicts.gain),
-        )
-        known = np.hypot(self.undriven - self.ordinary, self.spread)
-        known += np.abs(self.ordinary) * np.abs(effects.season_factor - 1) + np.abs(
-            effects.season_offset
-        )
+        """1, and less the further the effects are from the recent ones, or the more in doubt."""
+        cells, history = self.cells, self.cells.history
+        factor, offset = map(cells.now, history.recent_drive)
+        departure = np.hypot(self.centre - (self.ordinary * factor + offset), self.spread * factor)
+        usual = cells.scale * cells.now(history.verdicts.gain) * factor
         with np.errstate(all="ignore"):
-            return np.nan_to_num((self.sure_scale / self.scale) ** 2 / (1 + (known / usual) ** 4))
+            ordinary = (self.sure_scale / self.scale) ** 2 / (1 + (departure / usual) ** 4)
+        return np.where(
+            np.isnan(ordinary), self.effects.factor * self.effects.driving_factor > 0, ordinary
+        )
 
     def stretches(self) -> tuple[np.ndarray, np.ndarray]:
         """How far the bounds must move down and up, to hold the other reading of an open run."""

@@ -31,9 +31,10 @@ DEVIATION = 1.25  # as in ``cells``; compiled code reads no constant of another 
 LONE_REACH = 10.0
 BLIPS_PER_SHIFT = 2  # after more, one outlier stretches nothing
 BLIPS_FADE = 0.997  # per step
-OUTAGE = 0.1  # share of the usual level below which a run is a stock-out
+OUTAGE = 0.05  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
 LONGEST_OUTAGE = 9  # months
+MAX_FACTOR = 10.0  # by which a shift multiplies the noise. The rest of it adds
 BLIP = 3  # values of a run that still count as misses: more is truer to the level, and wider after
 LOGGED_RUNS = 5
 
@@ -346,7 +347,7 @@ def _fit_run(state: Any) -> tuple[float, float, float]:
         variance = (DEVIATION * state.gain * state.usual) ** 2 + 1e-18 * mean**2
         odds = (squares - by_ratio / ratio**2) / (2 * variance) - (count - 1) * np.log(ratio)
         share = 1 / (1 + np.exp(-min(max(odds, -30.0), 30.0)))
-        factor += share * (ratio - 1)
+        factor = min(ratio, MAX_FACTOR) ** share
         squares += share * (by_ratio - squares)
     shift = mean - (factor - 1) * state.expected / count
     return factor, shift, np.sqrt(squares / max(count - 1, 1))

@@ -5,22 +5,21 @@
 Effects come first, because neither a promotion nor the last day of a month is an outlier.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.drivers.covariate_reviews import CovariateReviews, FirstFits
+from horizonband.forecasters.auto.effects.day_effects import Prior
+from horizonband.forecasters.auto.effects.layers import Effects
 from horizonband.forecasters.auto.encoding import PLAIN, Encoding
 from horizonband.forecasters.auto.filters import NEAR, Filters
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.opening import Opening
 from horizonband.forecasters.auto.outliers import OutlierFilter, Verdicts
-from horizonband.forecasters.auto.reviews import Reviews
+from horizonband.forecasters.auto.reviews import FirstFits, Reviews
 from horizonband.forecasters.auto.running import Running
-from horizonband.forecasters.auto.special.effects import Effects
-from horizonband.forecasters.auto.special.sizes import Prior
 from horizonband.forecasters.auto.stretch import Stretch, cut_stretch
 from horizonband.forecasters.auto.tuning import LONGEST_HISTORY
 from horizonband.forecasters.settings import ForecasterSettings
@@ -41,7 +40,7 @@ class Pipeline(Stored):
     ``trained`` is the length of each series' training part.
     """
 
-    STORED = ("position", "expected", "reviews", "opening", "outlier_filter", "filters", "running")
+    STORED = ("reviews", "stages")
 
     def __init__(
         self,
@@ -53,39 +52,65 @@ class Pipeline(Stored):
         encoding: Encoding = PLAIN,
         first_fits: FirstFits | None = None,
     ) -> None:
-        self.encoding = encoding
-        self.series, self.cycles, self.settings = series, cycles, settings
-        count, calendar = len(series), series[0].calendar
-        self.position = first_position(trained)
-        self.expected = np.full(count, np.nan)  # the filters' forecast of the next value
+        self.series, self.cycles, self.settings, self.encoding = series, cycles, settings, encoding
         known = {} if first_fits is None else first_fits
-        covariates = CovariateReviews(
-            series, trained, cycles.own, encoding["effects"], settings.horizon, known
+        self.reviews = Reviews(
+            series, trained, cycles.own, encoding["effects"], panel, settings, known
         )
-        self.reviews = Reviews(covariates, panel, settings)
+        self.stages = Stages(self, list(range(len(series))))
+
+    def advance(
+        self, until: np.ndarray, watch: Callable[[RunningHistory], object] = id
+    ) -> Iterator[RunningHistory]:
+        """Take in each series' values before ``until``, and give what was known, by stretches.
+
+        Where new effects upset a series' past, its stages go through that past again. ``watch``
+        is shown those stretches, to make the caller's running statistics anew.
+        """
+        while (moving := self.stages.position < until).any():
+            next_review, upset = self.reviews.bring_up_to(self.stages.position, moving)
+            if upset:
+                again, position = Stages(self, upset), self.stages.position[upset]
+                while (again.position < position).any():
+                    watch(again.advance(position))
+                _put_rows(self.stages.state(), again.state(), upset)
+            yield self.stages.advance(np.minimum(until, next_review))
+
+
+class Stages(Stored):
+    """What follows the effects, for some ``rows`` of a pipeline."""
+
+    STORED = ("position", "expected", "opening", "outlier_filter", "filters", "running")
+
+    def __init__(self, pipeline: Pipeline, rows: list[int]) -> None:
+        self.reviews, self.cycles, self.encoding = (
+            pipeline.reviews,
+            pipeline.cycles,
+            pipeline.encoding,
+        )
+        self.rows, self.settings = rows, pipeline.settings
+        count, calendar, seasons = len(rows), pipeline.series[0].calendar, self.cycles.own
+        self.position = first_position(self.reviews.trained[rows])
+        self.expected = np.full(count, np.nan)  # the filters' forecast of the next value
         self.opening = Opening(count, calendar)
-        self.outlier_filter = OutlierFilter(count, cycles.own, calendar, settings.set_aside)
-        self.filters = Filters(count, cycles.own, settings.horizon)
+        self.outlier_filter = OutlierFilter(count, seasons, calendar, self.settings.set_aside)
+        self.filters = Filters(count, seasons, self.settings.horizon)
         self.running = Running(count)
 
-    def advance(self, until: np.ndarray) -> Iterator[RunningHistory]:
-        """Take in each series' values before ``until``, and give what was known, by stretches."""
-        settings = self.settings
-        longest = max(STRETCH_CELLS // (len(self.series) * settings.horizon), 1)
-        while (moving := self.position < until).any():
-            start, next_review = self.position, self.reviews.bring_up_to(self.position, moving)
-            stop = np.clip(np.minimum(until, next_review), start, start + longest)
-            stretch = cut_stretch(
-                self.series,
-                start,
-                stop,
-                settings.horizon,
-                settings.holidays,
-                self.encoding,
-                self.reviews.covariates.weighted(),
-            )
-            self.position, self.running.counts = stop, stretch.counts
-            yield self._history(stretch, self.reviews.effects(start, stretch.clock.shape[1]))
+    def advance(self, until: np.ndarray) -> RunningHistory:
+        """One stretch towards ``until``."""
+        settings, reviews, start = self.settings, self.reviews, self.position
+        longest = max(STRETCH_CELLS // (len(start) * settings.horizon), 1)
+        stop = np.clip(until, start, start + longest)
+        series, weighted = (
+            [reviews.series[row] for row in self.rows],
+            [*map(reviews.weighted, self.rows)],
+        )
+        stretch = cut_stretch(
+            series, start, stop, settings.horizon, settings.holidays, self.encoding, weighted
+        )
+        self.position, self.running.counts = stop, stretch.counts
+        return self._history(stretch, reviews.effects(self.rows, start, stretch.clock.shape[1]))
 
     def _history(self, stretch: Stretch, effects: Effects) -> RunningHistory:
         horizon, values = self.settings.horizon, effects.plain(stretch.values)
@@ -105,6 +130,15 @@ class Pipeline(Stored):
         return RunningHistory(
             stretch, *self.cycles, self.running, effects, Verdicts(*judged), paths, closed
         )
+
+
+def _put_rows(whole: Any, part: Any, rows: list[int]) -> None:
+    """Copy the state of some rows into that of all. Each array has the series on axis 0."""
+    if isinstance(part, dict):
+        for name in part:
+            _put_rows(whole[name], part[name], rows)
+    else:
+        whole[rows] = part
 
 
 def first_position(trained: np.ndarray) -> np.ndarray:

@@ -1,134 +1,216 @@
 """Keep each series' effects up to date, on a schedule that begins after the training part.
 
 The schedule depends on the data so far alone, so live updates and a backtest agree. Covariates
-are taken out first, then long seasons, and special days are looked for in what is left.
+are taken out first, then pauses and long seasons, and special days are looked for in what is left.
 """
 
 from dataclasses import replace
+from typing import TypedDict
 
 import numpy as np
 
 from horizonband.data.calendar import DAY, Calendar, has_days
 from horizonband.data.events import events_of
+from horizonband.data.fiscal import fiscal
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto import tuning
-from horizonband.forecasters.auto.drivers.covariate_reviews import CovariateReviews
-from horizonband.forecasters.auto.drivers.fits import Drive, take_over
-from horizonband.forecasters.auto.drivers.season_effects import (
-    SeasonFit,
-    fit_seasons,
-    no_seasons,
-    season_drive,
+from horizonband.forecasters.auto.effects import calendar_effects, pauses, season_effects
+from horizonband.forecasters.auto.effects.covariate_effects import (
+    CovariateFit,
+    PanelEffects,
+    covariate_drive,
+    fit_covariates,
+    span_of,
 )
-from horizonband.forecasters.auto.special.calendar_effects import (
-    CalendarEffects,
-    estimate_effects,
-    no_effects,
-)
-from horizonband.forecasters.auto.special.effects import Effects, effects_at, year_at
-from horizonband.forecasters.auto.special.sizes import Prior
+from horizonband.forecasters.auto.effects.day_effects import Prior
+from horizonband.forecasters.auto.effects.fits import Drive
+from horizonband.forecasters.auto.effects.layers import Effects, effects_at
+from horizonband.forecasters.auto.special.candidates import Kind
+from horizonband.forecasters.auto.special.sheet import grid_of
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.stored import Stored
 
+NEVER = 10**9
+# By the series' name and length. Training passes over a series several times, and fits it once.
+FirstFits = dict[tuple[str, int], CovariateFit | None]
+
+
+class Estimate(TypedDict):
+    """One series' effects, as plain data."""
+
+    covariates: CovariateFit | None
+    pauses: pauses.Pauses
+    length_power: float
+    seasons: season_effects.SeasonFit
+    days: calendar_effects.CalendarEffects
+
 
 class Reviews(Stored):
-    """``special`` says what to expect of the days that are special in other series."""
+    """``panel`` and ``special`` say what to expect of the covariates and of some special days."""
 
-    STORED = ("estimates", "season_fits", "estimated_at", "covariates")
+    STORED = ("estimates", "made_at")
 
     def __init__(
         self,
-        covariates: CovariateReviews,
+        series: list[Series],
+        trained: np.ndarray,
+        seasons: list[int],
+        panel: PanelEffects,
         special: dict[str, Prior],
         settings: ForecasterSettings,
+        first_fits: FirstFits,
     ) -> None:
-        self.series = series = covariates.series
-        self.trained, self.seasons = covariates.trained, covariates.seasons
-        self.special, self.covariates, self.settings = special, covariates, settings
+        self.series, self.trained, self.seasons, self.settings = series, trained, seasons, settings
+        self.panel, self.special, self.first_fits = panel, special, first_fits
         self.interval = _interval(series[0].calendar, settings)
-        self.estimates: list[CalendarEffects] = [no_effects() for _ in series]
-        self.season_fits: list[SeasonFit] = [no_seasons() for _ in series]
-        self.estimated_at = np.full(len(series), -1)  # the values that each has seen
+        none = Estimate(
+            covariates=None,
+            pauses=pauses.NO_PAUSES,
+            length_power=0.0,
+            seasons=season_effects.no_seasons(),
+            days=calendar_effects.no_effects(),
+        )
+        self.estimates = [none] * len(series)
+        # The values that the fit of the covariates has seen, and those that the calendar's has.
+        self.made_at = np.full((len(series), 2), -1)
 
-    def bring_up_to(self, position: np.ndarray, moving: np.ndarray) -> np.ndarray:
-        """Make the estimates that are due at ``position``, and say until where each serves."""
-        due = self.trained + np.maximum(position - self.trained, 0) // self.interval * self.interval
-        until = due + self.interval
+    def bring_up_to(self, position: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, list[int]]:
+        """Make the estimates that are due at ``position``.
+
+        The result says until where each serves, and which series' past now looks another one.
+        """
+        until, upset = position.copy(), []
         for row in np.flatnonzero(moving).tolist():
-            if self.covariates.panel["forms"]:
-                until[row] = min(until[row], self.covariates.bring_up_to(row, position[row]))
-            if self.estimated_at[row] < due[row]:
-                self._estimate_calendar(row, due[row])
-        return until
+            if self.made_at[row, 0] < 0:
+                self._review(row, int(self.trained[row]), np.ones(2, bool))
+            now, due = int(position[row]), self._next_reviews(row)
+            if now >= due.min():
+                before = self._plain(row, now)
+                self._review(row, now, now >= due)
+                upset += [row] * _differ(before, self._plain(row, now), self.seasons)
+                due = self._next_reviews(row)
+            until[row] = due.min()
+        return until, upset
 
-    def effects(self, start: np.ndarray, width: int) -> Effects:
-        """Arrays of (series, times)."""
-        tables = []
-        for row, first in enumerate(start.tolist()):
-            span = row, first, first + width
-            drives = self.covariates.drive(*span), self.by_seasons(*span)
-            positions = first + np.arange(width)
-            tables.append(
-                effects_at(self.estimates[row], *drives, self.series[row], positions, self.settings)
-            )
+    def effects(self, rows: list[int], start: np.ndarray, width: int) -> Effects:
+        """Arrays of (rows, times)."""
+        tables = [
+            self.table(self.estimates[row], self.series[row], first, first + width)
+            for row, first in zip(rows, start.tolist(), strict=True)
+        ]
         return Effects(*np.stack(tables, axis=1))
 
-    def by_seasons(self, row: int, start: int, end: int) -> Drive:
-        return season_drive(self.season_fits[row], self.series[row], start, end, self.settings)
+    def table(self, estimate: Estimate, series: Series, start: int, end: int) -> np.ndarray:
+        """(the fields of ``Effects``, positions)."""
+        span = series, start, end
+        drive = self._by_covariates(estimate, *span)
+        if (found := estimate["pauses"])["over"] or found["off_season"]:
+            drive = pauses.pause_drive(found, *span).around(drive)
+        if power := estimate["length_power"]:
+            drive = drive.around(season_effects.length_drive(power, *span))
+        if estimate["seasons"]["seasons"]:
+            drive = drive.around(
+                season_effects.season_drive(estimate["seasons"], *span, self.settings)
+            )
+        return effects_at(estimate["days"], drive, series, np.arange(start, end), self.settings)
 
-    def _unexplained(self, row: int) -> ForecasterSettings:
-        """The settings without the events that count by their share of each period."""
-        names = {one["name"] for one in self.season_fits[row]["seasons"] if one["kind"] == "event"}
-        if not names:
-            return self.settings
-        events = events_of(self.settings.events, self.series[row].name, self.series[row].group)
-        left = tuple(event for event in events if event.name not in names)
-        return self.settings.model_copy(update={"events": left})
+    def weighted(self, row: int) -> list[int]:
+        """The covariates that have earned a weight."""
+        fit = self.estimates[row]["covariates"]
+        return fit["weighted"] if fit else []
 
-    def _estimate_calendar(self, row: int, seen: int) -> None:
-        past, is_first = self.series[row].head(seen), self.estimated_at[row] < 0
-        if not _has_calendar(past.calendar, self.settings):
-            self.estimated_at[row] = seen
+    def _by_covariates(self, estimate: Estimate, series: Series, start: int, end: int) -> Drive:
+        if (fit := estimate["covariates"]) is None:
+            return Drive.none(end - start)
+        return covariate_drive(fit, self.panel["forms"], series, start, end)
+
+    def _plain(self, row: int, now: int) -> np.ndarray:
+        series, start = self.series[row], max(now - tuning.COMPARED, 0)
+        effects = Effects(*self.table(self.estimates[row], series, start, now))
+        return effects.plain(series.y[start:now])
+
+    def _next_reviews(self, row: int) -> np.ndarray:
+        """Each comes after a wait, or right after a value that tells much."""
+        series, estimate, (fitted, reviewed) = (
+            self.series[row],
+            self.estimates[row],
+            self.made_at[row],
+        )
+        regular = reviewed + self.interval - (reviewed - self.trained[row]) % self.interval
+        calendar = pauses.next_return(estimate["pauses"], series, reviewed, regular)
+        if not self.panel["forms"]:
+            return np.array([NEVER, calendar])
+        share = int(tuning.REFIT_SHARE * min(fitted, tuning.LONGEST_HISTORY))
+        wait = max(share, span_of(series.calendar))
+        if len(y := series.y[fitted : fitted + wait]):
+            surprise = self._by_covariates(estimate, series, fitted, fitted + len(y)).surprise
+            is_telling = (surprise > tuning.SURPRISE) & (np.abs(y) > 0)
+            wait = (np.flatnonzero(is_telling) + 1).min(initial=wait)
+        return np.array([fitted + wait, calendar])
+
+    def _review(self, row: int, seen: int, is_due: np.ndarray) -> None:
+        past, estimate = self.series[row].head(seen), self.estimates[row].copy()
+        if is_due[0] and self.panel["forms"]:
+            fits = self.first_fits if seen == self.trained[row] else {}
+            if (past.name, seen) not in fits:
+                found = fit_covariates(past, self.seasons, self.panel, self.settings.horizon)
+                fits[past.name, seen] = found[0] if found else None
+            estimate["covariates"] = fits[past.name, seen] or estimate["covariates"]
+        if is_due[1]:
+            self._review_calendar(estimate, past)
+        self.estimates[row], self.made_at[row, is_due] = estimate, seen
+
+    def _review_calendar(self, estimate: Estimate, series: Series) -> None:
+        settings, span = self.settings, (series, 0, len(series))
+        y = self._by_covariates(estimate, *span).undriven(series.y)
+        zeros_kept = replace(series, y=np.where((series.y == 0) & ~np.isnan(y), 0, y))
+        in_events = _in_events(series, settings)
+        estimate["pauses"], is_paused = pauses.find_pauses(zeros_kept, in_events)
+        past = replace(series, y=np.where(is_paused, np.nan, y))
+        if fiscal(series.calendar.unit):
+            estimate["length_power"] = power = season_effects.length_power(past)
+            past = replace(past, y=season_effects.length_drive(power, *span).undriven(past.y))
+        if self.interval == NEVER:
             return
-        if fit := self.covariates.fits[row]:
-            past = replace(past, y=self.covariates.drive(row, 0, seen).undriven(past.y))
-
-        latest = row, max(seen - min(self.seasons, default=1), 0), seen
-        before = self.by_seasons(*latest)
-        self.season_fits[row] = fit_seasons(past, self.seasons, self.settings)
-        if not is_first:
-            take_over(self.season_fits[row], self.by_seasons(*latest), before)
-        past = replace(past, y=self.by_seasons(row, 0, seen).undriven(past.y))
-
-        estimate = estimate_effects(past, self.seasons, self._unexplained(row), self.special)
-        if fit and fit["closures"]:  # those times lack a value here, but not in the series
-            estimate["absent"] = []
-        if not is_first:
-            _take_over(estimate, self.estimates[row], past)
-        self.estimates[row], self.estimated_at[row] = estimate, seen
+        is_daily = grid_of(series.calendar, np.arange(1)).daily  # then events are special days
+        seasonal = replace(past, y=np.where(in_events & is_daily, np.nan, past.y))
+        estimate["seasons"] = fit = season_effects.fit_seasons(seasonal, self.seasons, settings)
+        past = replace(past, y=season_effects.season_drive(fit, *span, settings).undriven(past.y))
+        if names := {one["name"] for one in fit["seasons"] if one["kind"] == "event"}:
+            events = events_of(settings.events, series.name, series.group)
+            left = tuple(event for event in events if event.name not in names)
+            settings = settings.model_copy(update={"events": left})
+        estimate["days"] = calendar_effects.estimate_effects(
+            past, self.seasons, settings, self.special
+        )
+        if np.isnan(past.y).sum() > np.isnan(series.y).sum():  # closed times do not lack a value
+            estimate["days"]["absent"] = []
 
 
-def _take_over(new: CalendarEffects, old: CalendarEffects, past: Series) -> None:
-    """Let the new curve of the year go on from the old one, or the filters would see a jump."""
-    new["past"] = []  # those days are behind
-    if old["yearly"] or old["anchor"] or new["yearly"]:
-        today = past.calendar.local_days(np.array([len(past)]))
-        if old["relative"] == new["relative"]:
-            units = 1 if new["relative"] else old["unit"] / new["unit"]
-            new["anchor"] = float((units * year_at(old, today) - year_at(new, today))[0])
-        else:
-            new["anchor"] = -float(year_at(new, today)[0])
+def _differ(before: np.ndarray, after: np.ndarray, seasons: list[int]) -> bool:
+    """Whether two estimates leave values so unlike that the filters cannot just go on."""
+    steps = [np.abs(after[lag:] - after[:-lag]) for lag in (1, *seasons[:1])]
+    noise = min((np.nanmean(one) for one in steps if np.isfinite(one).any()), default=0)
+    change = np.abs(after - before) / (noise + 1e-300)
+    change = np.where(np.isnan(after) != np.isnan(before), 1, np.nan_to_num(change))
+    return bool(max(change.mean(), change[-tuning.LATEST_COMPARED :].mean()) > tuning.UPSETTING)
 
 
-def _has_calendar(calendar: Calendar, settings: ForecasterSettings) -> bool:
-    """The months have a cycle of their own for whatever comes each year."""
-    is_given = bool(settings.events or settings.holidays)
-    return has_days(calendar) and (is_given or not calendar.by_months)
+def _in_events(series: Series, settings: ForecasterSettings) -> np.ndarray:
+    """Whether each value falls within one of the planner's events."""
+    if not settings.events or not has_days(series.calendar):
+        return np.zeros(len(series), bool)
+    grid = grid_of(series.calendar, np.arange(len(series)))
+    known = calendar_effects.candidates_for(series, grid.first_day, settings)
+    days = known.day[np.take(known.kinds, known.owner) == Kind.EVENT]
+    return np.isin(grid.period, grid.periods_of(days))
 
 
 def _interval(calendar: Calendar, settings: ForecasterSettings) -> int:
-    """In steps."""
-    if not _has_calendar(calendar, settings):
-        return 10**9
+    """In steps. The months have a cycle of their own for whatever comes each year."""
+    if not has_days(calendar) or (
+        calendar.by_months and not (settings.events or settings.holidays)
+    ):
+        return NEVER
     days = tuning.REVIEW_WITH_EVENTS if settings.events else tuning.REVIEW_OTHERWISE
     return max(int(calendar.positions(np.array(calendar.start + days * DAY))), 1)

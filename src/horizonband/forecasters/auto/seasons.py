@@ -82,6 +82,8 @@ def _further_cycle(
     if early @ late < 0.7 * np.linalg.norm(early) * np.linalg.norm(late):
         return []
     if series.calendar.unit == "day" and series.calendar.step == 1:
+        if abs(best - 365) < 15:  # the year has its curve and its special days
+            return []
         # The days of the month pass for a cycle of 30 or 61 days, and are special days instead.
         dates = series.calendar.local_days(positions).astype("M8[D]")
         month = dates.astype("M8[M]")

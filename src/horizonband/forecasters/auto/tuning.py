@@ -35,6 +35,10 @@ WEEK_PRICE = 0.12  # for each day of history, if the weekly pattern is to change
 SEASON_SCATTER = 0.08  # of a season's effect, between years
 EDGE_DOUBT = 0.3  # of the jump at a season's edge
 
+# A series is gone through again if a new estimate moves its latest values, or so many more, by this
+# share of their steps. Lower keeps it nearer to a fresh fit, and takes longer.
+UPSETTING, LATEST_COMPARED, COMPARED = 0.3, 14, 400
+
 # Special days
 
 # Days between two estimates. Fewer learns from a new occurrence sooner, and takes longer.
@@ -44,7 +48,6 @@ SEARCH_ROUNDS = 3  # each keeps the last one's finds out of the ordinary values;
 UNKNOWN_SPREAD = 0.5  # of an effect about which nothing is known
 SCATTER_BY_REPEATS = (0.25, 0.1, 0.04)  # expected between occurrences, after 0, 1 or more repeats
 OVERLAP = 0.4  # of the smaller effect, when an event falls on another special day
-PANEL_SPREAD = 0.15  # of a day's effect in other series, however well those agree
 COMMON = 1 / 3  # of the series that must have a day for all to expect it; lower widens more of them
 # A special day's value is left out of the filters if its effect is larger, or less sure, than this.
 # Lower keeps them clean, higher keeps them up to date through a long season.
@@ -55,7 +58,7 @@ LARGE_SPREAD = 0.8  # of the noise
 
 HARMONICS = (1, 2, 3, 5, 8)  # more draw a finer curve, and need more years
 APART = 4  # weeks: further sees a weak curve through more noise, nearer through more wandering
-YEAR_EVIDENCE = 6.0  # lower finds a weaker curve, and one in some random walks
+YEAR_PRICE = 3.0  # lower finds a weaker curve, and one in some random walks
 
 # The scale
 

@@ -14,6 +14,7 @@ from horizonband.forecasters.auto.experts.base import Briefing, Expert
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.local_trends import WINDOWS, predicted
 
+MAX_DEVIATION = 0.8  # of the logarithm. With more, the upper bounds are absurd
 LONGEST_CYCLE = 53  # with a longer one, the windows would see too little of it
 
 
@@ -51,4 +52,5 @@ class RecentTrend(Expert):
         bands = deviation[row, cells.step, None] * normal_scores(self.briefing.quantiles)
         bands = np.exp(np.minimum(mean[row, cells.step, None] + bands, np.log(1e300)))
         has_zeros = np.fmin.reduce(values[:, -WINDOWS[0] :], axis=1) <= 0
-        return np.where(has_zeros[row, None], np.nan, bands)
+        is_lost = has_zeros[row] | (deviation[row, cells.step] > MAX_DEVIATION)
+        return np.where(is_lost[:, None], np.nan, bands)

@@ -1,1 +1,1 @@
-"""What the calendar does to a series: special days by name, and the curve of the year."""
+"""Which days of the calendar are special to a series."""

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from horizonband.data.covariates import public_holidays
-from horizonband.forecasters.auto.special.sizes import Prior
+from horizonband.forecasters.auto.effects.day_effects import Prior
 
 YEARS = (2015, 2035)  # whose dates are compared
 

@@ -11,7 +11,6 @@ from horizonband.data.covariates import period_days
 NEIGHBOURS = 4  # like periods on either side: more is steadier, fewer follows the level closer
 FARTHEST = 10  # cycles that the search for them goes
 MOST_DAYS = 12 * 366  # of history; older special days say little, and cost time
-LONGEST_PAUSE = 7  # periods of zeros in a row; more are an outage
 
 
 class Grid(NamedTuple):
@@ -66,16 +65,11 @@ class Sheet:
         # Effects multiply a series that keeps above zero, and add to any other.
         self.relative = bool(known.min() >= 0 and np.mean(known > 0) > 0.6)
         self.unit = float(max(np.abs(known).mean(), 2 * known.std(), 1e-300))
-        self.outage = _outages(self.values) & self.relative
 
     def ordinary(self, hidden: np.ndarray) -> np.ndarray:
         """(periods, slots): what like periods on both sides suggest, without ``hidden`` ones."""
         visible = np.where(hidden[:, None], np.nan, self.values)
         ordinary = _middle_of_neighbours(visible, self.lag, NEIGHBOURS)
-        if self.outage.any():  # beside its zeros, any usual value would seem many times too high
-            visible[self.outage] = np.nan
-            running = _middle_of_neighbours(visible, self.lag, NEIGHBOURS)
-            ordinary[~self.outage] = running[~self.outage]
         if self.monthly and self.lag > 1:  # years apart, the level has moved
             ordinary += np.nan_to_num(_middle_of_neighbours(visible - ordinary, 1, 2))
         return ordinary
@@ -99,14 +93,6 @@ class Sheet:
         usual = max(winsorised.sum() / max(counts.sum(), 1), 1e-300)
         by_weekday = (np.bincount(weekdays, winsorised, 7) / usual + 20) / (counts + 20)
         return overall * by_weekday[weekdays]
-
-
-def _outages(values: np.ndarray) -> np.ndarray:
-    """(periods,): those in a long run of zeros. A gap does not end a run."""
-    running = np.nansum(values, axis=1) > 0
-    zero = ~running & np.isfinite(values).any(axis=1)
-    run = np.cumsum(running)
-    return zero & (np.bincount(run, zero)[run] > LONGEST_PAUSE)
 
 
 def robust_deviation(sizes: np.ndarray) -> float:

@@ -7,12 +7,13 @@ import numpy as np
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series, resized, since_launch
 from horizonband.forecasters.auto import tuning
-from horizonband.forecasters.auto.drivers import covariate_terms as terms
-from horizonband.forecasters.auto.drivers import fits
-from horizonband.forecasters.auto.drivers.closures import Closure, closed, own_closures
-from horizonband.forecasters.auto.drivers.covariate_terms import LEAST, MOST, Form
-from horizonband.forecasters.auto.drivers.regression import Prior, Regression, Solution
-from horizonband.forecasters.auto.drivers.residuals import Timing
+from horizonband.forecasters.auto.effects import covariate_terms as terms
+from horizonband.forecasters.auto.effects import fits
+from horizonband.forecasters.auto.effects.closures import Closure, closed, own_closures
+from horizonband.forecasters.auto.effects.covariate_terms import LEAST, MOST, Form
+from horizonband.forecasters.auto.effects.pauses import pauses
+from horizonband.forecasters.auto.effects.regression import Prior, Regression, Solution
+from horizonband.forecasters.auto.effects.residuals import Timing
 
 FEWEST_ROWS = 8
 NARROWEST = 0.1  # the width that the range of a logarithm counts for
@@ -47,6 +48,7 @@ def fit_covariates(
     start, closures = max(seen - tuning.LONGEST_HISTORY, 0), own_closures(series, panel["closures"])
     values, times, is_closed = _read(series, forms, closures, start, seen)
     y = np.where(is_closed, np.nan, since_launch(series.y[start:]))
+    y[pauses(y, series.calendar)] = np.nan
     lacking = _lacking(series, forms, start, seen).any(axis=1)
     if np.isfinite(y[~lacking]).sum() > np.isfinite(y).sum() / 2:
         y[lacking] = np.nan

@@ -11,7 +11,7 @@ import numpy as np
 from horizonband.data.calendar import DAY, Calendar
 from horizonband.data.covariates import covariates
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.drivers.selection import Terms
+from horizonband.forecasters.auto.effects.selection import Terms
 from horizonband.forecasters.auto.tuning import COLUMN_PRICE, ELASTICITY, GENTLE, OVER_RANGE
 
 # The quantiles that outline a covariate's past. All but the first two are where a curve may bend.

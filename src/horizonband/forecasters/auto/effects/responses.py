@@ -6,10 +6,10 @@ import numpy as np
 
 from horizonband.data.calendar import DAY
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.drivers import covariate_terms as terms
-from horizonband.forecasters.auto.drivers import fits
-from horizonband.forecasters.auto.drivers.covariate_effects import CovariateFit
-from horizonband.forecasters.auto.drivers.covariate_terms import (
+from horizonband.forecasters.auto.effects import covariate_terms as terms
+from horizonband.forecasters.auto.effects import fits
+from horizonband.forecasters.auto.effects.covariate_effects import CovariateFit
+from horizonband.forecasters.auto.effects.covariate_terms import (
     HIGH,
     LEAST,
     LOW,

@@ -9,11 +9,11 @@ from horizonband.data.calendar import has_days
 from horizonband.data.events import events_of
 from horizonband.data.panel import Series, since_launch
 from horizonband.forecasters.auto import tuning
-from horizonband.forecasters.auto.drivers import fits, season_terms
-from horizonband.forecasters.auto.drivers.regression import Prior, Regression
-from horizonband.forecasters.auto.drivers.residuals import Timing
-from horizonband.forecasters.auto.drivers.season_terms import Season
-from horizonband.forecasters.auto.drivers.selection import Terms
+from horizonband.forecasters.auto.effects import fits, season_terms
+from horizonband.forecasters.auto.effects.regression import Prior, Regression
+from horizonband.forecasters.auto.effects.residuals import Timing
+from horizonband.forecasters.auto.effects.season_terms import Season
+from horizonband.forecasters.auto.effects.selection import Terms
 from horizonband.forecasters.auto.special.candidates import AROUND_HOLIDAY
 from horizonband.forecasters.auto.special.sheet import Sheet, grid_of
 from horizonband.forecasters.settings import ForecasterSettings
@@ -34,7 +34,7 @@ class SeasonFit(fits.Fit):
 def no_seasons() -> SeasonFit:
     return SeasonFit(
         relative=True, unit=1.0, noise=1.0, coefficients=[], doubted=[], doubt=[], recent=[],
-        anchor=0.0, seasons=[],
+        seasons=[],
     )  # fmt: skip
 
 
@@ -151,7 +151,7 @@ def season_drive(
     fit: SeasonFit, series: Series, start: int, end: int, settings: ForecasterSettings
 ) -> fits.Drive:
     """What the seasons do at these positions."""
-    if not fit["seasons"] and not fit["anchor"]:
+    if not fit["seasons"]:
         return fits.Drive.none(end - start)
     grid = grid_of(series.calendar, np.arange(start, end))
     first_day = (
@@ -166,3 +166,26 @@ def season_drive(
         effect, doubt = effect[1:-1], doubt[1:-1]
         other = effect + tuning.EDGE_DOUBT * np.diff(of_holidays, 2)
     return fits.Drive(*(part[grid.period] for part in fits.drive_of(fit, effect, doubt, other)))
+
+
+def length_power(series: Series) -> float:
+    """The power of a fiscal period's length that its value goes with: 1 for totals, 0 for means."""
+    lengths = np.diff(grid_of(series.calendar, np.arange(len(series))).first_day)
+    if (series.y > 0).sum() < FEWEST_PERIODS or (series.y < 0).any():
+        return 1.0
+    rows, one = np.arange(len(series)), np.ones(1)
+    timing = Timing(6, 0 * rows, rows % tuning.FOLDS)
+    regression = Regression(series.y, np.log(lengths)[:, None], timing, relative=True)
+    solution = regression.solve(Terms(np.ones((0, 1)), np.ones(0)), Prior(one, one, one))
+    return float(solution.coefficients[0] > 0.5)
+
+
+def length_drive(power: float, series: Series, start: int, end: int) -> fits.Drive:
+    """Against the first period. So one with a 53rd week has that much more."""
+    drive = fits.Drive.none(end - start)
+    if power:
+        lengths = np.diff(grid_of(series.calendar, np.arange(start, end)).first_day)
+        drive.factor[:] = (
+            lengths / np.ptp(grid_of(series.calendar, np.zeros(1, int)).first_day)
+        ) ** power
+    return drive

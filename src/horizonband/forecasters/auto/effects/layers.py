@@ -1,14 +1,13 @@
-"""Apply a series' calendar effects to each of some times."""
+"""All effects on a series, at each of some times."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.data.covariates import OBSERVED
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.drivers.fits import Drive
-from horizonband.forecasters.auto.special import yearly
-from horizonband.forecasters.auto.special.calendar_effects import CalendarEffects, candidates_for
+from horizonband.forecasters.auto.effects.calendar_effects import CalendarEffects, candidates_for
+from horizonband.forecasters.auto.effects.fits import Drive
+from horizonband.forecasters.auto.effects.year import curve
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sheet import Grid, grid_of
 from horizonband.forecasters.auto.tuning import LARGE_EFFECT, LARGE_SPREAD, OVERLAP, SURPRISE
@@ -18,7 +17,7 @@ from horizonband.forecasters.settings import ForecasterSettings
 class Effects(NamedTuple):
     """Arrays over times, in three layers that each multiply and then add.
 
-    The year acts on the plain value, special days on that, and covariates and seasons drive it all.
+    The year acts on the plain value, special days on that, and all else drives the result.
     """
 
     year_factor: np.ndarray
@@ -27,21 +26,18 @@ class Effects(NamedTuple):
     offset: np.ndarray
     relative_spread: np.ndarray  # the standard deviation that the day adds, over the ordinary
     absolute_spread: np.ndarray  # or in the series' unit
-    hidden: np.ndarray  # 1 where the value says too little of ordinary days
+    hidden: np.ndarray  # 1 where the value says too little of ordinary days; ½ unless it is 0
     absent: np.ndarray  # 1 where there is never a value
     driving_factor: np.ndarray
     driving_offset: np.ndarray
     driving_relative_spread: np.ndarray
     driving_absolute_spread: np.ndarray
-    season_factor: np.ndarray  # the seasons' part of that drive
-    season_offset: np.ndarray
 
     def plain(self, y: np.ndarray) -> np.ndarray:
         """The first values without the effects; NaN where that cannot be taken out."""
         effects = Effects(*(table[..., : y.shape[-1]] for table in self))
-        y = (
-            np.where(effects.hidden > 0, np.nan, y) - effects.driving_offset
-        ) / effects.driving_factor
+        y = np.where(effects.hidden > (y == 0) / 2, np.nan, y)
+        y = (y - effects.driving_offset) / effects.driving_factor
         return ((y - effects.offset) / effects.factor - effects.year_offset) / effects.year_factor
 
     def restored(self, plain: np.ndarray) -> np.ndarray:
@@ -52,8 +48,7 @@ class Effects(NamedTuple):
 
 def effects_at(
     estimate: CalendarEffects,
-    covariates: Drive,
-    seasons: Drive,
+    drive: Drive,
     series: Series,
     positions: np.ndarray,
     settings: ForecasterSettings,
@@ -62,16 +57,16 @@ def effects_at(
     table = np.zeros((len(Effects._fields), len(positions)))
     out = Effects(*table)
     out.year_factor[:] = out.factor[:] = 1
-    drive = covariates.around(seasons)
-    out.season_factor[:], out.season_offset[:] = seasons.factor, seasons.offset
     out.driving_factor[:], out.driving_offset[:] = drive.factor, drive.offset
     out.driving_relative_spread[:] = drive.relative_spread
     out.driving_absolute_spread[:] = drive.absolute_spread
-    out.hidden[:] = (drive.factor == 0) | (drive.surprise > SURPRISE)
-    if not (estimate["days"] or estimate["yearly"] or estimate["absent"] or estimate["anchor"]):
+    out.hidden[:] = np.where(
+        (drive.factor == 0) | np.isinf(drive.surprise), 1, (drive.surprise > SURPRISE) / 2
+    )
+    if not (estimate["days"] or estimate["yearly"] or estimate["absent"]):
         return table
     grid = grid_of(series.calendar, positions)
-    year = year_at(estimate, grid.first_day[grid.period])
+    year = curve(grid.first_day[grid.period], estimate["yearly"])
     effect, spread, absent = (
         part[grid.period] for part in _by_period(estimate, series, grid, settings)
     )
@@ -94,10 +89,6 @@ def effects_at(
     return table
 
 
-def year_at(estimate: CalendarEffects, days: np.ndarray) -> np.ndarray:
-    return yearly.curve(days, estimate["yearly"]) + estimate["anchor"]
-
-
 def _by_period(
     estimate: CalendarEffects, series: Series, grid: Grid, settings: ForecasterSettings
 ) -> np.ndarray:
@@ -112,24 +103,18 @@ def _by_period(
     layers = np.zeros((2, 2, len(grid.first_day) - 1))
     for day in reversed(estimate["days"]):
         layer = layers[min(Kind(day["kind"]).rank, 1)]
-        layer[:, periods_of(day["name"])] = [[day["effect"]], [day["spread"]]]
-    # A new holiday may do more than its date has done so far.
-    for day in estimate["days"]:
-        if day["kind"] == Kind.HOLIDAY and not day["seen"] and not day["name"].endswith(OBSERVED):
-            periods = periods_of(day["name"])
-            milder = periods[np.abs(layers[1, 0, periods]) < abs(day["effect"]) + day["spread"]]
-            layers[1][:, milder] = [[day["effect"]], [day["spread"]]]
+        periods = periods_of(day["name"])
+        periods = periods[grid.first_day[periods] >= day["since"]]
+        # The size of a day that the estimate has seen is in no doubt.
+        is_seen = grid.first_day[periods] < estimate["until"]
+        layer[0, periods] = day["effect"]
+        layer[1, periods] = np.where(is_seen, day["scatter"], day["spread"])
     (event, event_spread), (other, other_spread) = layers
     effect = event + other + (event * other if estimate["relative"] else 0)
     spread = np.hypot(event_spread, other_spread) + OVERLAP * np.minimum(*np.abs([event, other]))
     for shut, shut_spread in layers:
         spread[(shut == -1) & (shut_spread == 0)] = 0
 
-    if estimate["past"] and grid.first_day[0] < estimate["until"]:
-        days, past_effect, past_spread = np.array(estimate["past"]).T
-        periods = grid.periods_of(days.astype(np.int64))
-        inside = periods >= 0
-        effect[periods[inside]], spread[periods[inside]] = past_effect[inside], past_spread[inside]
     if estimate["exposure"]:
         exposure = np.take(estimate["exposure"], grid.weekdays)
         effect = np.where((effect > -1) & (effect < 0), effect * exposure, effect)

@@ -20,12 +20,17 @@ def find_closures(series: list[Series]) -> list[Closure]:
     for column, x in enumerate(table.T):
         is_flag = column in series[0].categorical or len(np.unique(x[np.isfinite(x)])) <= 2
         for value in np.unique(x[is_zero]).tolist() if is_flag else [0.0]:
-            shut = x == value
-            if FEWEST <= shut.sum() < len(x) and is_zero[shut].mean() >= SILENT:
-                runs, otherwise = (np.diff(shut * 1, prepend=0) > 0).sum(), is_zero[~shut].mean()
-                if otherwise < 0.5 and otherwise**runs < CHANCE:
-                    closures.append((column, value))
+            if is_closure(x == value, is_zero):
+                closures.append((column, value))
     return closures
+
+
+def is_closure(shut: np.ndarray, is_zero: np.ndarray) -> bool:
+    """Whether the values are 0 at the times that are ``shut``, and too seldom at the others."""
+    if not FEWEST <= shut.sum() < len(shut) or is_zero[shut].mean() < SILENT:
+        return False
+    runs, otherwise = (np.diff(shut * 1, prepend=0) > 0).sum(), is_zero[~shut].mean()
+    return bool(otherwise < 0.5 and otherwise**runs < CHANCE)
 
 
 def own_closures(series: Series, common: list[Closure]) -> list[Closure]:

@@ -8,11 +8,11 @@ from horizonband.data.calendar import has_days
 from horizonband.data.covariates import years_of
 from horizonband.data.events import events_of
 from horizonband.data.panel import Series, since_launch
-from horizonband.forecasters.auto.special import yearly
+from horizonband.forecasters.auto.effects import year
+from horizonband.forecasters.auto.effects.day_effects import Prior, SpecialDay, exposures, measure
 from horizonband.forecasters.auto.special.candidates import Candidates, Kind, candidates
 from horizonband.forecasters.auto.special.search import Claim, occurrences, search
 from horizonband.forecasters.auto.special.sheet import Sheet, robust_deviation
-from horizonband.forecasters.auto.special.sizes import Prior, SpecialDay, exposures, measure
 from horizonband.forecasters.auto.tuning import SEARCH_ROUNDS
 from horizonband.forecasters.settings import ForecasterSettings
 
@@ -27,20 +27,18 @@ class CalendarEffects(TypedDict):
     unit: float
     noise: float  # of an ordinary period, on the scale of the effects
     days: list[SpecialDay]  # in order of precedence
-    past: list[tuple[int, float, float]]  # a period's first day, its effect and its spread
     until: int  # the first day that it has not seen
     absent: list[str]  # days that never have a value
     exposure: list[float]  # by weekday
     profile: list[float]  # by slot of the day: how much of the day's effect it takes
     misfit: list[float]  # by slot: the standard deviation of that
     yearly: list[float]  # coefficients of the curve, which is of logarithms if relative
-    anchor: float  # added to the curve, so that a new estimate takes over without a jump
 
 
 def no_effects() -> CalendarEffects:
     return CalendarEffects(
-        relative=True, unit=1.0, noise=1.0, days=[], past=[], until=0, absent=[],
-        exposure=[], profile=[], misfit=[], yearly=[], anchor=0.0,
+        relative=True, unit=1.0, noise=1.0, days=[], until=0, absent=[],
+        exposure=[], profile=[], misfit=[], yearly=[],
     )  # fmt: skip
 
 
@@ -81,11 +79,13 @@ def estimate_effects(
 
     weekdays = sheet.grid.weekdays
     exposure = exposures(finds.claims, finds.excess, weekdays, _lull(sheet, finds))
-    sizes = measure(finds.claims, known, finds.excess, finds.noise, exposure[weekdays], panel)
+    by_period = first_day, finds.excess, finds.noise, exposure[weekdays]
     estimate["relative"], estimate["unit"] = sheet.relative, sheet.unit
     estimate["noise"], estimate["exposure"] = float(finds.noise.mean()), exposure.tolist()
-    estimate["days"], estimate["until"] = sizes.days, int(first_day[-1])
-    estimate["past"] = [(int(first_day[period]), *size) for period, size in sizes.past.items()]
+    estimate["days"], estimate["until"] = (
+        measure(finds.claims, known, *by_period, panel),
+        int(first_day[-1]),
+    )
     estimate["absent"] = _absent(sheet, known, finds)
     estimate["profile"], estimate["misfit"] = _profile(sheet, finds)
     return estimate
@@ -124,11 +124,11 @@ def _find(sheet: Sheet, known: Candidates, panel: dict[str, Prior]) -> Finds:
 def _take_out_the_year(sheet: Sheet, hidden: np.ndarray) -> list[float]:
     days, values = sheet.grid.first_day[:-1], np.where(hidden, np.nan, sheet.values[:, 0])
     if sheet.relative:
-        coefficients = yearly.fit_year(np.log(np.where(values > 0, values, np.nan)), days)
-        sheet.values /= np.exp(yearly.curve(days, coefficients))[:, None]
+        coefficients = year.fit_year(np.log(np.where(values > 0, values, np.nan)), days)
+        sheet.values /= np.exp(year.curve(days, coefficients))[:, None]
     else:
-        coefficients = yearly.fit_year(values / sheet.unit, days)
-        sheet.values -= sheet.unit * yearly.curve(days, coefficients)[:, None]
+        coefficients = year.fit_year(values / sheet.unit, days)
+        sheet.values -= sheet.unit * year.curve(days, coefficients)[:, None]
     return coefficients
 
 

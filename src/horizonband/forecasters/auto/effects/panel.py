@@ -5,24 +5,24 @@ import numpy as np
 from horizonband.data.covariates import constant_columns
 from horizonband.data.panel import Series, resized
 from horizonband.forecasters.auto import tuning
-from horizonband.forecasters.auto.drivers.closures import Closure, closed, find_closures
-from horizonband.forecasters.auto.drivers.covariate_effects import (
+from horizonband.forecasters.auto.effects.closures import Closure, closed, find_closures
+from horizonband.forecasters.auto.effects.covariate_effects import (
     NO_COVARIATES,
     PanelEffects,
     fit_covariates,
 )
-from horizonband.forecasters.auto.drivers.covariate_terms import (
+from horizonband.forecasters.auto.effects.covariate_terms import (
     PRICE_RANGE,
     Form,
     day_length,
     design_of,
 )
-from horizonband.forecasters.auto.drivers.regression import Solution, posterior_covariance
-from horizonband.forecasters.auto.drivers.selection import Folds, select
+from horizonband.forecasters.auto.effects.hierarchy import panel_prior
+from horizonband.forecasters.auto.effects.regression import Solution
+from horizonband.forecasters.auto.effects.selection import Folds, select
 
 LINK_SERIES = 20  # that say whether effects multiply or add
 FEWEST_SERIES, MOST_SERIES = 3, 100  # that say what they are
-ROUNDS = 12
 
 
 def learn_effects(
@@ -112,16 +112,6 @@ def _shared(folds: list[Folds], forms: list[Form], day: int) -> tuple[np.ndarray
     )
     used = np.flatnonzero(pooled)
     gram, moment = grams.sum(axis=1)[:, used[:, None], used], moments.sum(axis=1)[:, used]
-    between = pooled[used] / 10
-    for _ in range(ROUNDS):  # MacKay's rule for the variance of a prior
-        own = posterior_covariance(gram, between)
-        passed_on = np.eye(len(used)) - gram @ own  # the share of a series' evidence that is common
-        covariance = posterior_covariance((passed_on @ gram).sum(axis=0), pooled[used])
-        centre = covariance @ np.einsum("sij,sj->i", passed_on, moment)
-        apart = np.einsum("sij,sj->si", own, moment - gram @ centre)
-        determined = (1 - np.einsum("sii->si", own) / between).sum(axis=0)
-        squares = (apart**2).sum(axis=0) + (tuning.DISAGREEMENT * centre) ** 2
-        between = np.clip(squares / np.maximum(determined, 1), 1e-6 * pooled[used], pooled[used])
     mean, variance = np.zeros((2, len(pooled)))
-    mean[used], variance[used] = centre, between + np.diag(covariance)
+    mean[used], variance[used] = panel_prior(gram, moment, pooled[used])
     return mean, variance

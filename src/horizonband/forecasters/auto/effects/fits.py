@@ -4,7 +4,7 @@ from typing import NamedTuple, Self, TypedDict
 
 import numpy as np
 
-from horizonband.forecasters.auto.drivers.regression import LARGEST_LOG, Regression, Solution
+from horizonband.forecasters.auto.effects.regression import LARGEST_LOG, Regression, Solution
 
 LARGEST_DOUBT = 1.5  # as a share of the value
 
@@ -17,7 +17,6 @@ class Fit(TypedDict):
     doubted: list[int]  # the columns of ``doubt`` and ``recent``
     doubt: list[list[float]]
     recent: list[float]  # their latest mean, which the filters' level has taken in
-    anchor: float  # added to the effects, so that a new fit takes over without a jump
 
 
 class Drive(NamedTuple):
@@ -59,12 +58,11 @@ def fit_of(regression: Regression, solution: Solution) -> Fit:
         doubted=doubted.tolist(),
         doubt=solution.doubt[np.ix_(doubted, doubted)].tolist(),
         recent=latest[:, doubted].mean(axis=0).tolist(),
-        anchor=0.0,
     )
 
 
 def effect_of(fit: Fit, columns: np.ndarray) -> np.ndarray:
-    """(times,), without the anchor. No row's sum depends on how many others there are."""
+    """(times,). No row's sum depends on how many others there are."""
     return np.asarray((columns * fit["coefficients"]).sum(axis=1))
 
 
@@ -81,19 +79,8 @@ def drive_of(fit: Fit, effect: np.ndarray, doubt: np.ndarray, other: np.ndarray)
     """``other`` is an effect that lies a standard deviation away, where the form is in doubt."""
     none, surprise = np.zeros(len(effect)), np.hypot(doubt, effect - other) / fit["noise"]
     if not fit["relative"]:
-        offset, spread = effect + fit["anchor"], np.hypot(doubt, effect - other)
-        return Drive(none + 1, fit["unit"] * offset, none, fit["unit"] * spread, surprise)
-    factor, rival = np.exp(np.clip([effect, other], -LARGEST_LOG, LARGEST_LOG) + fit["anchor"])
+        spread = np.hypot(doubt, effect - other)
+        return Drive(none + 1, fit["unit"] * effect, none, fit["unit"] * spread, surprise)
+    factor, rival = np.exp(np.clip([effect, other], -LARGEST_LOG, LARGEST_LOG))
     spread = np.hypot(factor * np.minimum(doubt, LARGEST_DOUBT), factor - rival)
     return Drive(factor, none, spread, none, surprise)
-
-
-def take_over(new: Fit, now: Drive, before: Drive) -> None:
-    """Anchor a new fit so that it drove the latest times as far as the last one did."""
-    is_open = (now.factor > 0) & (before.factor > 0)
-    if not is_open.any():
-        return
-    if new["relative"]:
-        new["anchor"] = float(np.log(before.factor[is_open] / now.factor[is_open]).mean())
-    else:
-        new["anchor"] = float((before.offset - now.offset)[is_open].mean() / new["unit"])

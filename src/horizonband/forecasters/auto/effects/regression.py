@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.forecasters.auto.drivers.residuals import (
+from horizonband.forecasters.auto.effects.hierarchy import posterior_covariance
+from horizonband.forecasters.auto.effects.residuals import (
     CLIP,
     Autoregression,
     Timing,
@@ -13,7 +14,7 @@ from horizonband.forecasters.auto.drivers.residuals import (
     robust_errors,
     without_level,
 )
-from horizonband.forecasters.auto.drivers.selection import Folds, Terms, select
+from horizonband.forecasters.auto.effects.selection import Folds, Terms, select
 from horizonband.forecasters.auto.tuning import SUSPICION
 
 SPARSE = 0.1  # the share of zeros from which they are demand, and no stock-outs
@@ -141,13 +142,6 @@ def _posterior(
     feared = SUSPICION * (tried / (tried + idle)) ** 2
     doubt = narrow + feared * (wide - narrow) + believed * np.outer(passed_over, passed_over)
     return narrow @ moment, doubt
-
-
-def posterior_covariance(gram: np.ndarray, variance: np.ndarray) -> np.ndarray:
-    """Of (..., columns, columns). A column without a prior ``variance`` has none."""
-    scale = np.sqrt(np.outer(variance, variance))
-    identity = np.eye(len(variance))
-    return np.linalg.inv(gram * scale * (1 + 1e-10 * identity) + identity) * scale
 
 
 @compiled

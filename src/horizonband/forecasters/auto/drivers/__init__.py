@@ -1,1 +1,0 @@
-"""What covariates and long seasons do to a series, learnt by one regression."""

@@ -1,0 +1,1 @@
+"""What covariates, seasons and special days do to a series: one hierarchical regression."""

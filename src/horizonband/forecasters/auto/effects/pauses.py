@@ -1,0 +1,124 @@
+"""Pauses: runs of zeros that are too long for chance, such as a closure or a season without sales.
+
+A pause tells nothing of any effect. One that is over is hidden from the filters, and one that
+comes each year is forecast.
+"""
+
+from typing import TypedDict
+
+import numpy as np
+
+from horizonband.data.calendar import DAY, Calendar, has_days
+from horizonband.data.panel import Series
+from horizonband.forecasters.auto.effects.closures import is_closure
+from horizonband.forecasters.auto.effects.fits import Drive
+from horizonband.forecasters.auto.effects.season_terms import YEAR, day_of_year
+from horizonband.forecasters.auto.special.sheet import grid_of
+
+SHORTEST = 8  # days, or steps without dates; shorter ones are left to the special days
+CHANCE = 3e-3  # that the series' other zeros would make so long a run
+YEARS = 3  # the latest, in each of which an off season must have come
+EDGE = 14  # days by which its start and its end may differ between the years
+# The factor and its deviation on a day that may or may not be shut. The band then holds both.
+EITHER = (0.5, 0.4)
+
+
+class Pauses(TypedDict):
+    shortest: float  # steps
+    over: list[list[int]]  # the first position of each, and the one after its last
+    off_season: list[float]  # the chance that each day of the year is shut; empty if none is
+
+
+NO_PAUSES = Pauses(shortest=0.0, over=[], off_season=[])
+
+
+def pauses(y: np.ndarray, calendar: Calendar) -> np.ndarray:
+    """Whether each value is a zero of a pause. A gap neither ends a run nor lengthens it."""
+    run = np.cumsum(np.abs(y) > 0)
+    return (y == 0) & (run > 0) & (np.bincount(run, y == 0)[run] >= _shortest(y, calendar))
+
+
+def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarray]:
+    """The second result flags their zeros. Those that an event has ``explained`` make no pause."""
+    y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
+    runs = np.unique(run[pauses(y, series.calendar)])
+    over = runs[runs < run[-1]]
+    spans = np.column_stack([np.searchsorted(run, over) + 1, np.searchsorted(run, over + 1)])
+    found = Pauses(
+        shortest=_shortest(y, series.calendar),
+        over=spans.tolist(),
+        off_season=_off_season(y, series.calendar) if (y == 0).any() else [],
+    )
+    is_shut = pause_drive(found, series, 0, len(y)).factor < 1
+    return found, (series.y == 0) & (is_shut | np.isin(run, runs))
+
+
+def pause_drive(found: Pauses, series: Series, start: int, end: int) -> Drive:
+    drive = Drive.none(end - start)
+    if found["off_season"]:
+        grid = grid_of(series.calendar, np.arange(start, end))
+        chance = np.take(found["off_season"], day_of_year(grid.first_day[grid.period]))
+        either = (chance > 0) & (chance < 1)
+        drive.factor[chance == 1] = 0
+        drive.factor[either], drive.relative_spread[either] = EITHER
+        drive.surprise[either] = np.inf
+    for first, after in found["over"]:
+        for part in drive:
+            part[max(first - start, 0) : max(after - start, 0)] = 0
+    return drive
+
+
+def next_return(found: Pauses, series: Series, start: int, end: int) -> int:
+    """The position after the next value from ``start`` on that may end a pause, or ``end``."""
+    y = series.y[:end]
+    if len(y) <= start or not (y == 0).any():
+        return end
+    sold = np.flatnonzero(np.abs(y) > 0)
+    zeros_before = np.diff(np.cumsum(y == 0)[sold], prepend=0)[sold >= start]
+    sold = sold[sold >= start]
+    is_unforeseen = pause_drive(found, series, start, len(y)).factor[sold - start] == 0
+    is_return = 2 * zeros_before >= found["shortest"]
+    return int((sold[is_unforeseen | is_return] + 1).min(initial=end))
+
+
+def _shortest(y: np.ndarray, calendar: Calendar) -> float:
+    """The length of a pause, from how often a value other than 0 is followed by a 0."""
+    is_zero = y[~np.isnan(y)] == 0
+    chance = ((is_zero[1:] > is_zero[:-1]).sum() + 0.5) / ((~is_zero).sum() + 1)
+    steps = SHORTEST
+    if has_days(calendar):
+        steps = int(calendar.positions(np.array(calendar.start + SHORTEST * DAY - 1))) + 1
+    return float(max(np.log(CHANCE) / np.log(chance), steps))
+
+
+def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
+    """From the days of the year that had nothing but zeros in each of the latest years."""
+    if not has_days(calendar):
+        return []
+    grid = grid_of(calendar, np.arange(len(y)))
+    sold, known = (np.bincount(grid.period, flags) > 0 for flags in (abs(y) > 0, ~np.isnan(y)))
+    run, lengths = np.cumsum(sold), np.diff(grid.first_day)
+    known &= (run > 0) & (sold | (np.bincount(run, ~sold * lengths)[run] < YEAR - EDGE))
+    known &= grid.first_day[1:] > grid.first_day[-1] - YEARS * YEAR
+    every_day = day_of_year(np.arange(grid.first_day[0], grid.first_day[-1]))
+    open_years, years = (
+        np.bincount(every_day, flags.repeat(lengths), YEAR) for flags in (sold & known, known)
+    )
+    always = (open_years == 0) & (years > 1)
+    always = _near(~_near(~always, SHORTEST // 2), SHORTEST // 2)  # without the short stretches
+    first = day_of_year(grid.first_day[:-1])
+    inside = always[day_of_year(grid.first_day[:-1] + lengths // 2)]
+    is_shut = ~sold & np.isin(run, run[inside & known & ~sold])
+    telling = known & (inside | ~is_shut & (np.bincount(grid.period, pauses(y, calendar)) == 0))
+    if not is_closure(inside[telling], ~sold[telling]):
+        return []
+    marked = known & (sold | is_shut)
+    shut, counts = (np.bincount(first[marked], w, YEAR) for w in (is_shut[marked], None))
+    days = np.flatnonzero(counts)
+    chance = np.interp(np.arange(YEAR), days, shut[days] / counts[days], period=YEAR)
+    return np.where(_near(always, EDGE), chance, 0).tolist()
+
+
+def _near(flags: np.ndarray, days: int) -> np.ndarray:
+    """The days of the year that lie within so many of a flagged one."""
+    return np.any([np.roll(flags, shift) for shift in range(-days, days + 1)], axis=0)

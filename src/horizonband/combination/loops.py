@@ -7,6 +7,33 @@ from horizonband.compiled import compiled
 MAX_REGRET = 4.0  # that one value adds
 UNIT = 2.0  # times the best candidate's usual loss, which is about that of a good mixture
 MAX_BEST_LOSS = 3.0  # units. Where even the best candidate errs by more, the unit grows
+# Times the width of a member that forgets: where the mixture is this much wider, that member's
+# weight begins and ends growing, as this power of the ratio.
+OUTDATED, POWER = (1.3, 2.6), 12
+
+
+@compiled
+def favour_the_fresh(
+    values: np.ndarray, weights: np.ndarray, forgets: np.ndarray, ordinary: np.ndarray
+) -> None:
+    """Raise in place the weight of a member that ``forgets``, where the others are far wider.
+
+    They are still measuring a time that is over. A band's loss is at least its width, but the
+    outcomes would take horizons to show that.
+    """
+    top, bottom = values.shape[-1] - 1, values.shape[-1] // 2
+    for fresh in np.flatnonzero(forgets):
+        for row in range(values.shape[0]):
+            for step in range(values.shape[1]):
+                cell, weight, widths, total = values[row, step], weights[row, step], 0.0, 0.0
+                for member in range(len(weight)):
+                    width = cell[member, top] - cell[member, bottom]
+                    if np.isfinite(width):
+                        widths, total = widths + weight[member] * width, total + weight[member]
+                ratio = widths / total / (cell[fresh, top] - cell[fresh, bottom])
+                if ratio > OUTDATED[0]:
+                    growth = min(ratio, OUTDATED[1]) / OUTDATED[0]
+                    weight[fresh] *= growth ** (POWER * ordinary[row, step])
 
 
 @compiled

@@ -57,15 +57,21 @@ def _giving_points(pieces: list[Piece]) -> list[int]:
 
 def _members(pieces: list[Piece], labels: list[str], series: int) -> Members:
     """Each forecaster has the same prior weight, which its own members share."""
-    names, sources, priors, knows_effects = [], [], [], []
+    parts = []
     for source, label in enumerate(labels):
         own = [(rows, of.members) for n, rows, of in pieces if n == source and of.members]
-        inner = own[0][1] if own else Members([label], np.zeros(1), np.ones(1), np.zeros(1, bool))
+        no = np.zeros(1, bool)
+        inner = own[0][1] if own else Members([label], np.zeros(1), np.ones(1), no, no)
         prior = np.full((series, len(inner.names)), 1 / len(inner.names))
         for rows, members in own:
             prior[rows] = members.prior
-        names += [f"{label}: {name}" for name in inner.names] if own else [label]
-        sources += [source] * len(inner.names)
-        priors.append(prior / len(labels))
-        knows_effects.append(inner.knows_effects & (source == 0))
-    return Members(names, np.array(sources), np.hstack(priors), np.concatenate(knows_effects))
+        parts.append(
+            inner._replace(
+                names=[f"{label}: {name}" for name in inner.names] if own else [label],
+                source=np.full(len(inner.names), source),
+                prior=prior / len(labels),
+                knows_effects=inner.knows_effects & (source == 0),
+            )
+        )
+    names, *arrays = zip(*parts, strict=True)
+    return Members([name for own in names for name in own], *map(np.hstack, arrays))

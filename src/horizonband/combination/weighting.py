@@ -17,12 +17,12 @@ from horizonband.calibration.weights import ExponentialWeights
 from horizonband.data.forecasts import Forecasts, Members
 from horizonband.imports import importing
 
-RATE = 0.2  # log weight that a candidate loses for each value at which its loss is twice the best
-MEMORY = 60  # values, of the candidates' losses
+RATE = 0.4  # log weight that a candidate loses for each value at which its loss is twice the best
+MEMORY = 40  # values, of the candidates' losses
 USUAL_MEMORY = 10  # values, of the usual loss that is their unit
 MAX_LAG = 10.0  # log weight that a candidate can fall behind, so that it can come back
-TRIM = 0.15  # of the weight, on either side. A member with less cannot carry the forecast off
-NEAR_IN_FAR = 0.3  # The losses of far steps come late, so those of near ones count there too.
+TRIM = 0.2  # of the weight, on either side. A member with less cannot carry the forecast off
+NEAR_IN_FAR = 0.5  # The losses of far steps come late, so those of near ones count there too.
 UNINFORMED = 0.03  # of its prior, that a member keeps at a time whose effects it does not know
 PATIENCE = 3  # horizons without a forecast, after which a forecaster is no longer waited for
 NEVER = -(2**40)
@@ -121,9 +121,11 @@ class Combination(Stage):
     def _combined(self, part: Slice, by_context: np.ndarray) -> tuple[Slice, np.ndarray]:
         """``by_context`` is (series, steps or 1, contexts, members)."""
         with importing:
-            from horizonband.combination.loops import trimmed_means
+            from horizonband.combination.loops import favour_the_fresh, trimmed_means
 
         weights = np.einsum("...x,...xm->...m", self._contexts(part), by_context)
+        ordinary = np.ascontiguousarray(part.adjustments.ordinary)
+        favour_the_fresh(part.values, weights, self.members.forgets, ordinary)
         values, certain = trimmed_means(part.values, weights, TRIM)
         return part._replace(values=values, certain=certain & self.has_bounds), weights
 

@@ -39,6 +39,7 @@ class Members(NamedTuple):
     source: np.ndarray  # (members,): the number of the forecaster that each comes from
     prior: np.ndarray  # (series, members): weights that add up to 1
     knows_effects: np.ndarray  # (members,): whether it allows for what makes a time unusual
+    forgets: np.ndarray  # (members,): whether its band rests on the latest values alone
 
 
 @dataclass(frozen=True)

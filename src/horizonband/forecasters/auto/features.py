@@ -12,7 +12,7 @@ import numpy as np
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.filters import far_step
 from horizonband.forecasters.auto.history import CYCLES_BACK, LONG_CYCLES_BACK, RunningHistory
-from horizonband.forecasters.auto.tuning import FAMILIAR
+from horizonband.forecasters.auto.tuning import FAMILIAR, SETTLING
 
 FEATURES = 62
 AGE_FEATURES = 2  # they come last
@@ -40,6 +40,8 @@ class Features:
             *self.drifts,
             *self._means("far drift", history.far_error, 0.1),
         ]
+        shifts = running.mean("shifts", history.verdicts.shifts, 1.0)
+        self.has_shifted = shifts > running.past("earlier shifts", shifts, SETTLING).before(SETTLING)
         self.zeros = self._means("zeros", _where_zero(observed), 0.3, 0.03)
         self.slope = running.mean("slope", step, 0.004)
         self.rises = self._means("rise", cycle, 1, 0.25, 0.02)
@@ -70,9 +72,9 @@ class Features:
             yield from group(cells)
 
     def strange(self, cells: Cells) -> np.ndarray:
-        """Where the latest errors lie far beyond what the networks know."""
+        """Where the latest errors lie far beyond what the networks know, or the level is new."""
         latest = [cells.now(table) for table in (self.history.near_error, *self.drifts)]
-        return (np.abs(latest) > FAMILIAR * cells.scale).any(axis=0)
+        return (np.abs(latest) > FAMILIAR * cells.scale).any(axis=0) | cells.now(self.has_shifted)
 
     def _means(self, name: str, table: np.ndarray, *smoothings: float) -> list[np.ndarray]:
         running = self.history.running

@@ -33,7 +33,9 @@ class RunningHistory:
     ) -> None:
         self.stretch, self.usual_seasons, self.running = stretch, usual_seasons, running
         self.effects, self.verdicts, self.closed = effects, verdicts, closed
-        self.raw = np.pad(stretch.values, [(0, 0), (1, 0)])  # with nothing taken out
+        is_open = effects.driving_factor[:, : stretch.counts.max()] > 0
+        # The values as they came, but for those of a known closure.
+        self.raw = np.pad(np.where(is_open, stretch.values, np.nan), [(0, 0), (1, 0)])
         self.observed = observed = verdicts.steady
         self.paths, self.horizon = paths, paths.shape[-1]
         self.season = seasons[0] if seasons else 1
@@ -116,7 +118,9 @@ class RunningHistory:
         relative = running.winsorised("recent relative errors", error / unit)
         relative = running.mean("relative error", relative, tuning.SLOW)
         usual = np.fmax(usual, unit * running.past("earlier relative error", relative, 1).before(1))
-        self.spikes = error / unit * (np.abs(error) > tuning.SPIKE * usual)
+        is_large = 1.0 * (np.abs(error) > tuning.SPIKE * usual)
+        is_first = running.past("large errors", is_large, 1).before(1) != 1
+        self.spikes = error / unit * is_large * is_first
         shares = [
             running.mean(
                 f"spikes {side}",

@@ -7,7 +7,7 @@ from horizonband.forecasters.auto.experts.base import Briefing, Expert
 from horizonband.forecasters.auto.history import RunningHistory
 
 SMOOTHING = 0.06  # of an expert's own mean error
-USUAL_VALUES = 100  # that make the usual range
+USUAL_VALUES = 300  # that make the usual range
 LEAST_HEIGHT = 0.2  # the share of an error that does not grow with the point
 
 

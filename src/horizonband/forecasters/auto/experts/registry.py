@@ -72,4 +72,5 @@ def members_of(trained: np.ndarray, taught_by: np.ndarray) -> Members:
         source=np.zeros(len(experts), int),
         prior=prior / prior.sum(axis=1, keepdims=True),
         knows_effects=np.arange(len(experts)) < len(STAGED),
+        forgets=np.array([expert is recent_trend.RecentTrend for expert in experts]),
     )

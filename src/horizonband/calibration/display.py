@@ -60,9 +60,9 @@ class ForecastDisplay(Display):
         band, seen = self.settings.promise, new.origin[:, 0]
         point, lower, upper, closed = super().intervals(new, lower, upper)
         certain = band.everywhere(new.certain) | (self.is_adaptive & (lower == upper).all(axis=1))
-        certain &= new.adjustments.ordinary > 0  # what a closure makes certain stays so
         for row in np.flatnonzero((certain & ~band.everywhere(closed)).any(axis=1)):
             reach = reach_of_unchanged(self.series[row].y[: seen[row]], point[row], self.settings)
+            reach = reach * (new.adjustments.ordinary[row] > 0)  # a known closure stays certain
             for bound, side in ((lower[row], -1), (upper[row], 1)):
                 calibrated = np.nan_to_num(side * (bound - point[row]), posinf=0)
                 np.copyto(bound, point[row] + side * np.fmax(reach, calibrated), where=certain[row])

@@ -18,9 +18,10 @@ from horizonband.data.forecasts import Forecasts, Members
 from horizonband.imports import importing
 
 RATE = 0.4  # log weight that a candidate loses for each value at which its loss is twice the best
-MEMORY = 40  # values, of the candidates' losses
+MEMORY = 100  # values, of the candidates' losses
 USUAL_MEMORY = 10  # values, of the usual loss that is their unit
 MAX_LAG = 10.0  # log weight that a candidate can fall behind, so that it can come back
+WITHHELD = 0.25  # what an outcome counts for that the forecaster says is not typical
 TRIM = 0.2  # of the weight, on either side. A member with less cannot carry the forecast off
 NEAR_IN_FAR = 0.5  # The losses of far steps come late, so those of near ones count there too.
 UNINFORMED = 0.03  # of its prior, that a member keeps at a time whose effects it does not know
@@ -83,13 +84,14 @@ class Combination(Stage):
         return combined
 
     def learn(self, due: Slice) -> Slice:
-        """From every outcome, since a forecaster that withholds some may be the one that errs."""
+        """From withheld outcomes too, since the forecaster that withholds them may be at fault."""
         with importing:
             from horizonband.combination.loops import add_regrets
 
         combined, _ = self._combined(due, self.issued[np.arange(len(due.y))[:, None], due.slot])
         y = np.where(combined.certain | np.isnan(combined.values[..., 0]), np.nan, due.observed)
         share = np.isfinite(y) * (self.spacing / self.horizon)[:, None]  # of one value
+        share *= np.where(np.isnan(due.y), WITHHELD, 1)
         counts = share[..., None] * self._contexts(due)
         counts[..., 1::2] += NEAR_IN_FAR * counts[..., ::2]
         regrets, usual = np.zeros(self.weights.losses.shape), self.usual[1] / (self.usual[0] + 1e-9)

@@ -18,6 +18,7 @@ from horizonband.forecasters.auto.special.sheet import grid_of
 SHORTEST = 8  # days, or steps without dates; shorter ones are left to the special days
 CHANCE = 3e-3  # that the series' other zeros would make so long a run
 YEARS = 3  # the latest, in each of which an off season must have come
+RECURRING = 3  # so many pauses at no fixed time belong to the law, and the filters see them
 EDGE = 14  # days by which its start and its end may differ between the years
 # The factor and its deviation on a day that may or may not be shut. The band then holds both.
 EITHER = (0.5, 0.4)
@@ -42,12 +43,14 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
     """The second result flags their zeros. Those that an event has ``explained`` make no pause."""
     y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
     runs = np.unique(run[pauses(y, series.calendar)])
-    over = runs[runs < run[-1]]
+    off_season, over = _off_season(y, series.calendar) if (y == 0).any() else [], runs[runs < run[-1]]
+    if len(over) >= RECURRING and not off_season:
+        over = over[:0]
     spans = np.column_stack([np.searchsorted(run, over) + 1, np.searchsorted(run, over + 1)])
     found = Pauses(
         shortest=_shortest(y, series.calendar),
         over=spans.tolist(),
-        off_season=_off_season(y, series.calendar) if (y == 0).any() else [],
+        off_season=off_season,
     )
     is_shut = pause_drive(found, series, 0, len(y)).factor < 1
     return found, (series.y == 0) & (is_shut | np.isin(run, runs))
@@ -99,7 +102,7 @@ def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
     sold, known = (np.bincount(grid.period, flags) > 0 for flags in (abs(y) > 0, ~np.isnan(y)))
     run, lengths = np.cumsum(sold), np.diff(grid.first_day)
     known &= (run > 0) & (sold | (np.bincount(run, ~sold * lengths)[run] < YEAR - EDGE))
-    known &= grid.first_day[1:] > grid.first_day[-1] - YEARS * YEAR
+    known &= np.cumsum((known * lengths)[::-1])[::-1] <= YEARS * YEAR
     every_day = day_of_year(np.arange(grid.first_day[0], grid.first_day[-1]))
     open_years, years = (
         np.bincount(every_day, flags.repeat(lengths), YEAR) for flags in (sold & known, known)
@@ -116,7 +119,8 @@ def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
     shut, counts = (np.bincount(first[marked], w, YEAR) for w in (is_shut[marked], None))
     days = np.flatnonzero(counts)
     chance = np.interp(np.arange(YEAR), days, shut[days] / counts[days], period=YEAR)
-    return np.where(_near(always, EDGE), chance, 0).tolist()
+    often = np.bincount(every_day, (is_shut & known).repeat(lengths), YEAR) > 1
+    return np.where(_near(often, EDGE), chance, 0).tolist()
 
 
 def _near(flags: np.ndarray, days: int) -> np.ndarray:

@@ -31,7 +31,7 @@ class LastValue(Expert):
 class UsualRange(Expert):
     """The quantiles of the latest values, for every step."""
 
-    NAME, PRIOR = "usual range", 0.15
+    NAME, PRIOR = "usual range", 0.3
 
     def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
         super().__init__(history, briefing)

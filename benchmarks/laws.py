@@ -397,6 +397,61 @@ def summer_week(rng: Rng) -> Case:
     return normal(rng, times, np.where(is_summer == weekend, 1, rng.choice([0.5, 0.75])), 28)
 
 
+def off_season(rng: Rng, freq: str, horizon: int) -> Case:
+    """Sold for some months of each year, which begin within the horizon."""
+    start, length = int(rng.integers(70, 170)), rng.integers(100, 180)
+    end = pd.Timestamp("2023-01-01") + pd.Timedelta(days=start + (18 if freq == "D" else 60))
+    times = pd.date_range(end - pd.Timedelta(days=int(rng.integers(1200, 1700))), end, freq=freq)
+    return normal(
+        rng, times, times.day_of_year.isin(range(start, start + length)) * 1.0, horizon, 2
+    )
+
+
+def relaunch(rng: Rng) -> Case:
+    """A product that fades, is all but withdrawn, and then fades again from a new start."""
+    first, pause, second = rng.integers([30, 4, 16], [55, 10, 26])
+    fading = rng.uniform(0.9, 0.95) ** np.arange(max(first, second + 12))
+    mean = np.concatenate([fading[:first], np.full(pause, 3e-5), fading[: second + 12]])
+    return normal(rng, periods(rng, "MS", len(mean)), mean, 12, 3 * mean)
+
+
+def reopened(rng: Rng) -> Case:
+    """Two to six weeks after a long closure that began and ended within a week."""
+    before, shut, since = rng.integers([60, 12, 2], [120, 30, 7])
+    mean = np.concatenate([np.ones(before), [0.3], np.zeros(shut), [0.45], np.ones(since + 12)])
+    return normal(rng, periods(rng, "W", len(mean)), mean, 13)
+
+
+def summer_break(rng: Rng) -> Case:
+    """Three weeks as quiet as a weekend, from a Monday that differs between the years."""
+    times, first = days_until(pd.Timestamp("2024-08-25"), 1700), pd.Timestamp("2020-07-20")
+    starts = first + pd.to_timedelta(52 * np.arange(5) + rng.integers(2, size=5), "W")
+    events = pd.DataFrame({"name": "break", "date": starts, "end": starts + pd.Timedelta(days=20)})
+    quiet = np.any([(times >= row.date) & (times <= row.end) for row in events.itertuples()], 0)
+    mean = np.where(quiet | (times.day_of_week > 4), 0.2, 1)
+    case = normal(rng, times, mean, 42, mean)
+    case.arguments = {"events": events}
+    return case
+
+
+def rare_category(rng: Rng) -> Case:
+    """The rarest of 17 to 30 categories doubles the sales."""
+    times, others = long_days(rng), rng.integers(16, 30)
+    kind = rng.integers(others, size=len(times))
+    kind[[*rng.choice(len(times) - 14, 6), -5]] = others
+    return driven(
+        normal(rng, times, 1.0 + (kind == others), 14), kind=np.char.add("k", kind.astype(str))
+    )
+
+
+def switching(rng: Rng) -> Case:
+    """An hourly load of 10 or 40, which switches with a chance of 2%."""
+    times, switches = periods(rng, "h", 1524), rng.random((DRAWS, 1524)) < 0.02
+    switches[:, :-24] = switches[0, :-24]
+    load = rng.normal(10 + 30 * (switches.cumsum(axis=1) % 2), 1)
+    return Case(pd.Series(load[0, :-24], times[:-24]), times[-24:], load[:, -24:])
+
+
 # Each kind, and the most that its expected Winkler score may be over the true interval's.
 KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
     "weekly": (weekly, 1.15),
@@ -439,4 +494,11 @@ KINDS: dict[str, tuple[Callable[[Rng], Case], float]] = {
     "lunar_season": (lunar_season, 2),
     "working_days": (working_days, 1.5),
     "summer_week": (summer_week, 1.5),
+    "off_season_daily": (partial(off_season, freq="D", horizon=28), 2.5),
+    "off_season_weekly": (partial(off_season, freq="W", horizon=13), 2.5),
+    "relaunch": (relaunch, 4),
+    "reopened": (reopened, 4),
+    "summer_break": (summer_break, 2.5),
+    "rare_category": (rare_category, 2.5),
+    "switching": (switching, 2.5),
 }

@@ -41,7 +41,9 @@ class Features:
             *self._means("far drift", history.far_error, 0.1),
         ]
         shifts = running.mean("shifts", history.verdicts.shifts, 1.0)
-        self.has_shifted = shifts > running.past("earlier shifts", shifts, SETTLING).before(SETTLING)
+        self.has_shifted = shifts > running.past("earlier shifts", shifts, SETTLING).before(
+            SETTLING
+        )
         self.zeros = self._means("zeros", _where_zero(observed), 0.3, 0.03)
         self.slope = running.mean("slope", step, 0.004)
         self.rises = self._means("rise", cycle, 1, 0.25, 0.02)

@@ -67,9 +67,8 @@ class InverseTransform:
         below = np.maximum(self.ordinary - other + wider, 0) + cells.now(verdicts.margin_below)
         above = np.maximum(other - self.ordinary + wider, 0) + cells.now(verdicts.margin_above)
         # The first few values after a run of zeros may be a launch or a blip.
-        below = np.where(
-            cells.now(cells.history.launching), np.maximum(self.ordinary, below), below
-        )
+        may_be_zero = cells.now(cells.history.launching) | (effects.may_be_shut > 0)
+        below = np.where(may_be_zero, np.maximum(self.ordinary, below), below)
         factor = effects.factor * effects.driving_factor
         return below * factor, above * factor
 

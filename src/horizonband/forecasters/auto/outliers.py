@@ -18,7 +18,7 @@ from horizonband.data.calendar import DAY, MONTHLY, Calendar
 from horizonband.stored import Stored
 
 # A value is an outlier beyond all three. Lower catches smaller blips, and more real values.
-OVER_USUAL = 6.0  # times the mean absolute error, which is about 4.8 standard deviations
+OVER_USUAL = 5.0  # times the mean absolute error, which is about 4 standard deviations
 OVER_LARGEST = 1.6  # times the largest recent error
 OVER_LAST_CYCLE = 2.0  # times the error at the same phase of the last cycle
 ZERO_OVER_USUAL = 3.5  # for a zero in a series that hardly has any
@@ -218,8 +218,9 @@ def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usu
     state.errors += 1
     state.last = value
     state.runs *= BLIPS_FADE
-    state.usual += max(0.04, 1 / state.errors) * (size - state.usual)
-    state.largest = max(rules.fade * state.largest, size)
+    # The first errors, made before the cycles were known, fade sooner.
+    state.usual += max(0.04, 2 / (state.errors + 1)) * (size - state.usual)
+    state.largest = max(min(rules.fade, 1 - 1 / state.errors) * state.largest, size)
     state.largest_value = max(rules.fade * state.largest_value, abs(value) / state.gain)
     state.usual_top += max(0.04, 1 / state.errors) * (state.largest_value - state.usual_top)
     state.zero_share += max(0.01, 1 / state.errors) * ((value == 0) - state.zero_share)
@@ -231,7 +232,7 @@ def _limit(rules: Rules, state: Any, cycle_errors: np.ndarray) -> float:
     """The error of a steady value beyond which it is an outlier."""
     if state.errors < FEWEST_ERRORS:
         return np.inf
-    limit = OVER_USUAL * state.usual * (1 + FEWEST_ERRORS / state.errors)
+    limit = OVER_USUAL * state.usual * (1 + FEWEST_ERRORS / 2 / state.errors)
     if state.largest_value > state.usual_top > 0:  # the errors of a growing series grow with it
         limit *= state.largest_value / state.usual_top
     if state.count > 0:  # against the noise as it was before the run

@@ -20,8 +20,6 @@ CHANCE = 3e-3  # that the series' other zeros would make so long a run
 YEARS = 3  # the latest, in each of which an off season must have come
 RECURRING = 3  # so many pauses at no fixed time belong to the law, and the filters see them
 EDGE = 14  # days by which its start and its end may differ between the years
-# The factor and its deviation on a day that may or may not be shut. The band then holds both.
-EITHER = (0.5, 0.4)
 
 
 class Pauses(TypedDict):
@@ -43,7 +41,10 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
     """The second result flags their zeros. Those that an event has ``explained`` make no pause."""
     y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
     runs = np.unique(run[pauses(y, series.calendar)])
-    off_season, over = _off_season(y, series.calendar) if (y == 0).any() else [], runs[runs < run[-1]]
+    off_season, over = (
+        _off_season(y, series.calendar) if (y == 0).any() else [],
+        runs[runs < run[-1]],
+    )
     if len(over) >= RECURRING and not off_season:
         over = over[:0]
     spans = np.column_stack([np.searchsorted(run, over) + 1, np.searchsorted(run, over + 1)])
@@ -52,19 +53,19 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
         over=spans.tolist(),
         off_season=off_season,
     )
-    is_shut = pause_drive(found, series, 0, len(y)).factor < 1
+    drive = pause_drive(found, series, 0, len(y))
+    is_shut = (drive.factor == 0) | (drive.surprise > 0)
     return found, (series.y == 0) & (is_shut | np.isin(run, runs))
 
 
 def pause_drive(found: Pauses, series: Series, start: int, end: int) -> Drive:
+    """A time that is shut has the factor 0, and one that may be has an infinite surprise."""
     drive = Drive.none(end - start)
     if found["off_season"]:
         grid = grid_of(series.calendar, np.arange(start, end))
         chance = np.take(found["off_season"], day_of_year(grid.first_day[grid.period]))
-        either = (chance > 0) & (chance < 1)
         drive.factor[chance == 1] = 0
-        drive.factor[either], drive.relative_spread[either] = EITHER
-        drive.surprise[either] = np.inf
+        drive.surprise[(chance > 0) & (chance < 1)] = np.inf
     for first, after in found["over"]:
         for part in drive:
             part[max(first - start, 0) : max(after - start, 0)] = 0

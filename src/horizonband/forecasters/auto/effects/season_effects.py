@@ -24,17 +24,19 @@ FEWEST_PERIODS = 12
 BY_DAY = ([*range(8, 41)], [*range(9, 29)])
 BY_PERIOD = ([3, 7, 10, 14, 21, 30], [1, 3, 7, 10, 14, 21])
 MOST_SEASONS = 50  # that are tried, of those that stand out most when taken alone
+MOST_DRIFT = 3  # days
 EVENT_VARIANCE = 9.0  # of the prior; an event may take a small share of a period and still count
 
 
 class SeasonFit(fits.Fit):
     seasons: list[Season]
+    drift: int  # the days by which the edge of a holiday's season has been off
 
 
 def no_seasons() -> SeasonFit:
     return SeasonFit(
         relative=True, unit=1.0, noise=1.0, coefficients=[], doubted=[], doubt=[], recent=[],
-        seasons=[],
+        seasons=[], drift=0,
     )  # fmt: skip
 
 
@@ -121,7 +123,15 @@ class _Trial:
                 rival := adding.solve(terms, prior)
             ).deviance < solution.deviance - tuning.ADDING_PRICE:
                 regression, solution = adding, rival
-        return SeasonFit(**fits.fit_of(regression, solution), seasons=seasons)
+        fit = SeasonFit(**fits.fit_of(regression, solution), seasons=seasons, drift=0)
+        effect = _of_holidays(fit, regression.columns, variances > 0)
+        errors = regression.errors(solution.coefficients)[0]
+        for days in range(1, 1 + MOST_DRIFT * self.grid.daily):
+            # A value that only now comes within reach of the other level, and lies nearer to that.
+            jump = _other_level(effect, days) - _other_level(effect, days - 1)
+            if np.any((np.abs(errors - jump) < np.abs(errors)) & (np.abs(jump) > 5 * fit["noise"])):
+                fit["drift"] = days
+        return fit
 
     def _regression(self, seasons: list[Season]) -> tuple[Regression, np.ndarray]:
         """With the prior variances of (seasons, columns)."""
@@ -154,18 +164,29 @@ def season_drive(
     if not fit["seasons"]:
         return fits.Drive.none(end - start)
     grid = grid_of(series.calendar, np.arange(start, end))
-    first_day = (
-        np.arange(grid.first_day[0] - 1, grid.first_day[-1] + 2) if grid.daily else grid.first_day
-    )
+    first_day, margin = grid.first_day, MOST_DRIFT
+    if grid.daily:
+        first_day = np.arange(first_day[0] - margin, first_day[-1] + margin + 1)
     columns, owners = season_columns(fit["seasons"], series, first_day, settings)
-    is_holiday = owners[np.array([one["kind"] == "holiday" for one in fit["seasons"]], dtype=bool)]
-    of_holidays = fits.effect_of(fit, columns * is_holiday.any(axis=0))
+    of_holidays = _of_holidays(fit, columns, owners)
     effect = other = fits.effect_of(fit, columns)
     doubt = np.hypot(fits.doubt_of(fit, columns), tuning.SEASON_SCATTER * of_holidays)
     if grid.daily:  # the moon may begin or end a season a day later
-        effect, doubt = effect[1:-1], doubt[1:-1]
-        other = effect + tuning.EDGE_DOUBT * np.diff(of_holidays, 2)
+        jump = _other_level(of_holidays, max(fit["drift"], 1)) - of_holidays
+        other = effect + tuning.EDGE_DOUBT[fit["drift"] > 0] * jump
+        effect, doubt, other = (part[margin:-margin] for part in (effect, doubt, other))
     return fits.Drive(*(part[grid.period] for part in fits.drive_of(fit, effect, doubt, other)))
+
+
+def _of_holidays(fit: SeasonFit, columns: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    is_holiday = np.array([one["kind"] == "holiday" for one in fit["seasons"]], dtype=bool)
+    return fits.effect_of(fit, columns * owners[is_holiday].any(axis=0))
+
+
+def _other_level(effect: np.ndarray, days: int) -> np.ndarray:
+    """The effect within so many days of each that is most unlike its own."""
+    near = np.lib.stride_tricks.sliding_window_view(np.pad(effect, days, "edge"), 2 * days + 1)
+    return np.asarray(near[np.arange(len(near)), np.abs(near - effect[:, None]).argmax(axis=1)])
 
 
 def length_power(series: Series) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from horizonband.data.calendar import DAY, Calendar, has_days
 from horizonband.data.events import events_of
 from horizonband.data.fiscal import fiscal
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, filled_forward
 from horizonband.forecasters.auto import tuning
 from horizonband.forecasters.auto.effects import calendar_effects, pauses, season_effects
 from horizonband.forecasters.auto.effects.covariate_effects import (
@@ -191,8 +191,7 @@ def _differ(before: np.ndarray, after: np.ndarray, seasons: list[int]) -> bool:
     """Whether two estimates leave values so unlike that the filters cannot just go on."""
     steps = [np.abs(after[lag:] - after[:-lag]) for lag in (1, *seasons[:1])]
     noise = min((np.nanmean(one) for one in steps if np.isfinite(one).any()), default=0)
-    change = np.abs(after - before) / (noise + 1e-300)
-    change = np.where(np.isnan(after) != np.isnan(before), 1, np.nan_to_num(change))
+    change = np.nan_to_num(np.abs(filled_forward(after) - filled_forward(before))) / (noise + 1e-300)
     return bool(max(change.mean(), change[-tuning.LATEST_COMPARED :].mean()) > tuning.UPSETTING)
 
 

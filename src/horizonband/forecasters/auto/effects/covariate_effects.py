@@ -11,7 +11,7 @@ from horizonband.forecasters.auto.effects import covariate_terms as terms
 from horizonband.forecasters.auto.effects import fits
 from horizonband.forecasters.auto.effects.closures import Closure, closed, own_closures
 from horizonband.forecasters.auto.effects.covariate_terms import LEAST, MOST, Form
-from horizonband.forecasters.auto.effects.pauses import pauses
+from horizonband.forecasters.auto.effects.pauses import idle
 from horizonband.forecasters.auto.effects.regression import Prior, Regression, Solution
 from horizonband.forecasters.auto.effects.residuals import Timing
 
@@ -48,7 +48,7 @@ def fit_covariates(
     start, closures = max(seen - tuning.LONGEST_HISTORY, 0), own_closures(series, panel["closures"])
     values, times, is_closed = _read(series, forms, closures, start, seen)
     y = np.where(is_closed, np.nan, since_launch(series.y[start:]))
-    y[pauses(y, series.calendar)] = np.nan
+    y[idle(y, series.calendar)] = np.nan
     lacking = _lacking(series, forms, start, seen).any(axis=1)
     if np.isfinite(y[~lacking]).sum() > np.isfinite(y).sum() / 2:
         y[lacking] = np.nan

@@ -17,6 +17,7 @@ from horizonband.forecasters.auto.special.sheet import grid_of
 
 SHORTEST = 8  # days, or steps without dates; shorter ones are left to the special days
 CHANCE = 3e-3  # that the series' other zeros would make so long a run
+TRICKLE = 0.04  # of the upper quartile of the values
 YEARS = 3  # the latest, in each of which an off season must have come
 RECURRING = 3  # so many pauses at no fixed time belong to the law, and the filters see them
 EDGE = 14  # days by which its start and its end may differ between the years
@@ -37,8 +38,15 @@ def pauses(y: np.ndarray, calendar: Calendar) -> np.ndarray:
     return (y == 0) & (run > 0) & (np.bincount(run, y == 0)[run] >= _shortest(y, calendar))
 
 
+def idle(y: np.ndarray, calendar: Calendar) -> np.ndarray:
+    """Whether each value lies in a pause, where a mere trickle counts as 0."""
+    if not np.nansum(y) > 0 or (y < 0).any():
+        return pauses(y, calendar)
+    return pauses(np.where(y < TRICKLE * np.quantile(y[y > 0], 0.75), 0, y), calendar)
+
+
 def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarray]:
-    """The second result flags their zeros. Those that an event has ``explained`` make no pause."""
+    """The second result flags the idle values. Zeros that an event has ``explained`` make no pause."""
     y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
     runs = np.unique(run[pauses(y, series.calendar)])
     off_season, over = (
@@ -55,7 +63,7 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
     )
     drive = pause_drive(found, series, 0, len(y))
     is_shut = (drive.factor == 0) | (drive.surprise > 0)
-    return found, (series.y == 0) & (is_shut | np.isin(run, runs))
+    return found, (series.y == 0) & (is_shut | np.isin(run, runs)) | idle(y, series.calendar)
 
 
 def pause_drive(found: Pauses, series: Series, start: int, end: int) -> Drive:
@@ -113,8 +121,11 @@ def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
     first = day_of_year(grid.first_day[:-1])
     inside = always[day_of_year(grid.first_day[:-1] + lengths // 2)]
     is_shut = ~sold & np.isin(run, run[inside & known & ~sold])
-    telling = known & (inside | ~is_shut & (np.bincount(grid.period, pauses(y, calendar)) == 0))
-    if not is_closure(inside[telling], ~sold[telling]):
+    is_pause = np.bincount(grid.period, pauses(y, calendar)) > 0
+    telling = known & (inside | ~(is_shut | is_pause))
+    is_sure = is_pause[inside & known].all() or is_closure(inside[telling], ~sold[telling])
+    # Frequent stock-outs fall on some of the same days by chance.
+    if not is_sure or 2 * (inside & known).sum() <= (known & (is_shut | is_pause)).sum():
         return []
     marked = known & (sold | is_shut)
     shut, counts = (np.bincount(first[marked], w, YEAR) for w in (is_shut[marked], None))

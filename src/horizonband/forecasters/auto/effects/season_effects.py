@@ -24,7 +24,7 @@ FEWEST_PERIODS = 12
 BY_DAY = ([*range(8, 41)], [*range(9, 29)])
 BY_PERIOD = ([3, 7, 10, 14, 21, 30], [1, 3, 7, 10, 14, 21])
 MOST_SEASONS = 50  # that are tried, of those that stand out most when taken alone
-MOST_DRIFT = 3  # days
+MOST_DRIFT = 2  # days
 EVENT_VARIANCE = 9.0  # of the prior; an event may take a small share of a period and still count
 
 
@@ -164,7 +164,7 @@ def season_drive(
     if not fit["seasons"]:
         return fits.Drive.none(end - start)
     grid = grid_of(series.calendar, np.arange(start, end))
-    first_day, margin = grid.first_day, MOST_DRIFT
+    first_day, margin = grid.first_day, MOST_DRIFT + 1
     if grid.daily:
         first_day = np.arange(first_day[0] - margin, first_day[-1] + margin + 1)
     columns, owners = season_columns(fit["seasons"], series, first_day, settings)
@@ -172,7 +172,7 @@ def season_drive(
     effect = other = fits.effect_of(fit, columns)
     doubt = np.hypot(fits.doubt_of(fit, columns), tuning.SEASON_SCATTER * of_holidays)
     if grid.daily:  # the moon may begin or end a season a day later
-        jump = _other_level(of_holidays, max(fit["drift"], 1)) - of_holidays
+        jump = _other_level(of_holidays, fit["drift"] + 1) - of_holidays
         other = effect + tuning.EDGE_DOUBT[fit["drift"] > 0] * jump
         effect, doubt, other = (part[margin:-margin] for part in (effect, doubt, other))
     return fits.Drive(*(part[grid.period] for part in fits.drive_of(fit, effect, doubt, other)))

@@ -58,7 +58,7 @@ class InverseTransform:
         )
 
     def stretches(self) -> tuple[np.ndarray, np.ndarray]:
-        """How far the bounds must move down and up, to hold the other reading of an open run."""
+        """How far the bounds must move down and up, to hold another reading of the series."""
         cells, effects, verdicts = self.cells, self.effects, self.cells.history.verdicts
         gain, other_gain = cells.now(verdicts.gain), cells.now(verdicts.other_gain)
         other = self._ordinary(other_gain, cells.now(verdicts.other_offset))
@@ -67,8 +67,10 @@ class InverseTransform:
         below = np.maximum(self.ordinary - other + wider, 0) + cells.now(verdicts.margin_below)
         above = np.maximum(other - self.ordinary + wider, 0) + cells.now(verdicts.margin_above)
         # The first few values after a run of zeros may be a launch or a blip.
-        may_be_zero = cells.now(cells.history.launching) | (effects.may_be_shut > 0)
-        below = np.where(may_be_zero, np.maximum(self.ordinary, below), below)
+        launching = cells.now(cells.history.launching)
+        below = np.where(launching, np.maximum(self.ordinary, below), below)
+        rival = self.ordinary * effects.rival
+        below, above = np.maximum(below, -rival), np.maximum(above, rival)
         factor = effects.factor * effects.driving_factor
         return below * factor, above * factor
 

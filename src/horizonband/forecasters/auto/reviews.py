@@ -191,7 +191,9 @@ def _differ(before: np.ndarray, after: np.ndarray, seasons: list[int]) -> bool:
     """Whether two estimates leave values so unlike that the filters cannot just go on."""
     steps = [np.abs(after[lag:] - after[:-lag]) for lag in (1, *seasons[:1])]
     noise = min((np.nanmean(one) for one in steps if np.isfinite(one).any()), default=0)
-    change = np.nan_to_num(np.abs(filled_forward(after) - filled_forward(before))) / (noise + 1e-300)
+    change = np.nan_to_num(np.abs(filled_forward(after) - filled_forward(before))) / (
+        noise + 1e-300
+    )
     return bool(max(change.mean(), change[-tuning.LATEST_COMPARED :].mean()) > tuning.UPSETTING)
 
 

@@ -33,7 +33,7 @@ DISAGREEMENT = 0.1  # of a panel's mean effect, by which one more series is take
 GIVEN_PRICE, SEASON_PRICES = 4.0, (8.0, 25.0)
 WEEK_PRICE = 0.12  # for each day of history, if the weekly pattern is to change with the season
 SEASON_SCATTER = 0.08  # of a season's effect, between years
-EDGE_DOUBT = (0.3, 0.65)  # of the jump at a season's edge: if it has never been off, and if it has
+EDGE_DOUBT = 0.5  # the share of the jump that the band holds at an edge that has never been off
 
 # A series is gone through again if a new estimate moves its latest values, or so many more, by this
 # share of their steps. Lower keeps it nearer to a fresh fit, and takes longer.

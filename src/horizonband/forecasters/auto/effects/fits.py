@@ -27,10 +27,11 @@ class Drive(NamedTuple):
     relative_spread: np.ndarray  # the standard deviation of that, over the undriven value
     absolute_spread: np.ndarray  # or in the series' unit
     surprise: np.ndarray  # the coefficients' part of it, over the noise
+    rival: np.ndarray  # the share by which the value differs if a season's edge lies elsewhere
 
     @classmethod
     def none(cls, count: int) -> Self:
-        return cls(np.ones(count), *np.zeros((4, count)))
+        return cls(np.ones(count), *np.zeros((5, count)))
 
     def around(self, inner: "Drive") -> "Drive":
         """Both at once, with ``inner`` acting first."""
@@ -40,6 +41,7 @@ class Drive(NamedTuple):
             np.hypot(self.relative_spread * inner.factor, self.factor * inner.relative_spread),
             np.hypot(self.absolute_spread, self.factor * inner.absolute_spread),
             np.hypot(self.surprise, inner.surprise),
+            self.rival + inner.rival,
         )
 
     def undriven(self, y: np.ndarray) -> np.ndarray:
@@ -80,7 +82,7 @@ def drive_of(fit: Fit, effect: np.ndarray, doubt: np.ndarray, other: np.ndarray)
     none, surprise = np.zeros(len(effect)), np.hypot(doubt, effect - other) / fit["noise"]
     if not fit["relative"]:
         spread = np.hypot(doubt, effect - other)
-        return Drive(none + 1, fit["unit"] * effect, none, fit["unit"] * spread, surprise)
+        return Drive(none + 1, fit["unit"] * effect, none, fit["unit"] * spread, surprise, none)
     factor, rival = np.exp(np.clip([effect, other], -LARGEST_LOG, LARGEST_LOG))
     spread = np.hypot(factor * np.minimum(doubt, LARGEST_DOUBT), factor - rival)
-    return Drive(factor, none, spread, none, surprise)
+    return Drive(factor, none, spread, none, surprise, none)

@@ -28,7 +28,7 @@ class Effects(NamedTuple):
     absolute_spread: np.ndarray  # or in the series' unit
     hidden: np.ndarray  # 1 where the value says too little of ordinary days; ½ unless it is 0
     absent: np.ndarray  # 1 where there is never a value
-    may_be_shut: np.ndarray  # 1 at the edge of an off season
+    rival: np.ndarray  # as in ``Drive``
     driving_factor: np.ndarray
     driving_offset: np.ndarray
     driving_relative_spread: np.ndarray
@@ -61,8 +61,8 @@ def effects_at(
     out.driving_factor[:], out.driving_offset[:] = drive.factor, drive.offset
     out.driving_relative_spread[:] = drive.relative_spread
     out.driving_absolute_spread[:] = drive.absolute_spread
-    out.may_be_shut[:] = may_be_shut = np.isinf(drive.surprise)
-    out.hidden[:] = np.where((drive.factor == 0) | may_be_shut, 1, (drive.surprise > SURPRISE) / 2)
+    out.rival[:], is_unsure = drive.rival, np.abs(drive.rival) > LARGE_EFFECT
+    out.hidden[:] = np.where((drive.factor == 0) | is_unsure, 1, (drive.surprise > SURPRISE) / 2)
     if not (estimate["days"] or estimate["yearly"] or estimate["absent"]):
         return table
     grid = grid_of(series.calendar, positions)

@@ -46,7 +46,7 @@ def idle(y: np.ndarray, calendar: Calendar) -> np.ndarray:
 
 
 def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarray]:
-    """The second result flags the idle values. Zeros that an event has ``explained`` make no pause."""
+    """The second result flags the idle values. Zeros that are ``explained`` make no pause."""
     y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
     runs = np.unique(run[pauses(y, series.calendar)])
     off_season, over = (
@@ -62,18 +62,17 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
         off_season=off_season,
     )
     drive = pause_drive(found, series, 0, len(y))
-    is_shut = (drive.factor == 0) | (drive.surprise > 0)
+    is_shut = (drive.factor == 0) | (drive.rival < 0)
     return found, (series.y == 0) & (is_shut | np.isin(run, runs)) | idle(y, series.calendar)
 
 
 def pause_drive(found: Pauses, series: Series, start: int, end: int) -> Drive:
-    """A time that is shut has the factor 0, and one that may be has an infinite surprise."""
     drive = Drive.none(end - start)
     if found["off_season"]:
         grid = grid_of(series.calendar, np.arange(start, end))
         chance = np.take(found["off_season"], day_of_year(grid.first_day[grid.period]))
         drive.factor[chance == 1] = 0
-        drive.surprise[(chance > 0) & (chance < 1)] = np.inf
+        drive.rival[(chance > 0) & (chance < 1)] = -1
     for first, after in found["over"]:
         for part in drive:
             part[max(first - start, 0) : max(after - start, 0)] = 0

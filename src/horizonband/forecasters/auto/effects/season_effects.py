@@ -119,10 +119,9 @@ class _Trial:
         solution = regression.solve(terms, prior)
         if self.relative:
             adding = Regression(self.y, regression.columns, self.timing, relative=False)
-            if (
-                rival := adding.solve(terms, prior)
-            ).deviance < solution.deviance - tuning.ADDING_PRICE:
-                regression, solution = adding, rival
+            added = adding.solve(terms, prior)
+            if added.deviance < solution.deviance - tuning.ADDING_PRICE:
+                regression, solution = adding, added
         fit = SeasonFit(**fits.fit_of(regression, solution), seasons=seasons, drift=0)
         effect = _of_holidays(fit, regression.columns, variances > 0)
         errors = regression.errors(solution.coefficients)[0]
@@ -169,13 +168,14 @@ def season_drive(
         first_day = np.arange(first_day[0] - margin, first_day[-1] + margin + 1)
     columns, owners = season_columns(fit["seasons"], series, first_day, settings)
     of_holidays = _of_holidays(fit, columns, owners)
-    effect = other = fits.effect_of(fit, columns)
+    effect = fits.effect_of(fit, columns)
     doubt = np.hypot(fits.doubt_of(fit, columns), tuning.SEASON_SCATTER * of_holidays)
+    drive = fits.drive_of(fit, effect, doubt, effect)
     if grid.daily:  # the moon may begin or end a season a day later
         jump = _other_level(of_holidays, fit["drift"] + 1) - of_holidays
-        other = effect + tuning.EDGE_DOUBT[fit["drift"] > 0] * jump
-        effect, doubt, other = (part[margin:-margin] for part in (effect, doubt, other))
-    return fits.Drive(*(part[grid.period] for part in fits.drive_of(fit, effect, doubt, other)))
+        jump *= 1 if fit["drift"] else tuning.EDGE_DOUBT
+        drive = drive._replace(rival=np.expm1(jump) if fit["relative"] else jump)
+    return fits.Drive(*(part[grid.period + margin * grid.daily] for part in drive))
 
 
 def _of_holidays(fit: SeasonFit, columns: np.ndarray, owners: np.ndarray) -> np.ndarray:

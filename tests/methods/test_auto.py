@@ -9,7 +9,7 @@ from horizonband.data.table_kinds import covered
 from horizonband.data.tables import tidy
 from horizonband.evaluation.experiments import by_block
 from horizonband.evaluation.metrics import width
-from horizonband.forecasters.auto import pipeline, surge
+from horizonband.forecasters.auto import pipeline
 
 
 def staggered():
@@ -49,15 +49,6 @@ def test_noise_that_grows_fourfold_and_falls_again():
     assert (
         blocks["width"][9] > 11 and blocks["width"][19] < 5.5
     )  # the ideal widths are 13.2 and 3.3
-
-
-@pytest.mark.parametrize(("noisy", "least", "most"), [(3, 0.97, 1.03), (14, 1.15, 2)])
-def test_a_lasting_rise_in_noise_is_a_surge_and_a_burst_is_not(monkeypatch, noisy, least, most):
-    data = tidy([shifting("noise_rise", seed, 300, 300 - noisy) for seed in range(20)])
-    with_surge = small("auto").fit(data).predict().eval("upper - lower").median()
-    monkeypatch.setattr(surge, "SURGE_RISE", np.inf)
-    without = small("auto").fit(data).predict().eval("upper - lower").median()
-    assert least < with_surge / without < most
 
 
 def test_random_walks_get_the_width_of_theory():

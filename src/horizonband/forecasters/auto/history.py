@@ -106,9 +106,7 @@ class RunningHistory:
         values = (values - verdicts.offset) / np.where(verdicts.gain > 0, verdicts.gain, np.nan)
         values = np.where(verdicts.verdict == OPENS_RUN, values, self.observed)
         error = np.where(self.count > FEWEST_ERRORS, values - expected, np.nan)
-        level = running.quantiles(
-            "spike level", np.abs(self.observed), tuning.SURGE_STEPS * 2, [0.5]
-        )
+        level = running.quantiles("spike level", np.abs(self.observed), tuning.SPIKE_LEVEL, [0.5])
         self.spike_unit = level[0] + self.near_slow
         unit, usual = (
             running.past(f"{name} before a spike", table, 1).before(1)

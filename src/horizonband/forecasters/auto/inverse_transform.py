@@ -8,7 +8,6 @@ import numpy as np
 
 from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.effects.layers import Effects
-from horizonband.forecasters.auto.tuning import OTHER_NOISE
 
 
 class InverseTransform:
@@ -60,12 +59,9 @@ class InverseTransform:
     def stretches(self) -> tuple[np.ndarray, np.ndarray]:
         """How far the bounds must move down and up, to hold another reading of the series."""
         cells, effects, verdicts = self.cells, self.effects, self.cells.history.verdicts
-        gain, other_gain = cells.now(verdicts.gain), cells.now(verdicts.other_gain)
-        other = self._ordinary(other_gain, cells.now(verdicts.other_offset))
-        # The other reading may be the noisier one.
-        wider = OTHER_NOISE * DEVIATION * cells.scale * np.maximum(other_gain - gain, 0)
-        below = np.maximum(self.ordinary - other + wider, 0) + cells.now(verdicts.margin_below)
-        above = np.maximum(other - self.ordinary + wider, 0) + cells.now(verdicts.margin_above)
+        other = self._ordinary(cells.now(verdicts.other_gain), cells.now(verdicts.other_offset))
+        below = np.maximum(self.ordinary - other, 0) + cells.now(verdicts.margin_below)
+        above = np.maximum(other - self.ordinary, 0) + cells.now(verdicts.margin_above)
         # The first few values after a run of zeros may be a launch or a blip.
         launching = cells.now(cells.history.launching)
         below = np.where(launching, np.maximum(self.ordinary, below), below)

@@ -47,7 +47,6 @@ SEARCH_ROUNDS = 3  # each keeps the last one's finds out of the ordinary values;
 # As shares of the ordinary value, or of the effect. Higher is safer on a new day, and wider.
 UNKNOWN_SPREAD = 0.5  # of an effect about which nothing is known
 SCATTER_BY_REPEATS = (0.25, 0.1, 0.04)  # expected between occurrences, after 0, 1 or more repeats
-OVERLAP = 0.4  # of the smaller effect, when an event falls on another special day
 COMMON = 1 / 3  # of the series that must have a day for all to expect it; lower widens more of them
 # A special day's value is left out of the filters if its effect is larger, or less sure, than this.
 # Lower keeps them clean, higher keeps them up to date through a long season.
@@ -70,14 +69,10 @@ USUAL_WINDOW = 100  # errors that say what is large: more is steadier, fewer fol
 LARGE_ERROR = 4  # times their 0.9 quantile: lower resists outliers, higher follows a rise sooner
 LAUNCH = 3  # values after a run of zeros that may yet be a blip
 LAUNCH_ERROR = 0.6  # of the first of them: higher is safer, and wide for longer
-SURGE_STEPS = 14  # rounded up to whole cycles: more is surer of a rise in noise, and later
-SURGE_RISE = 1.8  # their median error over the mean one before them; steady normal noise gives 0.85
-# A forecast above so many times the record has that share of the rest as its least deviation.
-UNSEEN, GROWTH_DOUBT = 1.5, 0.35
-OTHER_NOISE = 2.0  # standard deviations held around the other level, while a shift is in doubt
 
 # Spikes
 SPIKE = 5.0  # usual errors from which a value is one
+SPIKE_LEVEL = 28  # values whose median is the level that a spike is measured in
 SPIKE_WINDOW = 730  # values: more knows a rarer spike, and forgets one later that has stopped
 RECURRING = 2.5  # spikes on one side in that window, from which they are no outliers
 

@@ -10,7 +10,7 @@ from horizonband.forecasters.auto.effects.fits import Drive
 from horizonband.forecasters.auto.effects.year import curve
 from horizonband.forecasters.auto.special.candidates import Kind
 from horizonband.forecasters.auto.special.sheet import Grid, grid_of
-from horizonband.forecasters.auto.tuning import LARGE_EFFECT, LARGE_SPREAD, OVERLAP, SURPRISE
+from horizonband.forecasters.auto.tuning import LARGE_EFFECT, LARGE_SPREAD, SURPRISE
 from horizonband.forecasters.settings import ForecasterSettings
 
 
@@ -111,7 +111,7 @@ def _by_period(
         layer[1, periods] = np.where(is_seen, day["scatter"], day["spread"])
     (event, event_spread), (other, other_spread) = layers
     effect = event + other + (event * other if estimate["relative"] else 0)
-    spread = np.hypot(event_spread, other_spread) + OVERLAP * np.minimum(*np.abs([event, other]))
+    spread = np.hypot(event_spread, other_spread)
     for shut, shut_spread in layers:
         spread[(shut == -1) & (shut_spread == 0)] = 0
 

@@ -7,11 +7,9 @@ from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts import plain, recent_trend, staged
 from horizonband.forecasters.auto.experts.base import Briefing, Expert
-from horizonband.forecasters.auto.growth import widen_for_growth
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.spikes import Spikes
-from horizonband.forecasters.auto.surge import Surge
 
 # These forecast the steady series, and the effects and level shifts are then put back.
 STAGED: list[type[Expert]] = [staged.Network, staged.Pretrained, staged.Baseline]
@@ -33,19 +31,15 @@ class Experts:
     def __init__(
         self, history: RunningHistory, quantiles: np.ndarray, weights: list[np.ndarray]
     ) -> None:
-        self.quantiles, briefing = quantiles, Briefing(history, quantiles, weights)
+        briefing = Briefing(history, quantiles, weights)
         self.staged, self.plain = ([one(history, briefing) for one in of] for of in (STAGED, PLAIN))
-        self.counts = Counts(history)
-        self.surge, self.spikes = Surge(history, quantiles), Spikes(history, quantiles)
+        self.counts, self.spikes = Counts(history), Spikes(history, quantiles)
 
     def forecast(self, cells: Cells) -> tuple[np.ndarray, Adjustments]:
         """(cells, experts, quantiles). Where the value is certain, all experts give it."""
         history, inverse = cells.history, InverseTransform(cells)
-        steady = [
-            self.spikes.widen(cells, self.surge.widen(cells, one.forecast(cells)))
-            for one in self.staged
-        ]
-        staged = inverse.restore(widen_for_growth(cells, np.stack(steady, axis=1), self.quantiles))
+        steady = [self.spikes.widen(cells, one.forecast(cells)) for one in self.staged]
+        staged = inverse.restore(np.stack(steady, axis=1))
         bands = np.hstack([staged, np.stack([one.forecast(cells) for one in self.plain], axis=1)])
         mean, variance = self.counts.moments(cells)
         mean = inverse.restore(mean[:, None, None])[:, 0, 0]

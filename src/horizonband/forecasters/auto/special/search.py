@@ -66,7 +66,7 @@ def search(
     needed = np.array([NEEDED.get(kind, NEEDED_IF_GIVEN) for kind in Kind])[kinds]
     needed = np.where(allowed, np.where(given, NEEDED_IF_GIVEN, needed), np.inf)
     owner, picked = _pursue(seen.starts, seen.periods, excess, noise, ranks, needed, given)
-    picked = _without_redundant(picked, owner, seen, excess, noise, kinds)
+    picked = picked[np.isin(picked, owner)]  # others may have taken all periods of one
 
     ordinary = np.sort((excess / noise)[(owner < 0) & np.isfinite(excess)])
     claims = []
@@ -84,33 +84,6 @@ def search(
             owner[free] = number
             claims.append(Claim(int(number), free, False))
     return sorted(claims, key=lambda claim: ranks[claim.number] > 0)
-
-
-def _without_redundant(
-    picked: np.ndarray,
-    owner: np.ndarray,
-    seen: Occurrences,
-    excess: np.ndarray,
-    noise: np.ndarray,
-    kinds: np.ndarray,
-) -> np.ndarray:
-    """Hand back the periods of a pick that other picks explain as well, and drop it.
-
-    The third Monday of December lies in the Christmas rush in most years, but not in all.
-    """
-    effects = {number: np.median(excess[owner == number]) for number in picked if number in owner}
-    optional = [number for number in effects if kinds[number] > Kind.HOLIDAY]
-    for number in sorted(optional, key=lambda number: kinds[number] == Kind.YEARLY):
-        periods = np.flatnonzero(owner == number)
-        near = 3 * noise[periods].mean() + SCATTER * abs(effects[number])
-        heirs = np.full(len(periods), -1)
-        for other, effect in effects.items():
-            if other != number and abs(effect - effects[number]) < near:
-                heirs[np.isin(periods, seen.of(other), kind="table")] = other
-        if (heirs >= 0).all():
-            owner[periods] = heirs
-            del effects[number]
-    return np.array(list(effects), dtype=np.int64)
 
 
 def _chance(sizes: np.ndarray, ordinary: np.ndarray) -> float:

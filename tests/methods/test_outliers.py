@@ -48,7 +48,7 @@ def test_a_surge_that_ends_is_left_behind():
     y.iloc[-40:-25] += 60
     rows = forecast(y)
     # Its first days were real misses, so they still widen the interval a little.
-    assert rows["point"].between(97, 103).all() and (rows["upper"] - rows["lower"]).max() < 26
+    assert rows["point"].between(97, 103).all() and (rows["upper"] - rows["lower"]).max() < 30
 
 
 def test_a_series_that_has_ended_is_forecast_as_zero_and_can_return():

@@ -22,15 +22,12 @@ OVER_USUAL = 5.0  # times the mean absolute error, which is about 4 standard dev
 OVER_LARGEST = 1.6  # times the largest recent error
 OVER_LAST_CYCLE = 2.0  # times the error at the same phase of the last cycle
 ZERO_OVER_USUAL = 3.5  # for a zero in a series that hardly has any
-BACK_OVER_USUAL = 2.5  # for a value at the former level, soon after a shift
 OVER_SPARSE = 5.0  # in a series of many zeros, times the largest recent value
 FEWEST_ERRORS = 8
 DEVIATION = 1.25  # as in ``cells``; compiled code reads no constant of another file
 # In standard deviations, the farthest that one outlier alone stretches the interval. Further
 # holds a larger shift from its first day, and makes the interval useless after a typing mistake.
 LONE_REACH = 10.0
-BLIPS_PER_SHIFT = 2  # after more, one outlier stretches nothing
-BLIPS_FADE = 0.997  # per step
 OUTAGE = 0.05  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
 LONGEST_OUTAGE = 9  # months
@@ -43,11 +40,10 @@ FIELDS = np.dtype(
     [
         (name, float)
         for name in (
-            "gain", "offset", "shifts", "runs",  # of the level so far; runs that might have been
-            "former_gain", "former_offset", "shifted_at",  # before the last shift, and its age
+            "gain", "offset", "shifts",  # of the level so far
             "age", "leading_zeros",  # steps since the first value that is not 0, and zeros before
             "first", "has_moved",  # the first value, and whether any has differed from it
-            "errors", "usual", "largest", "zero_share", "last",  # of ordinary values,
+            "errors", "usual", "largest", "zero_share",  # of ordinary values,
             "largest_value", "usual_top",  # and their top, now and while ``usual`` was measured
             "steps", "count", "restarts",  # of the run: steps, and values that say something
             "expected", "expected_squares",  # sums over the run of what was expected,
@@ -185,15 +181,6 @@ def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usu
     outlier = abs(miss) > limit
     if value == 0 and state.zero_share < 0.01 and state.errors > 3 * FEWEST_ERRORS:
         outlier |= usual > ZERO_OVER_USUAL * state.gain * state.usual > 0
-    if state.shifts > 0 and state.age < state.shifted_at + OUTAGE_PATIENCE * rules.patience:
-        # Soon after a shift, less is needed to suspect that it is over.
-        back = abs(value - _former(state, usual)) < abs(miss) / 2
-        outlier |= (
-            back and abs(miss) > BACK_OVER_USUAL * min(state.gain, state.former_gain) * state.usual
-        )
-    if state.count == 0 and state.age < 2 * len(cycle_errors):
-        # The filters may still take a trend in the first cycle for its shape.
-        outlier &= abs(value - state.last) > min(limit, abs(miss)) / 2
     phase = int(state.age) % len(cycle_errors)
     # Until a whole cycle has been seen, a few odd values in a row may be its shape.
     patient = state.age >= len(cycle_errors) or value == 0 or state.count == 0
@@ -209,15 +196,12 @@ def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usu
     if opens:
         # Each run makes the next one harder to open, so values that are often far out are kept.
         state.largest = max(state.largest, min(abs(miss), limit) / state.gain)
-        state.runs += 1
         state.zero_share += 0.03 * (value == 0)
         state.steps = 1
         _add(state, usual, miss)
         return OPENS_RUN
     size = min(abs(miss), limit) / state.gain
     state.errors += 1
-    state.last = value
-    state.runs *= BLIPS_FADE
     # The first errors, made before the cycles were known, fade sooner.
     state.usual += max(0.04, 2 / (state.errors + 1)) * (size - state.usual)
     state.largest = max(min(rules.fade, 1 - 1 / state.errors) * state.largest, size)
@@ -280,24 +264,9 @@ def _goes_on(
 
 @compiled
 def _shift_level(state: Any, factor: float, shift: float) -> None:
-    """Adopt the run's level, or the former one if the run has returned to that."""
-    gain, offset = factor * state.gain, factor * state.offset + shift
-    expected, level = state.expected / state.count, (state.expected + state.miss) / state.count
-    if (
-        state.shifts > 0
-        and abs(level - _former(state, expected)) < 2 * state.former_gain * state.usual
-    ):
-        gain, offset = state.former_gain, state.former_offset
-    state.former_gain, state.former_offset = state.gain, state.offset
-    state.gain, state.offset = gain, offset
-    state.shifts, state.shifted_at = state.shifts + 1, state.age
+    state.gain, state.offset = factor * state.gain, factor * state.offset + shift
+    state.shifts += 1
     _close(state)
-
-
-@compiled
-def _former(state: Any, usual: float) -> float:
-    """What would be expected in place of ``usual`` at the level before the last shift."""
-    return (usual - state.offset) / state.gain * state.former_gain + state.former_offset
 
 
 @compiled
@@ -365,8 +334,6 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
         # After a restart, two values in a row were outliers, and the interval holds them.
         agree = state.restarts > 0 and state.lowest_miss * state.highest_miss == 0
         reach = np.inf if agree else LONE_REACH * noise
-        if not agree and state.runs > BLIPS_PER_SHIFT * (state.shifts + 1):
-            reach = 0.0  # this series' outliers have nearly always been blips
         miss = (state.lowest_miss + state.highest_miss) if agree else state.miss
         below, above = min(max(-miss, 0.0), reach), min(max(miss, 0.0), reach)
         return gain, offset, gain, offset, below, above

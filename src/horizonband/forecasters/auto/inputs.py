@@ -3,7 +3,7 @@
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.calendar import DAY, day_of_month, has_days
+from horizonband.data.calendar import DAY, day_of_month
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.features import Columns, Features
 from horizonband.forecasters.auto.history import RunningHistory
@@ -49,7 +49,6 @@ class Inputs:
             self._covariates,
             self._leading,
             self._calendar,
-            self._special,
             self.features.of,
         )
         with np.errstate(all="ignore"):
@@ -96,15 +95,6 @@ class Inputs:
             for back in (0 * cells.step, *(lag - 1 - cells.step for lag in lags)):
                 value = past.table[cells.series, past.depth + cells.origin - np.maximum(back, 0)]
                 yield np.where(back >= 0, (value - usual) / spread, 0)
-
-    def _special(self, cells: Cells) -> Columns:
-        """What the calendar effects expect of the day, which they may get wrong."""
-        history = self.history
-        if not has_days(history.stretch.calendar) or history.stretch.calendar.by_months:
-            return
-        inverse = InverseTransform(cells)
-        yield (inverse.undriven - inverse.ordinary) / cells.scale / 2
-        yield inverse.spread / cells.scale
 
     def _days(self, times: np.ndarray) -> np.ndarray:
         calendar = self.history.stretch.calendar

@@ -17,10 +17,9 @@ from horizonband.compiled import compiled
 from horizonband.data.calendar import DAY, MONTHLY, Calendar
 from horizonband.stored import Stored
 
-# A value is an outlier beyond all three. Lower catches smaller blips, and more real values.
+# A value is an outlier beyond both. Lower catches smaller blips, and more real values.
 OVER_USUAL = 5.0  # times the mean absolute error, which is about 4 standard deviations
 OVER_LARGEST = 1.6  # times the largest recent error
-OVER_LAST_CYCLE = 2.0  # times the error at the same phase of the last cycle
 ZERO_OVER_USUAL = 3.5  # for a zero in a series that hardly has any
 OVER_SPARSE = 5.0  # in a series of many zeros, times the largest recent value
 FEWEST_ERRORS = 8
@@ -58,7 +57,7 @@ class Rules(NamedTuple):
     enabled: bool
     patience: int  # steps after which a run is taken for a level shift
     outage: int  # the same for a stock-out
-    seasons: np.ndarray
+    cycle: int  # the longest
     fade: float  # of the largest error, per step
 
 
@@ -98,17 +97,14 @@ def _outage(calendar: Calendar) -> int:
 
 
 class OutlierFilter(Stored):
-    STORED = ("table", "cycle_errors", "runs")
+    STORED = ("table", "runs")
 
     def __init__(self, series: int, seasons: list[int], calendar: Calendar, enabled: bool) -> None:
         longest = max(seasons, default=1)
         fade = 0.5 ** (1 / max(60, 3 * longest))
-        self.rules = Rules(
-            enabled, patience(calendar), _outage(calendar), np.array(seasons, dtype=np.int64), fade
-        )
+        self.rules = Rules(enabled, patience(calendar), _outage(calendar), longest, fade)
         self.table = np.zeros((series, len(FIELDS.names or ())))
         self.states["gain"] = 1
-        self.cycle_errors = np.zeros((series, longest))
         # The latest runs, newest first: the first and last position, and if the level shifted.
         self.runs = np.full((series, LOGGED_RUNS, 3), -1)
 
@@ -124,8 +120,7 @@ class OutlierFilter(Stored):
         Gives (the fields of ``Verdicts``, series).
         """
         out = np.full((len(Verdicts._fields), len(values)), np.nan)
-        memory = self.states, self.cycle_errors, self.runs
-        _advance(self.rules, *memory, values, expected, position, moving, out)
+        _advance(self.rules, self.states, self.runs, values, expected, position, moving, out)
         return out
 
 
@@ -133,7 +128,6 @@ class OutlierFilter(Stored):
 def _advance(
     rules: Rules,
     states: np.ndarray,
-    cycle_errors: np.ndarray,
     runs: np.ndarray,
     values: np.ndarray,
     expected: np.ndarray,
@@ -158,12 +152,12 @@ def _advance(
             if rules.enabled and not np.isnan(expected[series]):
                 shifts = state.shifts
                 usual = state.gain * expected[series] + state.offset
-                verdict = _judge(rules, state, cycle_errors[series], value, usual)
+                verdict = _judge(rules, state, value, usual)
                 if verdict != ORDINARY:
                     shifted = state.shifts > shifts or state.steps >= rules.outage
                     _log(runs[series], position[series], verdict, shifted)
                     steady = np.nan
-                    if state.age >= cycle_errors.shape[1] or state.count > 1:
+                    if state.age >= rules.cycle or state.count > 1:
                         remembered = np.nan
         state.age += state.age > 0 or not np.isnan(steady)
         gain, offset, other_gain, other_offset, below, above = _readings(rules, state)
@@ -175,28 +169,23 @@ def _advance(
 
 
 @compiled
-def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usual: float) -> int:
+def _judge(rules: Rules, state: Any, value: float, usual: float) -> int:
     miss = value - usual
-    limit = state.gain * _limit(rules, state, cycle_errors)
+    limit = state.gain * _limit(state)
     outlier = abs(miss) > limit
     if value == 0 and state.zero_share < 0.01 and state.errors > 3 * FEWEST_ERRORS:
         outlier |= usual > ZERO_OVER_USUAL * state.gain * state.usual > 0
-    phase = int(state.age) % len(cycle_errors)
     # Until a whole cycle has been seen, a few odd values in a row may be its shape.
-    patient = state.age >= len(cycle_errors) or value == 0 or state.count == 0
+    patient = state.age >= rules.cycle or value == 0 or state.count == 0
     if state.count > 0 and patient and _goes_on(rules, state, value, usual, limit, outlier):
         return EARLY_IN_RUN if 0 < state.steps <= BLIP else LATE_IN_RUN
     opens = outlier and state.count == 0
-    if (
-        state.count > 0 and outlier
-    ):  # no level explains these values, so the filters must follow them
+    if state.count > 0 and outlier:  # no level explains them, so the filters must follow
         state.largest = max(state.largest, abs(miss) / state.gain)
     _close(state)
-    cycle_errors[phase] = abs(miss) / state.gain
     if opens:
         # Each run makes the next one harder to open, so values that are often far out are kept.
         state.largest = max(state.largest, min(abs(miss), limit) / state.gain)
-        state.zero_share += 0.03 * (value == 0)
         state.steps = 1
         _add(state, usual, miss)
         return OPENS_RUN
@@ -212,7 +201,7 @@ def _judge(rules: Rules, state: Any, cycle_errors: np.ndarray, value: float, usu
 
 
 @compiled
-def _limit(rules: Rules, state: Any, cycle_errors: np.ndarray) -> float:
+def _limit(state: Any) -> float:
     """The error of a steady value beyond which it is an outlier."""
     if state.errors < FEWEST_ERRORS:
         return np.inf
@@ -222,9 +211,6 @@ def _limit(rules: Rules, state: Any, cycle_errors: np.ndarray) -> float:
     if state.count > 0:  # against the noise as it was before the run
         return limit
     limit = max(limit, OVER_LARGEST * state.largest)
-    for season in rules.seasons:
-        earlier = cycle_errors[(int(state.age) - season) % len(cycle_errors)]
-        limit = max(limit, OVER_LAST_CYCLE * earlier)
     if state.zero_share > 0.5:
         limit = max(limit, OVER_SPARSE * state.largest_value)
     return max(limit, 1e-9 * state.largest_value)

@@ -8,7 +8,6 @@ from horizonband.forecasters.auto.history import RunningHistory
 
 SMOOTHING = 0.06  # of an expert's own mean error
 USUAL_VALUES = 300  # that make the usual range
-LEAST_HEIGHT = 0.2  # the share of an error that does not grow with the point
 
 
 class LastValue(Expert):
@@ -57,8 +56,6 @@ class RecentCycles(Expert):
         self.growth = self.growth_since(earlier)
         expected = earlier * running.past(f"{name} growth", self.growth, 1).before(1)
         self.error = running.mean(f"{name} error", np.abs(values - expected), SMOOTHING)
-        sizes = np.maximum(np.abs(values), np.abs(expected))
-        self.height = running.mean(f"{name} height", sizes, SMOOTHING)
 
     def cycle(self) -> int:
         return self.history.season
@@ -68,11 +65,7 @@ class RecentCycles(Expert):
 
     def forecast(self, cells: Cells) -> np.ndarray:
         point = _mean(cells.same_phase(self.past, self.lag, self.CYCLES)) * cells.now(self.growth)
-        height = np.where(point < 0, 1, point / (cells.now(self.height) + 1e-300))
-        error = cells.now(self.error) * (
-            LEAST_HEIGHT + (1 - LEAST_HEIGHT) * np.minimum(height, 1e6)
-        )
-        return self.normal_band(point, error)
+        return self.normal_band(point, cells.now(self.error))
 
 
 class LastYear(RecentCycles):

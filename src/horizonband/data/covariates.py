@@ -11,6 +11,7 @@ from horizonband.data.panel import Panel, Series, filled_forward, resized
 from horizonband.errors import InputError, listing
 from horizonband.imports import importing
 
+MOST_CATEGORIES = 200  # of one column, that get an effect of their own
 OBSERVED = " (observed)"
 EXCHANGED = "a day off in exchange for a working day"
 # The library's ways to mark a name, and ours. A date that is not yet confirmed is the same holiday.
@@ -52,6 +53,11 @@ def unseen_categories(panel: Panel, trained: dict[str, int]) -> list[str]:
             later.update(np.unique(codes[trained.get(one.name, 0) :]))
         name = panel.exog_names[at]
         texts = panel.source["layout"]["categories"][name]
+        if len(seen) > MOST_CATEGORIES and at not in constant_columns(panel.series):
+            notes.append(
+                f"Only the {MOST_CATEGORIES} commonest categories of '{name}' get an effect. "
+                "Join the rarer ones into a few."
+            )
         if new := sorted(code for code in later - seen if not np.isnan(code)):
             notes.append(unseen_note(name, [texts[int(code)] for code in new]))
     return notes

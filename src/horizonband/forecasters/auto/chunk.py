@@ -10,7 +10,8 @@ import numpy as np
 from horizonband.data.events import events_of
 from horizonband.data.panel import start_clocks
 from horizonband.forecasters.auto.cells import Cells
-from horizonband.forecasters.auto.experts.registry import PLAIN, STAGED, Experts
+from horizonband.forecasters.auto.experts.registry import PLAIN, Experts
+from horizonband.forecasters.auto.experts.staged import STAGED
 from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.pipeline import Pipeline
@@ -44,7 +45,7 @@ def forecast_chunk(
     ledger = Ledger(pipeline.stages.position, lengths(pipeline.series), horizon)
     starts = start_clocks(pipeline.series)
     shape = (*origins.shape, horizon)
-    values = np.full((*shape, len(STAGED + PLAIN), len(settings.raw_quantiles)), np.nan)
+    values = np.full((*shape, len(STAGED) + len(PLAIN), len(settings.raw_quantiles)), np.nan)
     adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, bool), np.ones(shape)]
 
     watch = partial(Experts, quantiles=settings.raw_quantiles, weights=model["weights"])

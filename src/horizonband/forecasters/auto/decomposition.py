@@ -58,7 +58,7 @@ def _built_up(reviews: Reviews, row: int, plain: np.ndarray) -> Iterator[tuple[s
     full, forms = reviews.estimates[row], reviews.panel["forms"]
     days: Any = {**full["days"], "yearly": [], "days": []}
     by_seasons, by_covariates = _seasons(full, series, settings), _covariates(full, series, forms)
-    some: Any = {**full, "days": days, "pauses": NO_PAUSES, "length_power": 0.0}
+    some: Any = {**full, "days": days, "pauses": NO_PAUSES, "by_length": False}
     some["seasons"], some["covariates"] = next(by_seasons)[1], next(by_covariates)[1]
 
     def value(cycles: int = -1) -> np.ndarray:
@@ -80,8 +80,8 @@ def _built_up(reviews: Reviews, row: int, plain: np.ndarray) -> Iterator[tuple[s
             yield day["name"], after
     for name, some["seasons"] in by_seasons:
         yield name, value()
-    if full["length_power"]:
-        some["length_power"] = full["length_power"]
+    if full["by_length"]:
+        some["by_length"] = True
         yield "length of the period", value()
     for column, some["covariates"] in by_covariates:
         yield column, value()

@@ -9,15 +9,13 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from horizonband.data.covariates import constant_columns, covariates
+from horizonband.data.covariates import MOST_CATEGORIES, constant_columns, covariates
 from horizonband.data.panel import Series, resized
 from horizonband.forecasters.auto.effects.covariate_effects import NO_COVARIATES, PanelEffects
 from horizonband.forecasters.auto.effects.panel import learn_effects
 from horizonband.forecasters.auto.seasons import innovations_of, without_cycles
 
-# A column's commonest categories get a flag, and so do the rarer ones that stand out most.
-COMMONEST, MOST_RARE = 16, 100
-STANDING_OUT = 3.0  # standard errors
+MOST_ATTRIBUTES = 16  # categories of a column that is constant in each series, and has no effect
 LAGS, FARTHEST_LAG = 3, 60  # beyond the horizon
 LAG_SERIES = 100
 
@@ -44,18 +42,14 @@ def learn_encoding(
     series: list[Series], seasons: list[int], own_seasons: list[list[int]], horizon: int
 ) -> Encoding:
     tables = [one.exog for one in series if one.exog is not None]
-    flags, attributes = [], []
+    flags, attributes, constant = [], [], constant_columns(series)
     for column in series[0].categorical:
         counts = Counter(
             code for table in tables for code in table[:, column].tolist() if code >= 0
         )
-        telling = _standing_out(series, column)
-        flags += [
-            (column, code)
-            for rank, (code, _) in enumerate(counts.most_common())
-            if rank < COMMONEST or code in telling
-        ]
-    for column in sorted(set(constant_columns(series)) - set(series[0].categorical)):
+        most = MOST_ATTRIBUTES if column in constant else MOST_CATEGORIES
+        flags += [(column, code) for code, _ in counts.most_common(most)]
+    for column in sorted(set(constant) - set(series[0].categorical)):
         values = np.array([np.fmax.reduce(table[:, column]) for table in tables])
         attributes.append((column, float(np.nanmean(values)), float(np.nanstd(values))))
     columns = 0 if series[0].past is None else series[0].past.shape[1]
@@ -87,22 +81,6 @@ def encode(
         standing=np.column_stack([none, *flags, *attributes]),
         past=none if series.past is None else resized(series.past[start:], end - start),
     )
-
-
-def _standing_out(series: list[Series], column: int) -> list[float]:
-    """The categories under which the innovations are unlike the others, the most unlike first."""
-    sums: Counter[float] = Counter()
-    counts: Counter[float] = Counter()
-    for one in series:
-        if one.exog is not None and (innovations := innovations_of(one.y)) is not None:
-            codes = resized(one.exog[:, column], len(one))
-            known = np.isfinite(innovations + codes)
-            found, place = np.unique(codes[known], return_inverse=True)
-            for total, weights in ((sums, innovations[known]), (counts, None)):
-                total.update(dict(zip(found.tolist(), np.bincount(place, weights), strict=True)))
-    sizes = {code: abs(sums[code]) / count**0.5 for code, count in counts.items()}
-    telling = [code for code, size in sizes.items() if size > STANDING_OUT]
-    return sorted(telling, key=sizes.__getitem__, reverse=True)[:MOST_RARE]
 
 
 def _leading_lags(series: list[Series], column: int, seasons: list[int], horizon: int) -> list[int]:

@@ -1,6 +1,6 @@
 """Forecasts from a short window of values, by a mixture of simple models of the trend.
 
-A model is a Gaussian process: noise about a level that may wander or slope. It is fitted
+A model is a Gaussian process: noise about a level that may wander, slope or level off. It is fitted
 to the values since some break, and the mixture weights models and breaks by their likelihood.
 """
 
@@ -16,16 +16,18 @@ from horizonband.data.panel import filled_forward
 WINDOWS = (12, 15, 20, 28, 40)  # values since the break; the longest has none
 BREAK = 3.0  # what a break costs, in log likelihood
 FADING = 0.9  # what is left of a slope that comes and goes, after a step
-UNKNOWN_LEVEL = 1e4  # a variance, in that of the noise
+UNKNOWN_LEVEL, UNKNOWN_RISE = 1e4, 1e3  # variances, in that of the noise
 MOST_GAPS = 0.25  # of a window
 
 
 class Trend(NamedTuple):
-    """Variances, in that of the noise."""
+    """The first three are variances, in that of the noise."""
 
     wander: float = 0  # of the level's steps
     lasting: float = 0  # of a slope that stays, as in steady growth or decline
     fading: float = 0  # of one that comes and goes
+    pace: float = 0  # of a logistic curve, for each step
+    progress: float = 0  # the log odds of the share of its ceiling that the curve has reached
 
 
 TRENDS = [
@@ -37,6 +39,12 @@ TRENDS = [
     Trend(wander=0.1, fading=0.3),
     Trend(wander=3, lasting=1, fading=3),
 ]
+CURVES = [
+    Trend(pace=pace, progress=at)
+    for pace in (0.06, 0.1, 0.16)
+    for at in (-2, -0.7, 0.5, 1.7, 2.8, 4)
+]
+MODELS = [*product(WINDOWS, TRENDS), *product(WINDOWS[-1:], CURVES)]
 
 
 class Model(NamedTuple):
@@ -51,11 +59,12 @@ def predicted(latest: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]
     gaps, latest = np.isnan(latest), filled_forward(latest.T).T
     last, merits, means, variances = latest[:, -1:], [], [], []
     before = {window: _before_break(latest[:, : 1 - window]) for window in WINDOWS}
-    for window, trend in product(WINDOWS, TRENDS):
+    for window, trend in MODELS:
         model, count = _model(window, trend, horizon), window - 1
         innovations = (latest[:, -window:] - last) @ model.whitening
         squares = (innovations[:, 1:] ** 2).sum(axis=1) + 1e-12
         merit = _evidence(squares, count) - model.log_spread + before[window]
+        merit -= np.log(len(CURVES)) if trend.pace else 0
         usable = (gaps[:, -window:].mean(axis=1) <= MOST_GAPS) & ~np.isnan(merit)
         merits.append(np.where(usable, merit, -np.inf))
         means.append(innovations @ model.ahead)
@@ -90,10 +99,14 @@ def _model(window: int, trend: Trend, horizon: int) -> Model:
     time = np.arange(window + horizon, dtype=float)
     seen, coming = time[:window, None], time[window:]
 
+    def curve(at: np.ndarray) -> np.ndarray:
+        return np.asarray(np.logaddexp(0, trend.pace * (window - at) - trend.progress))
+
     def kernel(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         level = UNKNOWN_LEVEL + trend.wander * np.minimum(a, b)
         fading = trend.fading * (_travel(a) + _travel(b) - _travel(abs(a - b))) / 2
-        return np.asarray((a == b) + level + trend.lasting * a * b + fading)
+        rise = UNKNOWN_RISE * curve(a) * curve(b) if trend.pace else 0
+        return np.asarray((a == b) + level + trend.lasting * a * b + fading + rise)
 
     factor = np.linalg.cholesky(kernel(seen, seen.T))
     ahead = np.linalg.solve(factor, kernel(seen, coming))

@@ -44,10 +44,9 @@ FIELDS = np.dtype(
             "first", "has_moved",  # the first value, and whether any has differed from it
             "errors", "usual", "largest", "zero_share",  # of ordinary values,
             "largest_value", "usual_top",  # and their top, now and while ``usual`` was measured
-            "steps", "count", "restarts",  # of the run: steps, and values that say something
+            "steps", "count",  # of the run: steps, and values that say something
             "expected", "expected_squares",  # sums over the run of what was expected,
             "miss", "miss_squares", "miss_products",  # and of the values' distance from that
-            "lowest_miss", "highest_miss",
         )
     ]
 )  # fmt: skip
@@ -186,6 +185,7 @@ def _judge(rules: Rules, state: Any, value: float, usual: float) -> int:
     if opens:
         # Each run makes the next one harder to open, so values that are often far out are kept.
         state.largest = max(state.largest, min(abs(miss), limit) / state.gain)
+        state.zero_share += 0.03 * (value == 0)
         state.steps = 1
         _add(state, usual, miss)
         return OPENS_RUN
@@ -230,17 +230,10 @@ def _goes_on(
         return False
     state.steps += 1
     if outlier or telling:
-        noise = DEVIATION * state.gain * state.usual * max(factor, 1)
-        if abs(value - shifted) > max(6 * noise, 0.5 * abs(shifted - usual)):
-            state.restarts += 1  # a third level: the run starts again from it
-            state.count = state.expected = state.expected_squares = 0
-            state.miss = state.miss_squares = state.miss_products = 0
-            state.steps = 1
         _add(state, usual, value - usual)
         factor, shift, scatter = _fit_run(state)
         noise = DEVIATION * state.gain * state.usual * max(factor, 1)
-        loose = state.count > 2 and scatter > max(2.5 * noise, 0.2 * abs(state.miss) / state.count)
-        if state.restarts > 1 or loose:
+        if state.count > 2 and scatter > max(2.5 * noise, 0.2 * abs(state.miss) / state.count):
             return False
     waited = rules.outage if _is_outage(state) else rules.patience
     if state.steps >= waited and factor > 1e-3 and not _is_silent(state):
@@ -263,15 +256,12 @@ def _add(state: Any, usual: float, miss: float) -> None:
     state.miss += miss
     state.miss_squares += miss**2
     state.miss_products += usual * miss
-    state.lowest_miss = min(state.lowest_miss, miss)
-    state.highest_miss = max(state.highest_miss, miss)
 
 
 @compiled
 def _close(state: Any) -> None:
-    state.steps = state.count = state.restarts = state.expected = state.expected_squares = 0
+    state.steps = state.count = state.expected = state.expected_squares = 0
     state.miss = state.miss_squares = state.miss_products = 0
-    state.lowest_miss = state.highest_miss = 0
 
 
 @compiled
@@ -317,11 +307,8 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
         return gain, offset, gain, offset, 0.0, 0.0
     noise = DEVIATION * gain * state.usual
     if state.count == 1:
-        # After a restart, two values in a row were outliers, and the interval holds them.
-        agree = state.restarts > 0 and state.lowest_miss * state.highest_miss == 0
-        reach = np.inf if agree else LONE_REACH * noise
-        miss = (state.lowest_miss + state.highest_miss) if agree else state.miss
-        below, above = min(max(-miss, 0.0), reach), min(max(miss, 0.0), reach)
+        reach = LONE_REACH * noise
+        below, above = min(max(-state.miss, 0.0), reach), min(max(state.miss, 0.0), reach)
         return gain, offset, gain, offset, below, above
     factor, shift, scatter = _fit_run(state)
     new_gain, new_offset = factor * gain, factor * offset + shift

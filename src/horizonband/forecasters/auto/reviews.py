@@ -40,7 +40,7 @@ class Estimate(TypedDict):
 
     covariates: CovariateFit | None
     pauses: pauses.Pauses
-    length_power: float
+    by_length: bool  # of a fiscal period
     seasons: season_effects.SeasonFit
     days: calendar_effects.CalendarEffects
 
@@ -66,7 +66,7 @@ class Reviews(Stored):
         none = Estimate(
             covariates=None,
             pauses=pauses.NO_PAUSES,
-            length_power=0.0,
+            by_length=False,
             seasons=season_effects.no_seasons(),
             days=calendar_effects.no_effects(),
         )
@@ -106,8 +106,8 @@ class Reviews(Stored):
         drive = self._by_covariates(estimate, *span)
         if (found := estimate["pauses"])["over"] or found["off_season"]:
             drive = pauses.pause_drive(found, *span).around(drive)
-        if power := estimate["length_power"]:
-            drive = drive.around(season_effects.length_drive(power, *span))
+        if estimate["by_length"]:
+            drive = drive.around(season_effects.length_drive(*span))
         if estimate["seasons"]["seasons"]:
             drive = drive.around(
                 season_effects.season_drive(estimate["seasons"], *span, self.settings)
@@ -167,9 +167,11 @@ class Reviews(Stored):
         in_events = _in_events(series, settings)
         estimate["pauses"], is_paused = pauses.find_pauses(zeros_kept, in_events)
         past = replace(series, y=np.where(is_paused, np.nan, y))
-        if fiscal(series.calendar.unit):
-            estimate["length_power"] = power = season_effects.length_power(past)
-            past = replace(past, y=season_effects.length_drive(power, *span).undriven(past.y))
+        estimate["by_length"] = bool(
+            fiscal(series.calendar.unit)
+        ) and season_effects.goes_by_length(past)
+        if estimate["by_length"]:
+            past = replace(past, y=season_effects.length_drive(*span).undriven(past.y))
         if self.interval == NEVER:
             return
         is_daily = grid_of(series.calendar, np.arange(1)).daily  # then events are special days

@@ -76,11 +76,6 @@ def _further_cycle(
     best, strength = lengths[int(evidence.argmax())], evidence.max()
     if strength < max(EVIDENCE, SHARE * count):
         return []
-    # A cycle shows in both halves of the history; a burst or a drifting pattern does not.
-    halves = (slice(count // 2), slice(count // 2, None))
-    early, late = (_phase_means(rest[half], clock[half] % best, best) for half in halves)
-    if early @ late < 0.7 * np.linalg.norm(early) * np.linalg.norm(late):
-        return []
     if series.calendar.unit == "day" and series.calendar.step == 1:
         if abs(best - 365) < 15:  # the year has its curve and its special days
             return []

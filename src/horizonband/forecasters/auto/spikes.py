@@ -19,7 +19,7 @@ class Spikes:
         self.unit = history.spike_unit
 
     def widen(self, cells: Cells, band: np.ndarray) -> np.ndarray:
-        """An expert's (cells, quantiles), reaching as far as that share of the spikes has."""
+        """The experts' (..., cells, quantiles), reaching as far as that share of the spikes has."""
         reach = self.reach[:, cells.series, cells.origin].T * cells.now(self.unit)[:, None]
         wanted = cells.centre[:, None] + self.sides * reach
         return np.where((reach > 0) & (self.sides * (wanted - band) > 0), wanted, band)

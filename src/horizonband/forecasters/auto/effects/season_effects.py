@@ -189,24 +189,16 @@ def _other_level(effect: np.ndarray, days: int) -> np.ndarray:
     return np.asarray(near[np.arange(len(near)), np.abs(near - effect[:, None]).argmax(axis=1)])
 
 
-def length_power(series: Series) -> float:
-    """The power of a fiscal period's length that its value goes with: 1 for totals, 0 for means."""
+def goes_by_length(series: Series) -> bool:
+    """Whether a fiscal period's value is a total, unless it is steadier when taken for a mean."""
     lengths = np.diff(grid_of(series.calendar, np.arange(len(series))).first_day)
-    if (series.y > 0).sum() < FEWEST_PERIODS or (series.y < 0).any():
-        return 1.0
-    rows, one = np.arange(len(series)), np.ones(1)
-    timing = Timing(6, 0 * rows, rows % tuning.FOLDS)
-    regression = Regression(series.y, np.log(lengths)[:, None], timing, relative=True)
-    solution = regression.solve(Terms(np.ones((0, 1)), np.ones(0)), Prior(one, one, one))
-    return float(solution.coefficients[0] > 0.5)
+    as_total, as_mean = (
+        np.nansum(abs(np.diff(series.y / per))) for per in (lengths, lengths.mean())
+    )
+    return bool(as_total < 1.1 * as_mean)
 
 
-def length_drive(power: float, series: Series, start: int, end: int) -> fits.Drive:
+def length_drive(series: Series, start: int, end: int) -> fits.Drive:
     """Against the first period. So one with a 53rd week has that much more."""
-    drive = fits.Drive.none(end - start)
-    if power:
-        lengths = np.diff(grid_of(series.calendar, np.arange(start, end)).first_day)
-        drive.factor[:] = (
-            lengths / np.ptp(grid_of(series.calendar, np.zeros(1, int)).first_day)
-        ) ** power
-    return drive
+    lengths = np.diff(grid_of(series.calendar, np.arange(end)).first_day)
+    return fits.Drive.none(end - start)._replace(factor=lengths[start:] / lengths[0])

@@ -1,1 +1,1 @@
-"""The experts whose forecasts are blended: one small class each, listed in ``registry``."""
+"""The members of ``auto``: three that follow its stages, and plain ones beside them."""

@@ -1,92 +1,95 @@
 """The experts that read the values as they came, so that no fault of a stage can reach them."""
 
+from typing import ClassVar
+
 import numpy as np
 
-from horizonband.forecasters.auto.cells import Cells
-from horizonband.forecasters.auto.experts.base import Briefing, Expert
+from horizonband.data.forecasts import normal_scores
+from horizonband.forecasters.auto.cells import DEVIATION, Cells
 from horizonband.forecasters.auto.history import RunningHistory
 
 SMOOTHING = 0.06  # of an expert's own mean error
 USUAL_VALUES = 300  # that make the usual range
 
 
-class LastValue(Expert):
+class PlainExpert:
+    """It is made anew for each stretch, so what must last goes through ``history.running``."""
+
+    NAME: ClassVar[str]
+    PRIOR: ClassVar[float]  # its weight before any loss is known; a staged expert has 1
+
+    def __init__(self, history: RunningHistory, quantiles: np.ndarray) -> None:
+        self.history, self.quantiles, self.normal = history, quantiles, normal_scores(quantiles)
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Work out its running statistics, once for all cells."""
+
+    def forecast(self, cells: Cells) -> np.ndarray:
+        """(cells, quantiles). NaN leaves a cell to the other experts."""
+        raise NotImplementedError
+
+    def normal_band(self, centre: np.ndarray, mean_error: np.ndarray) -> np.ndarray:
+        return centre[:, None] + DEVIATION * mean_error[:, None] * self.normal
+
+
+class LastValue(PlainExpert):
     """A random walk: the errors grow as the square root of the step."""
 
     NAME, PRIOR = "last value", 0.5
 
-    def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
-        super().__init__(history, briefing)
-        running = history.running
-        self.last = running.mean("last raw value", history.raw, 1.0)
-        steps = history.raw - running.past("earlier raw value", self.last, 1).before(1)
+    def prepare(self) -> None:
+        running, values = self.history.running, self.history.raw
+        self.last = running.mean("last raw value", values, 1.0)
+        steps = values - running.past("earlier raw value", self.last, 1).before(1)
         self.error = running.mean("raw steps", np.abs(steps), SMOOTHING / 2)
 
     def forecast(self, cells: Cells) -> np.ndarray:
-        error = cells.now(self.error) * np.sqrt(cells.step + 1)
-        return self.normal_band(cells.now(self.last), error)
+        return self.normal_band(
+            cells.now(self.last), cells.now(self.error) * (cells.step + 1) ** 0.5
+        )
 
 
-class UsualRange(Expert):
+class UsualRange(PlainExpert):
     """The quantiles of the latest values, for every step."""
 
     NAME, PRIOR = "usual range", 0.3
 
-    def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
-        super().__init__(history, briefing)
-        self.found = history.running.quantiles(
-            "usual range", history.raw, USUAL_VALUES, [*briefing.quantiles], fewest=20
-        )
+    def prepare(self) -> None:
+        running, values = self.history.running, self.history.raw
+        self.found = running.quantiles(self.NAME, values, USUAL_VALUES, [*self.quantiles], 20)
 
     def forecast(self, cells: Cells) -> np.ndarray:
         return self.found[:, cells.series, cells.origin].T
 
 
-class RecentCycles(Expert):
-    """The mean of the latest values at the same phase. Without a cycle, it is the recent level."""
+class LastCycle(PlainExpert):
+    """The value one cycle earlier, times the growth of the latest values since then."""
 
-    NAME, PRIOR = "recent cycles", 0.15
-    CYCLES = 4
-
-    def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
-        super().__init__(history, briefing)
-        running, name, values, self.lag = history.running, self.NAME, history.raw, self.cycle()
-        self.past = running.past(name, values, self.CYCLES * self.lag)
-        earlier = _mean([self.past.before(self.lag * n) for n in range(1, self.CYCLES + 1)])
-        self.growth = self.growth_since(earlier)
-        expected = earlier * running.past(f"{name} growth", self.growth, 1).before(1)
-        self.error = running.mean(f"{name} error", np.abs(values - expected), SMOOTHING)
+    NAME, PRIOR = "last cycle", 0.15
 
     def cycle(self) -> int:
         return self.history.season
 
-    def growth_since(self, earlier: np.ndarray) -> np.ndarray:
-        return np.ones_like(earlier)
+    def prepare(self) -> None:
+        running, values, name, lag = self.history.running, self.history.raw, self.NAME, self.cycle()
+        self.past = running.past(name, values, max(lag, 1))
+        earlier = self.past.before(lag) if lag > 1 else np.nan * values
+        pairs = np.where((values > 0) & (earlier > 0), [values, earlier], np.nan)
+        now, then = (running.mean(f"{name} {n}", pairs[n], 2 / (min(lag, 28) + 2)) for n in (0, 1))
+        self.growth = np.nan_to_num(now / then, nan=1)
+        expected = earlier * running.past(f"{name} growth", self.growth, 1).before(1)
+        self.error = running.mean(f"{name} error", np.abs(values - expected), SMOOTHING)
 
     def forecast(self, cells: Cells) -> np.ndarray:
-        point = _mean(cells.same_phase(self.past, self.lag, self.CYCLES)) * cells.now(self.growth)
-        return self.normal_band(point, cells.now(self.error))
+        earlier = cells.same_phase(self.past, max(self.cycle(), 1), 1)[0]
+        return self.normal_band(earlier * cells.now(self.growth), cells.now(self.error))
 
 
-class LastYear(RecentCycles):
-    """The value one longest cycle earlier, times the growth of the latest values since then."""
+class LastLongCycle(LastCycle):
+    """The same for the year of daily values, or the week of those within the day."""
 
-    NAME, PRIOR = "last long cycle", 0.15
-    CYCLES = 1
+    NAME = "last long cycle"
 
     def cycle(self) -> int:
-        return self.history.long_cycle or self.history.season
-
-    def growth_since(self, earlier: np.ndarray) -> np.ndarray:
-        is_pair, smoothing = (self.history.raw > 0) & (earlier > 0), 2 / (min(self.lag, 28) + 2)
-        now, then = (
-            self.history.running.mean(f"level {when}", np.where(is_pair, table, np.nan), smoothing)
-            for when, table in (("now", self.history.raw), ("a long cycle ago", earlier))
-        )
-        return np.nan_to_num(now / then, nan=1) if self.lag > 1 else np.nan * earlier
-
-
-def _mean(tables: list[np.ndarray] | np.ndarray) -> np.ndarray:
-    """Over the first axis, passing over NaN."""
-    count = np.isfinite(tables).sum(axis=0)
-    return np.asarray(np.nansum(tables, axis=0) / np.where(count > 0, count, np.nan))
+        return self.history.long_cycle

@@ -7,22 +7,20 @@ shrink with the level, and it follows a decline or a saturation that the filters
 import numpy as np
 
 from horizonband.data.calendar import WITHIN_DAY
-from horizonband.data.forecasts import normal_scores
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.cycle_shape import CYCLES, cycle_shape
-from horizonband.forecasters.auto.experts.base import Briefing, Expert
-from horizonband.forecasters.auto.history import RunningHistory
+from horizonband.forecasters.auto.experts.plain import PlainExpert
 from horizonband.forecasters.auto.local_trends import WINDOWS, predicted
 
 MAX_DEVIATION = 0.8  # of the logarithm. With more, the upper bounds are absurd
 LONGEST_CYCLE = 53  # with a longer one, the windows would see too little of it
 
 
-class RecentTrend(Expert):
+class RecentTrend(PlainExpert):
     NAME, PRIOR = "recent trend", 0.4
 
-    def __init__(self, history: RunningHistory, briefing: Briefing) -> None:
-        super().__init__(history, briefing)
+    def prepare(self) -> None:
+        history = self.history
         within_day = history.stretch.calendar.unit in WITHIN_DAY
         has_one_cycle = history.long_cycle in (0, *history.year) and not within_day
         self.serves = has_one_cycle and history.season <= LONGEST_CYCLE
@@ -32,7 +30,7 @@ class RecentTrend(Expert):
 
     def forecast(self, cells: Cells) -> np.ndarray:
         if not self.serves:
-            return np.full((len(cells.step), len(self.briefing.quantiles)), np.nan)
+            return np.full((len(cells.step), len(self.normal)), np.nan)
         history, season = self.history, self.history.season
         places = np.ravel_multi_index((cells.series, cells.origin), history.observed.shape)
         places, row = np.unique(places, return_inverse=True)
@@ -49,7 +47,7 @@ class RecentTrend(Expert):
         mean += shape[:, np.arange(history.horizon) % season]
         deviation *= np.sqrt(1 + doubt[:, None])
 
-        bands = deviation[row, cells.step, None] * normal_scores(self.briefing.quantiles)
+        bands = deviation[row, cells.step, None] * self.normal
         bands = np.exp(np.minimum(mean[row, cells.step, None] + bands, np.log(1e300)))
         has_zeros = np.fmin.reduce(values[:, -WINDOWS[0] :], axis=1) <= 0
         is_lost = has_zeros[row] | (deviation[row, cells.step] > MAX_DEVIATION)

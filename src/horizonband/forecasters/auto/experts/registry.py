@@ -5,21 +5,20 @@ import numpy as np
 from horizonband.data.forecasts import Adjustments, Members
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.counts import Counts
-from horizonband.forecasters.auto.experts import plain, recent_trend, staged
-from horizonband.forecasters.auto.experts.base import Briefing, Expert
+from horizonband.forecasters.auto.experts import plain
+from horizonband.forecasters.auto.experts.recent_trend import RecentTrend
+from horizonband.forecasters.auto.experts.staged import STAGED, staged_forecasts
 from horizonband.forecasters.auto.history import RunningHistory
+from horizonband.forecasters.auto.inputs import Inputs
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.spikes import Spikes
 
-# These forecast the steady series, and the effects and level shifts are then put back.
-STAGED: list[type[Expert]] = [staged.Network, staged.Pretrained, staged.Baseline]
-# These forecast the values themselves.
-PLAIN: list[type[Expert]] = [
+PLAIN: list[type[plain.PlainExpert]] = [
     plain.LastValue,
     plain.UsualRange,
-    plain.RecentCycles,
-    plain.LastYear,
-    recent_trend.RecentTrend,
+    plain.LastCycle,
+    plain.LastLongCycle,
+    RecentTrend,
 ]
 HEAD_START = 0.35  # the power of the number of series
 SHORT = 150  # values: a series with more gives the network as many times the weight, up to four
@@ -31,15 +30,15 @@ class Experts:
     def __init__(
         self, history: RunningHistory, quantiles: np.ndarray, weights: list[np.ndarray]
     ) -> None:
-        briefing = Briefing(history, quantiles, weights)
-        self.staged, self.plain = ([one(history, briefing) for one in of] for of in (STAGED, PLAIN))
+        self.quantiles, self.weights, self.inputs = quantiles, weights, Inputs(history)
+        self.plain = [expert(history, quantiles) for expert in PLAIN]
         self.counts, self.spikes = Counts(history), Spikes(history, quantiles)
 
     def forecast(self, cells: Cells) -> tuple[np.ndarray, Adjustments]:
         """(cells, experts, quantiles). Where the value is certain, all experts give it."""
         history, inverse = cells.history, InverseTransform(cells)
-        steady = [self.spikes.widen(cells, one.forecast(cells)) for one in self.staged]
-        staged = inverse.restore(np.stack(steady, axis=1))
+        steady = staged_forecasts(cells, self.inputs, self.quantiles, self.weights)
+        staged = inverse.restore(self.spikes.widen(cells, steady).swapaxes(0, 1))
         bands = np.hstack([staged, np.stack([one.forecast(cells) for one in self.plain], axis=1)])
         mean, variance = self.counts.moments(cells)
         mean = inverse.restore(mean[:, None, None])[:, 0, 0]
@@ -58,13 +57,9 @@ class Experts:
 
 def members_of(trained: np.ndarray, taught_by: np.ndarray) -> Members:
     """The panel's network has more weight the more series it was ``taught_by``, and the longer."""
-    experts = [*STAGED, *PLAIN]
-    prior = np.tile([expert.PRIOR for expert in experts], (len(trained), 1))
+    names = [*STAGED, *(expert.NAME for expert in PLAIN)]
+    prior = np.tile([1.0] * len(STAGED) + [expert.PRIOR for expert in PLAIN], (len(trained), 1))
     prior[:, 0] *= np.clip(trained / SHORT, 1, 4) * taught_by**HEAD_START
-    return Members(
-        names=[expert.NAME for expert in experts],
-        source=np.zeros(len(experts), int),
-        prior=prior / prior.sum(axis=1, keepdims=True),
-        knows_effects=np.arange(len(experts)) < len(STAGED),
-        forgets=np.array([expert is recent_trend.RecentTrend for expert in experts]),
-    )
+    prior /= prior.sum(axis=1, keepdims=True)
+    flags = np.isin(names, STAGED), np.isin(names, RecentTrend.NAME)
+    return Members(names, np.zeros(len(names), int), prior, *flags)

@@ -2,50 +2,39 @@
 
 import numpy as np
 
-from horizonband.forecasters.auto.cells import Cells
-from horizonband.forecasters.auto.experts.base import Expert
-from horizonband.forecasters.auto.inputs import DATE_INPUTS
+from horizonband.data.forecasts import normal_scores
+from horizonband.forecasters.auto.cells import DEVIATION, Cells
+from horizonband.forecasters.auto.inputs import DATE_INPUTS, Inputs
+from horizonband.forecasters.auto.pretrained import guess
 from horizonband.forecasters.auto.training import one_member
 from horizonband.forecasters.auto.tuning import MEMBERS
 from horizonband.learners.exact_forward import exact_forward
 
-
-class Baseline(Expert):
-    """The filters' forecast with normal errors."""
-
-    NAME = "baseline"
-
-    def forecast(self, cells: Cells) -> np.ndarray:
-        return self.normal_band(cells.centre, cells.scale)
+STAGED = ["panel's network", "pretrained network", "baseline"]
 
 
-class Pretrained(Expert):
-    """The quantiles of the network that ships with the package."""
+def staged_forecasts(
+    cells: Cells, inputs: Inputs, quantiles: np.ndarray, weights: list[np.ndarray]
+) -> np.ndarray:
+    """(experts, cells, quantiles). Each expert gives the quantiles of the filters' error.
 
-    NAME = "pretrained network"
+    The baseline's are normal, and the panel's network, with ``weights``, corrects the pretrained
+    one's. In a strange cell both may widen the baseline's band, but not move it.
+    """
+    normal, strange = DEVIATION * normal_scores(quantiles), inputs.features.strange(cells)
+    errors, unit, x = guess(inputs.of(cells), quantiles)
+    errors[strange] = np.sign(normal) * np.maximum(np.sign(normal) * errors[strange], abs(normal))
+    corrected = errors + unit * ~strange[:, None] * _learnt(x, cells.fold, weights)
+    errors = np.stack(np.broadcast_arrays(corrected, errors, normal))
+    return cells.centre[:, None] + cells.scale[:, None] * errors
 
-    def forecast(self, cells: Cells) -> np.ndarray:
-        return cells.centre[:, None] + cells.scale[:, None] * self.briefing.guess(cells).errors
 
-
-class Network(Expert):
-    """Those quantiles, corrected by the network that was trained on the panel."""
-
-    NAME = "panel's network"
-
-    def forecast(self, cells: Cells) -> np.ndarray:
-        errors, unit, inputs = self.briefing.guess(cells)
-        errors = errors + unit * self._learnt(inputs, cells.fold)
-        return cells.centre[:, None] + cells.scale[:, None] * errors
-
-    def _learnt(self, x: np.ndarray, fold: np.ndarray | None) -> np.ndarray:
-        """The members' mean; or, in the training part, the one member that never saw each cell."""
-        weights = self.briefing.weights
-        if fold is None:
-            return exact_forward(weights, x).mean(axis=0, dtype=float)
-        x[:, :DATE_INPUTS] = 0
-        learnt = np.empty((len(x), len(self.briefing.quantiles)))
-        for member in range(MEMBERS):
-            rows = fold == member
-            learnt[rows] = exact_forward(one_member(weights, member), x[rows])[0]
-        return learnt
+def _learnt(x: np.ndarray, fold: np.ndarray | None, weights: list[np.ndarray]) -> np.ndarray:
+    """The members' mean; or, in the training part, the one member that never saw each cell."""
+    if fold is None:
+        return exact_forward(weights, x).mean(axis=0, dtype=float)
+    x[:, :DATE_INPUTS] = 0
+    learnt = np.empty((len(x), weights[-1].shape[-1]))
+    for member in range(MEMBERS):
+        learnt[fold == member] = exact_forward(one_member(weights, member), x[fold == member])[0]
+    return learnt

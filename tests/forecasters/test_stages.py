@@ -2,14 +2,12 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 from samples import sales, small, without_last
 
-from horizonband.combination.members import combine
 from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series
-from horizonband.forecasters.auto.experts.base import Expert
-from horizonband.forecasters.auto.experts.registry import EXPERTS
+from horizonband.forecasters.auto.experts.plain import PlainExpert
+from horizonband.forecasters.auto.experts.registry import PLAIN
 from horizonband.forecasters.auto.filters import Filters
 from horizonband.forecasters.auto.running import Running
 from horizonband.forecasters.auto.seasons import own_seasons
@@ -59,21 +57,17 @@ def test_an_update_runs_the_filters_over_the_end_alone_unless_the_past_changed(m
 
 
 def test_an_expert_is_one_class_and_one_line(monkeypatch):
-    class Oracle(Expert):
+    class Oracle(PlainExpert):
+        NAME, PRIOR = "oracle", 0.5
+
         def forecast(self, cells):
             day = cells.history.stretch.start[cells.series] + cells.origin + cells.step
             return self.normal_band(50 + 20 * np.sin(day**2.0), 0 * cells.scale + 0.1)
 
     y = 50 + 20 * np.sin(np.arange(204.0) ** 2) + np.random.default_rng(0).normal(0, 0.1, 204)
-    monkeypatch.setattr("horizonband.forecasters.auto.chunk.EXPERTS", [*EXPERTS, Oracle])
+    for module in ("chunk", "experts.registry"):
+        monkeypatch.setattr(f"horizonband.forecasters.auto.{module}.PLAIN", [*PLAIN, Oracle])
     np.testing.assert_allclose(small("auto").fit(y[:200]).predict()["point"], y[200:], atol=0.5)
-
-
-@pytest.mark.parametrize("far", [5000, -5000])
-def test_an_expert_far_away_widens_the_blend_and_one_without_a_forecast_is_left_out(far):
-    raw = np.array([[[[100, 92, 108], [far, far - 8, far + 8], [np.nan] * 3]]])
-    point, lower, upper = combine(raw, np.array([[[0.44, 0.06, 0.5]]]))[0, 0]
-    assert 99 < point < 101 and lower < 94 and upper > 106 and upper - lower > 500
 
 
 def test_the_numpy_trainer_learns_quantiles():

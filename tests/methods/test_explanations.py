@@ -88,7 +88,9 @@ def test_the_command_writes_both_tables_and_a_picture(command):
     flags = ["forecast", "in.csv", "--horizon", 7, "--exog", "=p $x$", "--exog", "promotion"]
     status, out, _ = command(*flags, "--explain", "why.csv")
     assert (
-        status == 0 and "why.csv, why_effects.csv and why.png" in out and Path("why.png").exists()
+        status == 0
+        and "why.csv, why_weights.csv, why_effects.csv and why.png" in out
+        and Path("why.png").exists()
     )
     totals = pd.read_csv("why.csv").groupby(["unique_id", "ds"])["amount"].sum()
     np.testing.assert_allclose(totals, pd.read_csv("forecast.csv")["point"])

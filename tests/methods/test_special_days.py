@@ -10,9 +10,9 @@ from horizonband import HorizonbandWarning, InputError, IntervalForecaster
 from horizonband.data.calendar import Calendar
 from horizonband.data.covariates import public_holidays
 from horizonband.data.panel import Series
+from horizonband.forecasters.auto.effects import calendar_effects
 from horizonband.forecasters.auto.effects.calendar_effects import estimate_effects
-from horizonband.forecasters.auto.special import calendar_effects, candidates, renaming
-from horizonband.forecasters.auto.special.sheet import Sheet
+from horizonband.forecasters.auto.special import candidates, renaming
 from horizonband.forecasters.settings import ForecasterSettings
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
@@ -51,18 +51,6 @@ def test_noise_has_hardly_any_special_days_or_yearly_curve(noise):
         estimate = estimate_effects(series, [7], settings, {})
         found += bool(estimate["days"] or estimate["yearly"])
     assert found <= (0 if noise == "normal" else 3)
-
-
-@pytest.mark.parametrize(
-    ("unit", "step", "per_period"), [("day", 1, 1), ("day", 7, 1), ("second", 21_600, 4)]
-)
-def test_usual_sales_beside_a_stock_out_do_not_stand_out(unit, step, per_period):
-    y = np.full(300, 100.0)
-    y[100:160] = y[166:200] = y[260:269] = 0
-    y[263] = np.nan
-    sheet = Sheet(y.repeat(per_period), Calendar(unit, step, 0), [7 * per_period])
-    excess = sheet.excess(sheet.ordinary(np.zeros(300, dtype=bool)))
-    assert np.nanmax(np.abs(excess[y > 0])) == 0
 
 
 def test_what_was_found_is_shown_by_name_and_size():

@@ -84,3 +84,14 @@ def test_the_last_friday_of_each_month_is_monthly():
         pd.Series(1.0, pd.date_range("2020", periods=40, freq=LastWeekOfMonth(weekday=4)))
     )
     assert table["ds"].tolist() == pd.date_range("2020", periods=40, freq="MS").tolist()
+
+
+@pytest.mark.parametrize("is_total", [True, False])
+def test_auto_forecasts_a_period_with_a_53rd_week_by_its_length(is_total):
+    starts = period_starts(FY5253(weekday=5, startingMonth=1, variation="nearest"), [4, 5, 4] * 4)
+    starts = starts[(starts > "2018-03-01") & (starts < "2024-04-10")]
+    truth = 700 * np.diff(starts).astype("m8[W]").astype(float) ** is_total
+    y = pd.Series(truth * np.random.default_rng(0).lognormal(0, 0.01, len(truth)), starts[:-1])
+    forecast = hb.IntervalForecaster(6).fit(y[:-6], freq="454-SUN-JAN29").predict()
+    assert not is_total or (truth[-6:] != truth[-18:-12]).any()
+    np.testing.assert_allclose(forecast["point"], truth[-6:], rtol=0.03)

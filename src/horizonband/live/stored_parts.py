@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from horizonband.errors import SetupError
+from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import FORECASTER, ROLES, Role, Unnamed, name_of
 
@@ -37,7 +38,8 @@ def restored_settings(state: dict[str, Any], named: dict[str, Any]) -> Settings:
             params = {} if is_instance else stored[f"{role.word}_params"]
             _check_same(role, str(name), state["parameters"][role.word], part, params)
             stored |= {role.word: part, f"{role.word}_params": params}
-    stored["combine"] = _restored_combine(state, Settings(combine=named.get("combine")).combine)
+    given = ForecasterSettings(combine=named.get("combine")).combine
+    stored["combine"] = _restored_combine(state, given)
     return Settings(**stored)
 
 

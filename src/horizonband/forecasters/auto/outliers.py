@@ -30,7 +30,6 @@ LONE_REACH = 10.0
 OUTAGE = 0.05  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
 LONGEST_OUTAGE = 9  # months
-MAX_FACTOR = 10.0  # by which a shift multiplies the noise. The rest of it adds
 BLIP = 3  # values of a run that still count as misses: more is truer to the level, and wider after
 LOGGED_RUNS = 5
 
@@ -293,7 +292,7 @@ def _fit_run(state: Any) -> tuple[float, float, float]:
         variance = (DEVIATION * state.gain * state.usual) ** 2 + 1e-18 * mean**2
         odds = (squares - by_ratio / ratio**2) / (2 * variance) - (count - 1) * np.log(ratio)
         share = 1 / (1 + np.exp(-min(max(odds, -30.0), 30.0)))
-        factor = min(ratio, MAX_FACTOR) ** share
+        factor = ratio**share
         squares += share * (by_ratio - squares)
     shift = mean - (factor - 1) * state.expected / count
     return factor, shift, np.sqrt(squares / max(count - 1, 1))

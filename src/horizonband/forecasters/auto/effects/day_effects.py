@@ -108,7 +108,7 @@ def measure(
 
     days = []
     for at, claim in enumerate(claims):
-        is_open = seen[at] < 2 or bool((excess[claim.periods[-CLOSURES:]] > -1).any())
+        is_open = seen[at] < 2 or bool((excess[claim.periods[-CLOSURES:]] != -1).any())
         is_new = claim.found and not Kind(kinds[at]).given and len(claim.periods) in LATEST
         days.append(
             SpecialDay(

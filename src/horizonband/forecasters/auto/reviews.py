@@ -163,13 +163,12 @@ class Reviews(Stored):
     def _review_calendar(self, estimate: Estimate, series: Series) -> None:
         settings, span = self.settings, (series, 0, len(series))
         y = self._by_covariates(estimate, *span).undriven(series.y)
-        zeros_kept = replace(series, y=np.where((series.y == 0) & ~np.isnan(y), 0, y))
+        y[(series.y == 0) & ~np.isnan(y)] = 0  # whatever the covariates add
         in_events = _in_events(series, settings)
-        estimate["pauses"], is_paused = pauses.find_pauses(zeros_kept, in_events)
+        estimate["pauses"], is_paused = pauses.find_pauses(replace(series, y=y), in_events)
         past = replace(series, y=np.where(is_paused, np.nan, y))
-        estimate["by_length"] = bool(
-            fiscal(series.calendar.unit)
-        ) and season_effects.goes_by_length(past)
+        is_fiscal = fiscal(series.calendar.unit) is not None
+        estimate["by_length"] = is_fiscal and season_effects.goes_by_length(past)
         if estimate["by_length"]:
             past = replace(past, y=season_effects.length_drive(*span).undriven(past.y))
         if self.interval == NEVER:

@@ -49,10 +49,7 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
     """The second result flags the idle values. Zeros that are ``explained`` make no pause."""
     y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
     runs = np.unique(run[pauses(y, series.calendar)])
-    off_season, over = (
-        _off_season(y, series.calendar) if (y == 0).any() else [],
-        runs[runs < run[-1]],
-    )
+    off_season, over = _off_season(y, series.calendar), runs[runs < run[-1]]
     if len(over) >= RECURRING and not off_season:
         over = over[:0]
     spans = np.column_stack([np.searchsorted(run, over) + 1, np.searchsorted(run, over + 1)])
@@ -104,7 +101,7 @@ def _shortest(y: np.ndarray, calendar: Calendar) -> float:
 
 def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
     """From the days of the year that had nothing but zeros in each of the latest years."""
-    if not has_days(calendar):
+    if not has_days(calendar) or (y == 0).mean() < SHORTEST / YEAR:
         return []
     grid = grid_of(calendar, np.arange(len(y)))
     sold, known = (np.bincount(grid.period, flags) > 0 for flags in (abs(y) > 0, ~np.isnan(y)))
@@ -136,4 +133,4 @@ def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
 
 def _near(flags: np.ndarray, days: int) -> np.ndarray:
     """The days of the year that lie within so many of a flagged one."""
-    return np.any([np.roll(flags, shift) for shift in range(-days, days + 1)], axis=0)
+    return np.convolve(np.pad(flags, days, "wrap"), np.ones(2 * days + 1), "valid") > 0

@@ -86,19 +86,17 @@ class _Trial:
             given += season_terms.holiday_seasons(country, *(BY_DAY if daily else BY_PERIOD))
         if not daily:
             events = events_of(self.settings.events, series.name, series.group)
-            given += season_terms.event_seasons(events) + [season_terms.WORKING_DAYS] * bool(
-                country
-            )
+            given += season_terms.event_seasons(events)
+            given += [season_terms.WORKING_DAYS] * bool(country)
         regression = self._regression(given)[0]
         evidence = regression.evidence()
         order = np.argsort(-evidence, kind="stable")[:MOST_SEASONS]
         seasons = [given[at] for at in order if not daily or evidence[at] > self._price(given[at])]
         if daily and self.has_week:
             errors, weight, noise = regression.errors(np.zeros(len(given)))
-            weeks, gain = season_terms.week_seasons(
-                self.grid.first_day[:-1], errors * weight / noise
-            )
-            seasons += weeks if gain > self._price(weeks[0]) else []
+            days = self.grid.first_day[:-1]
+            week, gain = season_terms.week_season(days, errors * weight / noise)
+            seasons += [week] * (gain > self._price(week))
         return seasons
 
     def paying(self, seasons: list[Season], suspected: np.ndarray) -> np.ndarray:
@@ -139,7 +137,7 @@ class _Trial:
         return Regression(self.y, columns, self.timing, self.relative), sizes[:, None] * owners
 
     def _price(self, season: Season) -> float:
-        if season["kind"] in ("week", "turning week"):  # the filters follow a slight change anyway
+        if season["kind"] == "week":  # the filters follow a slight change anyway
             return tuning.WEEK_PRICE * len(self.y)
         if season["kind"] == "holiday":
             return tuning.SEASON_PRICES[self.grid.daily]

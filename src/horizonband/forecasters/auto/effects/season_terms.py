@@ -26,7 +26,7 @@ YEAR = 366
 class Season(TypedDict):
     """``first`` and ``last`` are days: from a holiday, from an event's edge, or of the year."""
 
-    kind: Literal["holiday", "event", "working days", "week", "turning week"]
+    kind: Literal["holiday", "event", "working days", "week"]
     name: str
     first: int
     last: int
@@ -57,13 +57,12 @@ def event_seasons(events: tuple[Event, ...]) -> list[Season]:
     return [Season(kind="event", name=n, first=a, last=b) for n, a, b in sorted(spans | parts)]
 
 
-def week_seasons(days: np.ndarray, errors: np.ndarray) -> tuple[list[Season], float]:
+def week_season(days: np.ndarray, errors: np.ndarray) -> tuple[Season, float]:
     """The part of the year in which the weekdays' ``errors`` stand out most, and by how much."""
     cells = (days + 3) % 7 * YEAR + day_of_year(days)
     sums, counts = (np.bincount(cells, w, 7 * YEAR).reshape(7, YEAR) for w in (errors, errors != 0))
     first, last, gain = _most_unlike(sums.T.copy(), counts.T.copy())
-    window = Season(kind="week", name=WEEK_NAME, first=first, last=last)
-    return [window, Season(kind="turning week", name=WEEK_NAME, first=0, last=0)], gain
+    return Season(kind="week", name=WEEK_NAME, first=first, last=last), gain
 
 
 def shares(
@@ -96,11 +95,8 @@ def _by_day(
         return inside
     if season["kind"] == "working days":
         return is_working_day(country, days)
-    weekday = (days + 3) % 7
-    flags, date = weekday[:, None] == np.arange(7), day_of_year(days)[:, None]
-    if season["kind"] == "week":
-        return flags & ((date - first) % YEAR <= (last - first) % YEAR)
-    return np.hstack([(flags - 1 / 7) * wave(2 * np.pi * date / YEAR) for wave in (np.sin, np.cos)])
+    weekdays = (days[:, None] + 3) % 7 == np.arange(7)
+    return weekdays & ((day_of_year(days)[:, None] - first) % YEAR <= (last - first) % YEAR)
 
 
 def within(days: np.ndarray, dates: np.ndarray, first: int, last: int) -> np.ndarray:

@@ -84,15 +84,8 @@ class Sheet:
         return np.divide(difference, size, out=np.full_like(size, np.nan), where=size > 0)
 
     def noise(self, excess: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-        """(periods,): the standard deviation of an ordinary excess, which differs by weekday."""
-        sizes = np.abs(np.where(hidden, np.nan, excess))
-        overall = robust_deviation(sizes)
-        weekdays = self.grid.weekdays
-        counts = np.bincount(weekdays, np.isfinite(sizes), 7)
-        winsorised = np.minimum(np.nan_to_num(sizes), 3 * overall)
-        usual = max(winsorised.sum() / max(counts.sum(), 1), 1e-300)
-        by_weekday = (np.bincount(weekdays, winsorised, 7) / usual + 20) / (counts + 20)
-        return overall * by_weekday[weekdays]
+        """(periods,): the standard deviation of an ordinary excess."""
+        return np.full(len(excess), robust_deviation(np.abs(excess[~hidden])))
 
 
 def robust_deviation(sizes: np.ndarray) -> float:

@@ -27,6 +27,7 @@ DEVIATION = 1.25  # as in ``cells``; compiled code reads no constant of another 
 # In standard deviations, the farthest that one outlier alone stretches the interval. Further
 # holds a larger shift from its first day, and makes the interval useless after a typing mistake.
 LONE_REACH = 10.0
+BLIPS_PER_SHIFT, BLIPS_FADE = 2, 0.997  # After more, which fade so, one outlier stretches nothing.
 OUTAGE = 0.05  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
 LONGEST_OUTAGE = 9  # months
@@ -38,7 +39,7 @@ FIELDS = np.dtype(
     [
         (name, float)
         for name in (
-            "gain", "offset", "shifts",  # of the level so far
+            "gain", "offset", "shifts", "runs",  # of the level so far; runs that might have been
             "age", "leading_zeros",  # steps since the first value that is not 0, and zeros before
             "first", "has_moved",  # the first value, and whether any has differed from it
             "errors", "usual", "largest", "zero_share",  # of ordinary values,
@@ -185,11 +186,11 @@ def _judge(rules: Rules, state: Any, value: float, usual: float) -> int:
         # Each run makes the next one harder to open, so values that are often far out are kept.
         state.largest = max(state.largest, min(abs(miss), limit) / state.gain)
         state.zero_share += 0.03 * (value == 0)
-        state.steps = 1
+        state.steps, state.runs = 1, state.runs + 1
         _add(state, usual, miss)
         return OPENS_RUN
     size = min(abs(miss), limit) / state.gain
-    state.errors += 1
+    state.errors, state.runs = state.errors + 1, state.runs * BLIPS_FADE
     # The first errors, made before the cycles were known, fade sooner.
     state.usual += max(0.04, 2 / (state.errors + 1)) * (size - state.usual)
     state.largest = max(min(rules.fade, 1 - 1 / state.errors) * state.largest, size)
@@ -306,7 +307,7 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
         return gain, offset, gain, offset, 0.0, 0.0
     noise = DEVIATION * gain * state.usual
     if state.count == 1:
-        reach = LONE_REACH * noise
+        reach = LONE_REACH * noise * (state.runs <= BLIPS_PER_SHIFT * (state.shifts + 1))
         below, above = min(max(-state.miss, 0.0), reach), min(max(state.miss, 0.0), reach)
         return gain, offset, gain, offset, below, above
     factor, shift, scatter = _fit_run(state)

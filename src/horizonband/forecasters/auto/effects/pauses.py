@@ -20,6 +20,7 @@ CHANCE = 3e-3  # that the series' other zeros would make so long a run
 TRICKLE = 0.04  # of the upper quartile of the values
 YEARS = 3  # the latest, in each of which an off season must have come
 RECURRING = 3  # so many pauses at no fixed time belong to the law, and the filters see them
+FEWEST_SALES = 20  # with fewer values other than 0, so do any
 EDGE = 14  # days by which its start and its end may differ between the years
 
 
@@ -50,7 +51,7 @@ def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarr
     y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
     runs = np.unique(run[pauses(y, series.calendar)])
     off_season, over = _off_season(y, series.calendar), runs[runs < run[-1]]
-    if len(over) >= RECURRING and not off_season:
+    if not off_season and (len(over) >= RECURRING or (y > 0).sum() < FEWEST_SALES):
         over = over[:0]
     spans = np.column_stack([np.searchsorted(run, over) + 1, np.searchsorted(run, over + 1)])
     found = Pauses(
@@ -118,8 +119,8 @@ def _off_season(y: np.ndarray, calendar: Calendar) -> list[float]:
     inside = always[day_of_year(grid.first_day[:-1] + lengths // 2)]
     is_shut = ~sold & np.isin(run, run[inside & known & ~sold])
     is_pause = np.bincount(grid.period, pauses(y, calendar)) > 0
-    telling = known & (inside | ~(is_shut | is_pause))
-    is_sure = is_pause[inside & known].all() or is_closure(inside[telling], ~sold[telling])
+    is_sure = is_pause[inside & known].all() and sold.sum() >= FEWEST_SALES
+    is_sure |= is_closure(inside[known], ~sold[known])
     # Frequent stock-outs fall on some of the same days by chance.
     if not is_sure or 2 * (inside & known).sum() <= (known & (is_shut | is_pause)).sum():
         return []

@@ -45,6 +45,8 @@ def misses(forecaster, monkeypatch, outcomes=OUTCOMES, horizon=1):
     # The forecaster is trained on the first series, and repeats its last forecast for all.
     model = make_forecaster(settings)
     held_out = model.fit([series[0].head(TRAINED)])
+    if members := held_out.members:
+        held_out = replace(held_out, members=members._replace(prior=members.prior.repeat(5, 0)))
     last = model.forecasts([series[0].head(TRAINED)], np.array([[TRAINED]]))
     origins = np.tile(TRAINED + np.arange(1 - horizon, outcomes + horizon), (5, 1))
     values = np.broadcast_to(last.values, (*origins.shape, *last.values.shape[2:]))

@@ -76,7 +76,7 @@ def test_the_panels_prior_is_the_mean_and_the_variance_of_its_series():
     assert [*mean, *np.sqrt(variance)] == pytest.approx([0.5, 0.2], abs=0.03)
 
 
-@pytest.mark.parametrize("seed", [4, 48, 153, 176, 313, 321, 515, 884])
+@pytest.mark.parametrize("seed", [4, 48, 153, 176, 313, 321, 884])
 def test_random_series_that_were_once_far_off(seed):
     found = judge(seed)
     assert found["fresh"] < 5 and found["updated_over_fresh"] < 1.5

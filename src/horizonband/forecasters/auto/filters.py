@@ -34,11 +34,7 @@ SEASON_SMOOTHING: list[list[tuple[float, ...]]] = [  # by the number of cycles: 
     ],
 ]
 SEASON_SLOWEST = 0.02
-STEADY_SMOOTHING = (
-    (0.04, 0.02),
-    (0.25, 0.04),
-    (1.0, 0.02),
-)  # the two, for trends that are not damped
+STEADY_SMOOTHING = ((0.04, 0.02), (0.25, 0.04), (1.0, 0.02))  # those two, for undamped trends
 STEADY_HANDICAP = 0.3  # on their losses: lower follows growth sooner, and a passing rise too
 DAMPING = 0.97  # of a trend, per step: nearer 1 follows real trends further, and false ones too
 CLIP = 3.0  # usual errors that move a state: lower resists outliers, higher follows jumps sooner
@@ -286,9 +282,7 @@ def _learn(
             usual[k] += max(0.07, 1 / seen) * (size - usual[k])
             errors[k] = min(max(error, -limit), limit)
     for k in range(len(level)):
-        alpha = max(
-            bank.level_smoothing[k], 1 / seen
-        )  # early values are averaged, later ones smoothed
+        alpha = max(bank.level_smoothing[k], 1 / seen)  # the first values are averaged
         trend_smoothing = bank.trend_smoothing[k]
         if bank.steady[k]:  # these start as a least-squares line
             alpha = max(alpha, (4 * seen - 2) / (seen * (seen + 1)))

@@ -23,9 +23,7 @@ class InverseTransform:
 
         # A busy day multiplies the doubt about the level. Its own noise is in its spread.
         noise_share = np.minimum(cells.now(history.scale) / cells.scale, 1) ** 2
-        factor = (
-            noise_share * np.minimum(effects.factor, 1) ** 2 + (1 - noise_share) * effects.factor**2
-        )
+        factor = noise_share * np.minimum(effects.factor, 1) + (1 - noise_share) * effects.factor**2
         usual = cells.scale * gain * effects.year_factor * np.sqrt(factor)
         spread = effects.relative_spread * np.abs(self.ordinary) + effects.absolute_spread
         self.spread = spread / DEVIATION

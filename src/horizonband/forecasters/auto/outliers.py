@@ -24,9 +24,7 @@ ZERO_OVER_USUAL = 3.5  # for a zero in a series that hardly has any
 OVER_SPARSE = 5.0  # in a series of many zeros, times the largest recent value
 FEWEST_ERRORS = 8
 DEVIATION = 1.25  # as in ``cells``; compiled code reads no constant of another file
-# In standard deviations, the farthest that one outlier alone stretches the interval. Further
-# holds a larger shift from its first day, and makes the interval useless after a typing mistake.
-LONE_REACH = 10.0
+LONE_REACH = 10.0  # standard deviations by which one outlier, maybe a typo, stretches the interval
 BLIPS_PER_SHIFT, BLIPS_FADE = 2, 0.997  # After more, which fade so, one outlier stretches nothing.
 OUTAGE = 0.05  # share of the usual level below which a run is a stock-out
 OUTAGE_PATIENCE = 8  # times as long is waited for a stock-out to end as for any other run
@@ -151,7 +149,9 @@ def _advance(
             if rules.enabled and not np.isnan(expected[series]):
                 shifts = state.shifts
                 usual = state.gain * expected[series] + state.offset
-                verdict = _judge(rules, state, value, usual)
+                back = position[series] - rules.cycle
+                recurs = ((runs[series, :, 0] <= back) & (back <= runs[series, :, 1])).any()
+                verdict = _judge(rules, state, value, usual, recurs and back >= 0)
                 if verdict != ORDINARY:
                     shifted = state.shifts > shifts or state.steps >= rules.outage
                     _log(runs[series], position[series], verdict, shifted)
@@ -168,10 +168,10 @@ def _advance(
 
 
 @compiled
-def _judge(rules: Rules, state: Any, value: float, usual: float) -> int:
+def _judge(rules: Rules, state: Any, value: float, usual: float, recurs: bool) -> int:
     miss = value - usual
     limit = state.gain * _limit(state)
-    outlier = abs(miss) > limit
+    outlier = abs(miss) > limit and not (recurs and rules.cycle > 1)  # as a cycle before
     if value == 0 and state.zero_share < 0.01 and state.errors > 3 * FEWEST_ERRORS:
         outlier |= usual > ZERO_OVER_USUAL * state.gain * state.usual > 0
     # Until a whole cycle has been seen, a few odd values in a row may be its shape.
@@ -223,9 +223,8 @@ def _goes_on(
     """Whether a value belongs to the open run. If that has lasted long enough, it is adopted."""
     factor, shift, scatter = _fit_run(state)
     shifted = factor * usual + shift
-    telling = (
-        abs(shifted - usual) > min(limit, abs(state.miss) / state.count) / 2
-    )  # a closed Sunday says nothing of a stock-out
+    # A closed Sunday says nothing of a stock-out.
+    telling = abs(shifted - usual) > min(limit, abs(state.miss) / state.count) / 2
     if not outlier and telling and abs(value - usual) < abs(value - shifted):
         return False
     state.steps += 1

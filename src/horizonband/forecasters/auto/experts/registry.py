@@ -38,8 +38,11 @@ class Experts:
         """(cells, experts, quantiles). Where the value is certain, all experts give it."""
         history, inverse = cells.history, InverseTransform(cells)
         steady = staged_forecasts(cells, self.inputs, self.quantiles, self.weights)
-        staged = inverse.restore(self.spikes.widen(cells, steady).swapaxes(0, 1))
-        bands = np.hstack([staged, np.stack([one.forecast(cells) for one in self.plain], axis=1)])
+        widened = self.spikes.widen(cells, steady)
+        staged = inverse.restore(widened.swapaxes(0, 1))
+        plain = np.stack([one.forecast(cells) for one in self.plain], axis=1)
+        has_spikes = (widened != steady)[-1, :, None]  # which the plain experts hold too
+        bands = np.hstack([staged, np.where(has_spikes, staged[:, -1:] + 0 * plain, plain)])
         mean, variance = self.counts.moments(cells)
         mean = inverse.restore(mean[:, None, None])[:, 0, 0]
         variance = variance * (inverse.scale / cells.scale) ** 2

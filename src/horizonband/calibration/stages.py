@@ -49,8 +49,8 @@ class Collapse(Stage):
 
     def issue(self, new: Slice) -> Slice:
         y = np.where(new.outlier, np.nan, new.y) if self.band.scores_paths else new.y
-        _, observed, _ = self.band.collapse(new.values, new.observed, new.adjustments)
-        values, y, adjustments = self.band.collapse(new.values, y, new.adjustments)
+        both = np.stack([y, new.observed])
+        values, (y, observed), adjustments = self.band.collapse(new.values, both, new.adjustments)
         observed = np.where(self.band.everywhere(new.active), observed, np.nan)
         y = np.where(
             self.band.everywhere(new.active) & ~self.band.everywhere(new.certain), y, np.nan

@@ -15,7 +15,6 @@ from horizonband.forecasters.adapter import Adapter
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster
 from horizonband.forecasters.findings import Explanation, Findings
 from horizonband.forecasters.past_origins import past_origins
-from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.forecasters.units import each_unit
 from horizonband.parts.loading import name_of
 
@@ -36,8 +35,8 @@ class Combined(Forecaster):
     STORED = ("budget", "strides", "failures")
 
     def fit(self, unit: list[Series]) -> Forecasts:
-        adapters = {n: Adapter(one) for n, one in enumerate(self._sources()) if one.can.is_open}
-        budget = min([MOST_ORIGINS, *(one.budget(len(unit)) for one in adapters.values())])
+        adapters = [Adapter(one) for one in self.settings.sources if one.can.is_open]
+        budget = min([MOST_ORIGINS, *(one.budget(len(unit)) for one in adapters)])
         return self.follow(unit, {"budget": budget, "revisions": []})
 
     def global_model(self) -> dict[str, Any]:
@@ -49,7 +48,7 @@ class Combined(Forecaster):
     def follow(self, unit: list[Series], global_model: dict[str, Any]) -> Forecasts:
         """Only the chosen forecaster follows a sample. The others are fitted on these series."""
         self.budget: int = global_model["budget"]
-        shortest, sources = np.maximum(lengths(unit) // 3, 1), self._sources()
+        shortest, sources = np.maximum(lengths(unit) // 3, 1), self.settings.sources
         origins, self.strides = past_origins(unit, self.settings.horizon, self.budget, shortest)
         rows = {one.name: row for row, one in enumerate(unit)}
 
@@ -99,21 +98,18 @@ class Combined(Forecaster):
         return super().state() | {"parts": parts}
 
     def restore(self, state: dict[str, Any]) -> Self:
-        sources = self._sources()
+        sources = self.settings.sources
         self.parts = [
             Part(source, names, make_forecaster(sources[source]).restore(stored))
             for source, names, stored in state["parts"]
         ]
         return super().restore(state)
 
-    def _sources(self) -> list[ForecasterSettings]:
-        return [self.settings.chosen, *self.settings.added]
-
     def _labels(self) -> list[str]:
         """A table goes by its path, and a second forecaster of one name gets a number."""
         labels = [
             name_of(one.forecaster) if one.forecaster_label == "table" else one.forecaster_label
-            for one in self._sources()
+            for one in self.settings.sources
         ]
         earlier = [labels[:at].count(label) for at, label in enumerate(labels)]
         return [
@@ -122,7 +118,7 @@ class Combined(Forecaster):
 
     def _in_turn(self, unit: list[Series]) -> list[tuple[int, np.ndarray, Forecaster]]:
         """Each part with its rows, and with the settings as they are now."""
-        rows, sources = {one.name: row for row, one in enumerate(unit)}, self._sources()
+        rows, sources = {one.name: row for row, one in enumerate(unit)}, self.settings.sources
         for source, _, forecaster in self.parts:
             forecaster.settings, forecaster.jobs = sources[source], self.jobs
         return [(n, np.array([rows[name] for name in names]), one) for n, names, one in self.parts]

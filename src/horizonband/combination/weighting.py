@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from horizonband.calibration.panel_sums import Summing
+from horizonband.calibration.pending import NO_ORIGIN
 from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.stages import Slice, Stage
 from horizonband.calibration.weights import ExponentialWeights
@@ -26,7 +27,6 @@ TRIM = 0.2  # of the weight, on either side. A member with less cannot carry the
 NEAR_IN_FAR = 0.5  # The losses of far steps come late, so those of near ones count there too.
 UNINFORMED = 0.03  # of its prior, that a member keeps at a time whose effects it does not know
 PATIENCE = 3  # horizons without a forecast, after which a forecaster is no longer waited for
-NEVER = -(2**40)
 
 
 class Combination(Stage):
@@ -59,8 +59,8 @@ class Combination(Stage):
         self.has_bounds = not held_out.points_only
         self.issued = np.full((series, slots, 4, members), np.nan)
         self.usual = np.zeros((2, series))  # fading sums: of values, and of the least losses
-        self.origin, self.spacing = np.full(series, NEVER), np.full(series, self.horizon)
-        self.answered = np.full((series, self.members.source.max() + 1), NEVER)  # last origins
+        self.origin, self.spacing = np.full(series, NO_ORIGIN), np.full(series, self.horizon)
+        self.answered = np.full((series, self.members.source.max() + 1), NO_ORIGIN)  # last origins
 
     def restore(self, state: dict[str, Any]) -> Self:
         self._set_up(Members(*state["members"]))

@@ -130,6 +130,11 @@ class ForecasterSettings(Task, LearnerSettings):
             for part in parts
         ]
 
+    @property
+    def sources(self) -> list[Self]:
+        """The settings of each forecaster on its own, the chosen one first."""
+        return [self.chosen, *self.added]
+
     def _alone(self, forecaster: Any, strategy: str, params: dict[str, Any]) -> Self:
         if not (self.combine or self.pretrained):
             return self

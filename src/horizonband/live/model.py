@@ -260,7 +260,7 @@ class Model:
     def restore(cls, state: dict[str, Any], named: dict[str, Any]) -> Self:
         """``named`` has the user's own parts, if they are given again."""
         settings = restored_settings(state, named)
-        trains = any(one.can.takes_learner for one in (settings.chosen, *settings.added))
+        trains = any(one.can.takes_learner for one in settings.sources)
         if trains and settings.learner not in ("mlp", "lightgbm"):
             raise InputError("a stored state cannot name a learner to import")
         model = cls(state["method"], settings, Panel.restore(state["panel"]))

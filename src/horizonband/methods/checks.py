@@ -42,7 +42,7 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
 
 def check_tables(panel: Panel, settings: Settings) -> None:
     """A table of forecasts has to tell the panel's series apart."""
-    for one in (settings.chosen, *settings.added):
+    for one in settings.sources:
         if isinstance(part := one.forecaster, ForecastTable) or str(part).startswith("table:"):
             table = FORECASTER.make(part, one.forecaster_params)
             table.check_names([series.name for series in panel.targets()])

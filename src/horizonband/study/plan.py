@@ -39,14 +39,14 @@ def task(stage: str, *modules: str, depends_on: Any = None, **arguments: Any) ->
 
 def _forecaster_digest(settings: Settings) -> Any:
     if settings.added:
-        return [_forecaster_digest(one) for one in (settings.chosen, *settings.added)]
+        return [_forecaster_digest(one) for one in settings.sources]
     if settings.can.takes_learner:
         return learner_digest(settings.learner)
     return part_digest(FORECASTER, settings.forecaster)
 
 
 def _forecaster_modules(settings: Settings) -> list[str]:
-    parts = (settings, settings.chosen, *settings.added)
+    parts = (settings, *settings.sources)
     return sorted({one.can.forecaster.partition(":")[0] for one in parts})
 
 

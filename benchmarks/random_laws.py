@@ -60,6 +60,8 @@ class Law:
         """Some of the past, after which the series has had a few more values."""
         settled = max(4, 2 * min(self.frequency.cycles, default=0))
         end = self.cutoff - round(between(settled, max(0.7 * self.cutoff, settled), rng))
+        while end > 9 and np.count_nonzero(self.mean[end : self.cutoff]) < 2:
+            end -= 1  # no one could see a change that an off season hides
         return slice(max(end - round(between(0.03, 0.3, rng) * self.cutoff) - 1, 8), max(end, 9))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from horizonband.compiled import compiled
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, resized
 from horizonband.data.seasons import LONGEST
 from horizonband.forecasters.settings import MOST_SEASONS
 
@@ -24,8 +24,8 @@ def own_seasons(series: Series, usual: list[int], given: tuple[int, ...]) -> lis
     positions = np.arange(len(series))[-RECENT:]
     innovations, clock = innovations_of(series.y[positions]), series.calendar.clock_steps(positions)
     extra = [season for season in given if season not in usual]
-    if not given and innovations is not None:
-        extra = _further_cycle(series, innovations, positions, usual)
+    if not given and (rest := innovations_of(_unexplained(series, positions))) is not None:
+        extra = _further_cycle(series, rest, positions, usual)
     if not extra:
         return usual
     kept = [season for season in usual if season in given]
@@ -56,6 +56,15 @@ def innovations_of(y: np.ndarray) -> np.ndarray | None:
     innovations = np.clip(innovations, *np.quantile(innovations[1:][pairs], [0.01, 0.99]))
     deviation = np.nanstd(innovations)
     return (innovations - np.nanmean(innovations)) / deviation if deviation > 0 else None
+
+
+def _unexplained(series: Series, positions: np.ndarray) -> np.ndarray:
+    """Less what the covariates do at once, so that a regular promotion is not taken for a cycle."""
+    y = series.y[positions]
+    if series.exog is None:
+        return y
+    x = np.nan_to_num(resized(series.exog, len(series))[positions])
+    return y - x @ np.linalg.lstsq(np.diff(x, axis=0), np.nan_to_num(np.diff(y)), rcond=None)[0]
 
 
 def _further_cycle(

@@ -13,8 +13,8 @@ import numpy as np
 
 from horizonband.data.panel import filled_forward
 
-WINDOWS = (12, 15, 20, 28, 40)  # values since the break; the longest has none
-BREAK = 3.0  # what a break costs, in log likelihood
+WINDOWS = (5, 7, 9, 12, 15, 20, 28, 40)  # values since the break; the longest has none
+BREAK, JUMP = 3.0, 6.0  # what each costs, in log likelihood
 FADING = 0.9  # what is left of a slope that comes and goes, after a step
 UNKNOWN_LEVEL, UNKNOWN_RISE = 1e4, 1e3  # variances, in that of the noise
 MOST_GAPS = 0.25  # of a window
@@ -79,11 +79,13 @@ def predicted(latest: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]
 
 
 def _before_break(values: np.ndarray) -> np.ndarray:
-    """The log likelihood of the values up to a window's first, as a random walk."""
-    steps = np.diff(values)
-    count = (~np.isnan(steps)).sum(axis=1)
-    squares = np.nansum(steps**2, axis=1) + 1e-12
-    return np.where(count > 0, _evidence(squares, np.maximum(count, 1)) - BREAK, 0)
+    """The log likelihood of the values up to a window's first, as a walk that may jump once."""
+    squares = np.diff(values) ** 2
+    count, squares = (~np.isnan(squares)).sum(axis=1), np.nan_to_num(squares)
+    total, jump = squares.sum(axis=1) + 1e-12, squares.max(axis=1, initial=0)
+    steady = _evidence(total, np.maximum(count, 1))
+    jumping = _evidence(total - jump + 1e-12, np.maximum(count - 1, 1)) - JUMP
+    return np.where(count > 0, np.where(count > 2, np.maximum(steady, jumping), steady) - BREAK, 0)
 
 
 def _evidence(squares: np.ndarray, count: np.ndarray | int) -> np.ndarray:

@@ -124,5 +124,8 @@ class Auto(Forecaster):
             taught_by[chunk["rows"]] = self.models[chunk["model"]]["series"]
         members = members_of(self.trained, taught_by)
         values, guide, outlier, *adjustments = whole
-        y = np.where(guide, self.outcomes(unit, origins), np.nan)
+        y = self.outcomes(unit, origins)
+        if held_out:  # a trickle in a pause that is known by now was no miss
+            values[(values == 0).all(axis=(-2, -1)) & (y != 0)] = np.nan
+        y = np.where(guide, y, np.nan)
         return Forecasts(origins, values, y, outlier, Adjustments(*adjustments), members=members)

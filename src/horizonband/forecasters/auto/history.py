@@ -30,12 +30,17 @@ class RunningHistory:
         verdicts: Verdicts,
         paths: np.ndarray,
         closed: np.ndarray,
+        returns: np.ndarray,
     ) -> None:
         self.stretch, self.usual_seasons, self.running = stretch, usual_seasons, running
-        self.effects, self.verdicts, self.closed = effects, verdicts, closed
-        is_open = effects.driving_factor[:, : stretch.counts.max()] > 0
-        # The values as they came, but for those of a known closure.
-        self.raw = np.pad(np.where(is_open, stretch.values, np.nan), [(0, 0), (1, 0)])
+        self.effects, self.verdicts, self.closed, self.returns = effects, verdicts, closed, returns
+        # The values as they came and what drove them, but for those of a known closure.
+        factor, offset = (
+            part[:, : stretch.counts.max()]
+            for part in (effects.driving_factor, effects.driving_offset)
+        )
+        given = np.where(factor > 0, [stretch.values, factor, offset], np.nan)
+        self.raw, *drive = np.pad(given, [(0, 0), (0, 0), (1, 0)])
         self.observed = observed = verdicts.steady
         self.paths, self.horizon = paths, paths.shape[-1]
         self.season = seasons[0] if seasons else 1
@@ -55,8 +60,6 @@ class RunningHistory:
         self.clock_changes = np.nanmax(self.clock_lead.table) > np.nanmin(self.clock_lead.table)
 
         self.last = running.mean("last", observed, 1.0)
-        layer = effects.driving_factor, effects.driving_offset
-        drive = (np.pad(part[:, : stretch.counts.max()], [(0, 0), (1, 0)]) for part in layer)
         self.recent_drive = [running.mean(f"drive {n}", part, 0.2) for n, part in enumerate(drive)]
         self.lowest = running.least("lowest", observed)
         self.highest = running.most("highest", observed)

@@ -13,6 +13,7 @@ import numpy as np
 from horizonband.data.panel import Series
 from horizonband.forecasters.auto.effects.day_effects import Prior
 from horizonband.forecasters.auto.effects.layers import Effects
+from horizonband.forecasters.auto.effects.pauses import returns
 from horizonband.forecasters.auto.encoding import PLAIN, Encoding
 from horizonband.forecasters.auto.filters import NEAR, Filters
 from horizonband.forecasters.auto.history import RunningHistory
@@ -127,8 +128,9 @@ class Stages(Stored):
             self.expected = np.where(moving, path[:, NEAR, 0], self.expected)
             judged[:, :, time + 1], paths[:, time + 1] = verdicts, path
         closed = self.opening.advance(stretch.values, stretch.clock, stretch.counts)
+        back = np.array([returns(self.reviews.estimates[row]["pauses"]) for row in self.rows])
         return RunningHistory(
-            stretch, *self.cycles, self.running, effects, Verdicts(*judged), paths, closed
+            stretch, *self.cycles, self.running, effects, Verdicts(*judged), paths, closed, back
         )
 
 

@@ -10,13 +10,14 @@ class Ledger:
     """The verdicts of one pass over a chunk, by position.
 
     A forecast is no guide to later errors if it was made during a run of outliers, if its
-    outcome lies late in one, or if the level shifted in between.
+    outcome lies late in one, or if the level shifted or a pause ended in between.
     """
 
     def __init__(self, start: np.ndarray, stop: np.ndarray, horizon: int) -> None:
         self.start = start
         self.verdict = np.zeros((len(start), (stop - start).max() + horizon + 1))
         self.shifts = np.zeros_like(self.verdict)  # at each origin; NaN during a run
+        self.returns = np.zeros_like(self.verdict)  # from pauses
 
     def record(self, history: RunningHistory) -> None:
         stretch = history.stretch
@@ -26,6 +27,7 @@ class Ledger:
         verdict = np.where(recurs & (verdict != LATE_IN_RUN), ORDINARY, verdict)
         self.verdict[row, origin] = verdict[row, time + 1]
         self.shifts[row, origin] = history.verdicts.shifts[row, time + 1]
+        self.returns[row, origin] = history.returns[row]
 
     def judge(
         self, row: np.ndarray, origin: np.ndarray, step: np.ndarray
@@ -35,5 +37,6 @@ class Ledger:
         outcome = np.minimum(origin + step + 1, self.verdict.shape[1] - 1)
         origin = np.minimum(origin, outcome)
         verdict, then = self.verdict[row, outcome], self.shifts[row, origin]
-        guide = (verdict != LATE_IN_RUN) & ~np.isnan(then) & ~(self.shifts[row, outcome] > then)
-        return guide, verdict != ORDINARY
+        has_changed = np.isnan(then) | (abs(self.shifts[row, outcome] - then) > 0)
+        has_changed |= self.returns[row, outcome] > self.returns[row, origin]
+        return (verdict != LATE_IN_RUN) & ~has_changed, verdict != ORDINARY

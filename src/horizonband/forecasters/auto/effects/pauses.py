@@ -26,11 +26,12 @@ EDGE = 14  # days by which its start and its end may differ between the years
 
 class Pauses(TypedDict):
     shortest: float  # steps
+    trickle: float  # a smaller value counts as 0
     over: list[list[int]]  # the first position of each, and the one after its last
     off_season: list[float]  # the chance that each day of the year is shut; empty if none is
 
 
-NO_PAUSES = Pauses(shortest=0.0, over=[], off_season=[])
+NO_PAUSES = Pauses(shortest=0.0, trickle=-np.inf, over=[], off_season=[])
 
 
 def pauses(y: np.ndarray, calendar: Calendar) -> np.ndarray:
@@ -41,27 +42,34 @@ def pauses(y: np.ndarray, calendar: Calendar) -> np.ndarray:
 
 def idle(y: np.ndarray, calendar: Calendar) -> np.ndarray:
     """Whether each value lies in a pause, where a mere trickle counts as 0."""
-    if not np.nansum(y) > 0 or (y < 0).any():
-        return pauses(y, calendar)
-    return pauses(np.where(y < TRICKLE * np.quantile(y[y > 0], 0.75), 0, y), calendar)
+    return pauses(np.where(y < _trickle(y), 0, y), calendar)
+
+
+def _trickle(y: np.ndarray) -> float:
+    return (
+        TRICKLE * np.quantile(y[y > 0], 0.75) if np.nansum(y) > 0 and not (y < 0).any() else -np.inf
+    )
 
 
 def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarray]:
     """The second result flags the idle values. Zeros that are ``explained`` make no pause."""
-    y, run = np.where(explained & (series.y == 0), np.nan, series.y), np.cumsum(abs(series.y) > 0)
-    runs = np.unique(run[pauses(y, series.calendar)])
+    y = np.where(explained & (series.y == 0), np.nan, series.y)
+    is_idle = idle(y, series.calendar)
+    run = np.cumsum((abs(series.y) > 0) & ~is_idle)
+    runs = np.unique(run[is_idle])
     off_season, over = _off_season(y, series.calendar), runs[runs < run[-1]]
     if not off_season and (len(over) >= RECURRING or (y > 0).sum() < FEWEST_SALES):
         over = over[:0]
     spans = np.column_stack([np.searchsorted(run, over) + 1, np.searchsorted(run, over + 1)])
     found = Pauses(
         shortest=_shortest(y, series.calendar),
+        trickle=_trickle(y),
         over=spans.tolist(),
         off_season=off_season,
     )
     drive = pause_drive(found, series, 0, len(y))
     is_shut = (drive.factor == 0) | (drive.rival < 0)
-    return found, (series.y == 0) & (is_shut | np.isin(run, runs)) | idle(y, series.calendar)
+    return found, (series.y == 0) & (is_shut | np.isin(run, runs)) | is_idle
 
 
 def pause_drive(found: Pauses, series: Series, start: int, end: int) -> Drive:
@@ -77,9 +85,14 @@ def pause_drive(found: Pauses, series: Series, start: int, end: int) -> Drive:
     return drive
 
 
+def returns(found: Pauses) -> int:
+    """How often the series has come back from a pause that no season foretold."""
+    return 0 if found["off_season"] else len(found["over"])
+
+
 def next_return(found: Pauses, series: Series, start: int, end: int) -> int:
     """The position after the next value from ``start`` on that may end a pause, or ``end``."""
-    y = series.y[:end]
+    y = np.where(series.y[:end] < found["trickle"], 0, series.y[:end])
     if len(y) <= start or not (y == 0).any():
         return end
     sold = np.flatnonzero(np.abs(y) > 0)

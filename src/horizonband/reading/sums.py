@@ -59,9 +59,8 @@ def sum_of(name: str, members: list[Series]) -> Series:
         y[start:] += one.y[: max(len(y) - start, 0)]
     y = y[: np.flatnonzero(~np.isnan(y))[-1] + 1]
     exog, past = (_mean(members, table, first) for table in ("exog", "past"))
-    if exog is not None and first.exog is not None:  # a category has no mean
-        own = resized(filled_forward(first.exog), len(exog))
-        exog[:, list(first.categorical)] = own[:, list(first.categorical)]
+    if exog is not None and first.categorical:  # a category has no mean
+        exog[:, list(first.categorical)] = _majority(members, starts, len(exog))
     names, past = [one.name for one in members], None if past is None else past[: len(y)]
     return replace(first, name=name, y=y, exog=exog, past=past, group="", members=names)
 
@@ -77,6 +76,17 @@ def _mean(members: list[Series], table: str, first: Series) -> np.ndarray | None
         sums[start : start + len(values)] += np.nan_to_num(values)
         counts[start : start + len(values)] += ~np.isnan(values)
     return np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+
+
+def _majority(members: list[Series], starts: np.ndarray, length: int) -> np.ndarray:
+    """(times, categorical covariates): the category of most members, by Boyer and Moore's vote."""
+    leading, lead = np.full((2, length, len(members[0].categorical)), [[[np.nan]], [[0]]])
+    for start, one in zip(starts, members, strict=True):
+        own = resized(np.asarray(one.exog)[:, list(one.categorical)], length - start)
+        own = np.vstack([np.full((start, own.shape[1]), np.nan), filled_forward(own)])
+        leading = np.where((lead == 0) & ~np.isnan(own), own, leading)
+        lead += np.where(own == leading, 1, -1) * ~np.isnan(own)
+    return leading
 
 
 def _gaps(members: dict[str, list[Series]], sums: list[Series]) -> list[str]:

@@ -39,8 +39,16 @@ def test_means_add_up_over_time_and_over_series():
         .pivot(index="step", columns="unique_id", values="point")
         for band in ("step", "cumulative")
     )
-    np.testing.assert_allclose(steps.cumsum(), running, rtol=0.01)  # of two models
+    np.testing.assert_allclose(steps.cumsum(), running, rtol=1e-9)
     np.testing.assert_allclose(steps.drop(columns="total").sum(axis=1), steps["total"])
+
+
+def test_a_mean_holds_rare_orders_at_any_level():
+    rng = np.random.default_rng(0)
+    data = table_of({"a": rng.normal(10, 1, 700) + 200 * (rng.random(700) < 0.02)})
+    for level in (80, 96, 99):
+        means = IntervalForecaster(5, level=level, point="mean").fit(data).predict()["point"]
+        assert means.mean() == pytest.approx(data["y"].mean(), abs=2)
 
 
 @pytest.mark.parametrize("method", ["auto", "seasonal_naive"])

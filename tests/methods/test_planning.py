@@ -93,7 +93,8 @@ def test_what_cannot_be_combined(arguments, message):
 
 def test_sums_add_up_and_go_on_in_a_state(tmp_path):
     data = shops()
-    IntervalForecaster(4).fit(without_last(data, 3), sum_by=["region", "total"]).save(tmp_path)
+    model = IntervalForecaster(4, point="mean")
+    model.fit(without_last(data, 3), sum_by=["region", "total"]).save(tmp_path)
     model = IntervalForecaster.load(tmp_path).update(data.drop(columns="region"))
     forecast = model.predict()
     points = forecast.pivot(index="ds", columns="unique_id", values="point")

@@ -57,9 +57,28 @@ def test_a_newcomer(age):
 
 def test_sparse_members_do_not_pull_their_sum_down():
     rng = np.random.default_rng(0)
-    data = table_of({f"s{n}": 5.0 * (rng.random(200) < 0.1) for n in range(40)})
-    total = IntervalForecaster(4).fit(data, sum_by="total").predict().query("unique_id == 'total'")
-    assert total["point"].between(10, 26).all() and total["upper"].between(28, 70).all()
+    data = table_of({f"s{n}": rng.poisson(8, 200) * (rng.random(200) < 0.2) for n in range(40)})
+    rows = IntervalForecaster(4, quantile=[0.05, 0.95]).fit(data, sum_by="total").predict()
+    total = rows.query("unique_id == 'total'").groupby("quantile")[["point", "value"]].mean()
+    np.testing.assert_allclose(total, [[63, 30], [63, 102]], atol=11)  # the deviation is 22
+
+
+def test_one_member_closes_and_the_sum_lists_the_days_of_its_members():
+    data = table_of(members(4, length=307))
+    is_shut = data["ds"].isin(DAYS[5:300:11]) | (data["ds"] == DAYS[302]) & (
+        data["unique_id"] == "s0"
+    )
+    data = data.assign(door=np.where(is_shut, "shut", "open"), y=data["y"] * ~is_shut)
+    fairs = pd.DataFrame({"name": "fair", "date": DAYS[[40, 95, 170, 230]], "series": "s1"})
+    data.loc[(data["unique_id"] == "s1") & data["ds"].isin(fairs["date"]), "y"] *= 3
+    model = IntervalForecaster(7, events=fairs).fit(
+        without_last(data, 7), exog="door", sum_by="total"
+    )
+    rows = model.predict(data[data["ds"] >= DAYS[300]].drop(columns="y"))
+    bounds = rows.query("unique_id == 'total' and step == 3")[["lower", "upper"]]
+    np.testing.assert_allclose(bounds, [[286, 314]], atol=6)
+    days = model.special_days_.query("unique_id == 'total'")
+    assert days["name"].tolist() == ["fair"] and days["effect"].item() == pytest.approx(50, abs=6)
 
 
 @pytest.mark.parametrize("band", ["step", "cumulative"])

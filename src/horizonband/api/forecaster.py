@@ -19,6 +19,13 @@ from horizonband.live.explanation import effects_table, explain, parts_table, we
 from horizonband.live.model import Model
 from horizonband.live.other_levels import forecast_at
 from horizonband.live.own_ids import with_own_ids
+from horizonband.live.scenarios import (
+    USUAL_DRAWS,
+    check_draws,
+    scenario_table,
+    thresholds,
+    with_chances,
+)
 from horizonband.live.stored_parts import require_named
 from horizonband.methods.catalog import changed_settings, label_of, method_settings, refuse_unread
 from horizonband.methods.settings import Settings
@@ -44,6 +51,7 @@ _NAMED = (
     "maximum",
     "together",
     "band",
+    "first_step",
     "whole",
     "point",
 )
@@ -78,7 +86,8 @@ class IntervalForecaster(BaseEstimator):
         maximum: The most that the target can be.
         together: Model the series jointly, each with the others' past as inputs.
         band: What the level promises: each "step", the whole "path", all "targets" of a step at
-            once, the "total" over the horizon, or the "cumulative" total at each step.
+            once, the "total" over the horizon, the "cumulative" total at each step, or the "peak".
+        first_step: The step at which a total or a peak starts.
         quantile: One-sided bounds such as 0.95, in place of ``level``.
         whole: Round the bounds outwards to whole numbers.
         point: The "median", or the "mean", which adds up over time and over series.
@@ -109,6 +118,7 @@ class IntervalForecaster(BaseEstimator):
         maximum: float | None = None,
         together: bool = False,
         band: str = "step",
+        first_step: int = 1,
         quantile: Levels | None = None,
         whole: bool = False,
         point: str = "median",
@@ -135,6 +145,7 @@ class IntervalForecaster(BaseEstimator):
         self.maximum = maximum
         self.together = together
         self.band = band
+        self.first_step = first_step
         self.quantile = quantile
         self.whole = whole
         self.point = point
@@ -152,6 +163,7 @@ class IntervalForecaster(BaseEstimator):
         *,
         level: Levels | None = None,
         quantile: Levels | None = None,
+        above: float | str | None = None,
         own_ids: bool = False,
         **reading: Any,
     ) -> pd.DataFrame:
@@ -159,7 +171,8 @@ class IntervalForecaster(BaseEstimator):
 
         ``future`` has the coming values of the ``exog`` columns, unless the data had them.
         ``level`` or ``quantile`` asks for others than it was fitted with. ``own_ids`` adds the id
-        columns of your data, and ``is_sum``.
+        columns of your data, and ``is_sum``. ``above`` adds ``p_above``, the chance of passing that
+        number, or that column of ``future``.
         """
         check_is_fitted(self)
         if level is not None and quantile is not None:
@@ -168,7 +181,30 @@ class IntervalForecaster(BaseEstimator):
         if level is not None or quantile is not None:
             given = {"levels": as_levels(90 if level is None else level), "quantile": quantile}
             asked = method_settings(model.method, changed_settings(model.method, asked) | given)
-        table = forecast_at(model, asked, self._plan(future, reading), self.jobs)
+        options = as_options(reading, model.panel)
+        limits = None if above is None else thresholds(above, future, options, model)
+        has_covariates = model.panel.exog_names or not isinstance(above, str)
+        plan = self._plan(future if has_covariates else None, reading)
+        table = forecast_at(model, asked, plan, self.jobs)
+        table = table if limits is None else with_chances(model, table, limits)
+        return with_own_ids(table, model.panel) if own_ids else table
+
+    def scenarios(
+        self,
+        draws: int = USUAL_DRAWS,
+        future: Data | None = None,
+        *,
+        own_ids: bool = False,
+        **reading: Any,
+    ) -> pd.DataFrame:
+        """``unique_id, ds, scenario, value``: so many equally likely futures of all series.
+
+        ``future`` and ``own_ids`` are as for ``predict``. The ``seed`` fixes the draws.
+        """
+        check_is_fitted(self)
+        model = self.model_
+        check_draws(draws, model.panel, model.settings)
+        table = scenario_table(model, model.predict(self._plan(future, reading)), draws)
         return with_own_ids(table, model.panel) if own_ids else table
 
     def predict_grid(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
@@ -221,6 +257,7 @@ class IntervalForecaster(BaseEstimator):
         *,
         stride: int | None = None,
         against: Data | None = None,
+        draws: int | None = None,
         **reading: Any,
     ) -> Backtest:
         """Train before the last ``test_size`` values, and forecast those block by block.
@@ -228,11 +265,14 @@ class IntervalForecaster(BaseEstimator):
         ``stride`` is the number of steps between test origins, by default the horizon.
         ``against`` is a table of your present forecast, to be judged beside this one. The result
         has ``summary``, ``metrics``, ``steps``, ``intervals``, ``failures`` and ``save(folder)``.
-        This forecaster itself is left as it was.
+        With ``draws``, so many scenarios are scored in its ``scenarios``. This forecaster
+        itself is left as it was.
         """
         settings = self._settings()
         methods = {label_of(self.method, settings): settings}
-        return backtest(as_panel(data, reading), methods, test_size, self.jobs, stride, against)
+        return backtest(
+            as_panel(data, reading), methods, test_size, self.jobs, stride, against, draws
+        )
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store the state that ``load`` and ``horizonband forecast --state`` read.

@@ -40,11 +40,14 @@ def plot_forecast(
     *,
     series: str | Sequence[str] = (),
     band: str = "step",
+    first_step: int = 1,
+    scenarios: pd.DataFrame | None = None,
     **reading: Any,
 ) -> "Figure":
     """A Matplotlib figure of the end of ``history``, then the intervals.
 
-    It shows the ``series``, or else six with any sums first. For totals, give their ``band``.
+    It shows the ``series``, or else six with any sums first. For totals and peaks, give their
+    ``band`` and ``first_step``. The first few ``scenarios`` are drawn as lines.
     """
     with importing:
         from horizonband.reporting.bands import forecast
@@ -53,7 +56,7 @@ def plot_forecast(
     names = [series] if isinstance(series, str) else list(series)
     if unknown := set(names) - set(intervals["unique_id"]):
         raise InputError(f"the intervals have no series {listing(sorted(unknown))}")
-    return forecast(intervals, past, names, band)
+    return forecast(intervals, past, names, band, first_step, scenarios)
 
 
 def detect_anomalies(

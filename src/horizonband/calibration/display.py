@@ -43,6 +43,9 @@ class ForecastDisplay(Display):
         moves_point: A median that lies outside its interval goes to the nearer bound.
         is_adaptive: An interval without a width is taken for that of an unchanged series. And a
             bound that has to reach a second level is not narrowed first.
+
+    Attributes:
+        unlimited: The latest intervals before limits and rounding.
     """
 
     def __init__(
@@ -70,13 +73,13 @@ class ForecastDisplay(Display):
             _, raw_lower, raw_upper = (part.swapaxes(1, 2) for part in split_bands(new.values))
             np.minimum(lower, raw_lower, out=lower, where=new.adjustments.below[:, None] > 0)
             np.maximum(upper, raw_upper, out=upper, where=new.adjustments.above[:, None] > 0)
-        intervals = Intervals(
-            point if new.expected is None else new.expected,
+        self.unlimited = Intervals(
+            point,
             lower - new.adjustments.below[:, None],
             upper + new.adjustments.above[:, None],
             closed,
         )
-        return self.limited(intervals, seen)
+        return self.limited(self.unlimited, seen)
 
     def limited(self, intervals: Intervals, seen: np.ndarray) -> Intervals:
         never_negative = seen <= self.first_negative

@@ -1,6 +1,6 @@
 """Takes a calibrator through time: it issues, keeps what was shown, and gives that back later."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,10 @@ Now = tuple[tuple[float, ...], np.ndarray, int, np.ndarray, np.ndarray, np.ndarr
 
 
 class Driver(Stored):
-    """Each forecast passes the ``stages``, then the calibrator, then the ``display``."""
+    """Each forecast passes the ``stages``, then the calibrator, then the ``display``.
+
+    ``on_issue`` is called after each forecast, and told whether it has been calibrated.
+    """
 
     STORED = ("schedule", "stride", "shown", "calibrator")
 
@@ -32,6 +35,7 @@ class Driver(Stored):
         self.calibrator, self.display, self.stages = calibrator, display, stages or [Alone()]
         self.settings, self.steps = display.settings, display.settings.promise.steps
         self.schedule, self.shown = Schedule(self.settings, clocks), Pending()
+        self.on_issue: Callable[[bool], object] = id
 
     def start(self, past: Sequence[np.ndarray] = (), stride: int | None = None) -> None:
         """Start the calibrator where the schedule stands.
@@ -56,6 +60,7 @@ class Driver(Stored):
         while (self.schedule.seen < until).any():
             if (issuing := self._at_an_origin(until)).any():
                 self._new(forecasts, issuing)
+                self.on_issue(False)
             due = self._due(forecasts, until)
             rounds.append((due.origin[:, self.steps - 1], due.values, due.y))
         return [np.stack(part) for part in zip(*rounds, strict=True)]
@@ -86,6 +91,7 @@ class Driver(Stored):
         bounds = np.array([intervals.lower, intervals.upper])
         was_made = active & ~np.isnan(forecast.point).all(axis=1)
         self.shown.keep(self.schedule.seen, was_made, bounds.transpose(1, 3, 0, 2))
+        self.on_issue(True)
         return intervals
 
     def reveal(self, forecasts: Forecasts, until: np.ndarray) -> None:
@@ -119,7 +125,7 @@ class Driver(Stored):
     def _new(self, forecasts: Forecasts, active: np.ndarray) -> Slice:
         seen, horizon = self.schedule.seen, self.settings.horizon
         origins, kept = (part[:, None].repeat(horizon, 1) for part in (seen, active))
-        new = self._slice(forecasts, origins, kept, seen)
+        new = self.slice_of(forecasts, origins, kept, seen)
         unknown = np.full(new.y.shape, np.nan)
         new = new._replace(y=unknown, observed=unknown)
         for stage in self.stages:
@@ -132,13 +138,13 @@ class Driver(Stored):
         if self.settings.origins == "block":  # no forecast tells in what pieces its values came
             stop = schedule.latest_origin(schedule.seen[:, None])[:, 0] + schedule.stride
         stop = np.where(schedule.seen < until, np.minimum(until, stop), schedule.seen)
-        due = self._slice(forecasts, *schedule.falling_due(stop), stop)
+        due = self.slice_of(forecasts, *schedule.falling_due(stop), stop)
         for stage in self.stages:
             due = stage.learn(due)
         schedule.seen = stop
         return due
 
-    def _slice(
+    def slice_of(
         self, forecasts: Forecasts, origins: np.ndarray, active: np.ndarray, now: np.ndarray
     ) -> Slice:
         rows, nowhere = forecasts.rows(origins), np.zeros_like(active)
@@ -159,5 +165,4 @@ class Driver(Stored):
             adjustments=Adjustments(*(p[at] for p in given))
             if given
             else Adjustments.none(rows.shape),
-            gap=None if forecasts.gap is None else np.where(rows < 0, np.nan, forecasts.gap[at]),
         )

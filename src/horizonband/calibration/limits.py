@@ -54,7 +54,7 @@ def within_limits(
     ``moves_point`` takes a median that lies outside its interval to the nearer bound.
     """
     band = settings.promise
-    terms = np.maximum(band.quantity(~intervals.closed), 1)[:, None]  # the values in each sum
+    terms = np.maximum(band.quantity(1.0 * ~intervals.closed), 1)[:, None]  # the values in each sum
     least = -np.inf if settings.minimum is None else settings.minimum * terms
     most = np.inf if settings.maximum is None else settings.maximum * terms
     members = np.reshape(members, (-1, 1, 1))

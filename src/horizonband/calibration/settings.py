@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from horizonband.calibration.bands import BANDS, Band
-from horizonband.data.forecasts import Task
+from horizonband.data.forecasts import Point, Task
 
 LIMITS = ("floor_at_zero", "whole", "minimum", "maximum", "point")
 
@@ -20,11 +20,12 @@ class CalibratorSettings(Task):
         False, description="For `adaptive`: let the series borrow from each other."
     )
     grid: bool = Field(False, description="For `adaptive`: also carry a fixed grid of quantiles.")
-    band: Literal["step", "path", "targets", "total", "cumulative"] = Field(
+    band: Literal["step", "path", "targets", "total", "cumulative", "peak"] = Field(
         "step",
         description="What the level promises: each value, the whole path, all targets of a step "
-        "at once, the sum over the horizon, or the running total at each step.",
+        "at once, the sum over the horizon, the running total at each step, or the largest value.",
     )
+    first_step: int = Field(1, ge=1, description="The step at which a total or a peak starts.")
     joint: Literal["max", "bonferroni"] = Field(
         "max", description="How a `path` or `targets` band is made."
     )
@@ -33,9 +34,7 @@ class CalibratorSettings(Task):
         description="Where levels cross, which one stays: the lower, the one nearest to 90 (the "
         "default of the paper's methods), or each.",
     )
-    point: Literal["median", "mean"] = Field(
-        "median", description="What the point is. Means add up over time and over series."
-    )
+    point: Point = "median"
     floor_at_zero: bool = Field(True, description="No bound below 0 until a value has been.")
     whole: bool = Field(False, description="Round the bounds outwards to whole numbers.")
     minimum: float | None = Field(None, description="The least that the target can be.")
@@ -47,10 +46,18 @@ class CalibratorSettings(Task):
             raise ValueError("minimum must be below maximum")
         return self
 
+    @model_validator(mode="after")
+    def _first_step_has_a_use(self) -> Self:
+        if self.first_step > 1 and not BANDS[self.band].over_time:
+            raise ValueError("first_step needs the band 'total', 'cumulative' or 'peak'")
+        if self.first_step > self.horizon:
+            raise ValueError(f"first_step {self.first_step} lies beyond the horizon")
+        return self
+
     @property
     def promise(self) -> Band:
         """The band, as the object that knows its rules."""
-        return BANDS[self.band](self.horizon, self.raw_quantiles, self.joint == "max")
+        return BANDS[self.band](self.horizon, self.first_step, self.joint == "max")
 
     @property
     def tails(self) -> int:

@@ -22,8 +22,6 @@ class Slice(NamedTuple):
     outlier: np.ndarray
     certain: np.ndarray  # forecasts without a width, which are neither scored nor corrected
     adjustments: Adjustments
-    gap: np.ndarray | None = None  # as in ``Forecasts``
-    expected: np.ndarray | None = None  # (series, steps): the means, if they were asked for
 
 
 class Stage(Stored):
@@ -42,20 +40,20 @@ class Stage(Stored):
 
 
 class Collapse(Stage):
-    """From forecasts of single values to what the band promises, and to what may be scored."""
+    """Keeps the outcomes of the steps that get an interval, as far as they may be scored."""
 
     def __init__(self, band: Band) -> None:
         self.band = band
 
     def issue(self, new: Slice) -> Slice:
-        y = np.where(new.outlier, np.nan, new.y) if self.band.scores_paths else new.y
-        both = np.stack([y, new.observed])
-        values, (y, observed), adjustments = self.band.collapse(new.values, both, new.adjustments)
-        observed = np.where(self.band.everywhere(new.active), observed, np.nan)
-        y = np.where(
-            self.band.everywhere(new.active) & ~self.band.everywhere(new.certain), y, np.nan
+        band, at = self.band, np.s_[:, self.band.steps[0] - 1 :]
+        y = np.where(new.outlier, np.nan, new.y) if band.scores_paths else new.y
+        is_due, (below, above, closed, ordinary) = band.everywhere(new.active), new.adjustments
+        return new._replace(
+            y=np.where(is_due & ~band.everywhere(new.certain), y[at], np.nan),
+            observed=np.where(is_due, new.observed[at], np.nan),
+            adjustments=Adjustments(below[at], above[at], closed, ordinary[at]),
         )
-        return new._replace(values=values, y=y, observed=observed, adjustments=adjustments)
 
 
 class Alone(Stage):

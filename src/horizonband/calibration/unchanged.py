@@ -22,10 +22,8 @@ def reach_of_unchanged(
     band, y = settings.promise, y[~np.isnan(y)]
     repeats = int((y[::-1] == y[-1:]).cumprod().sum())
     terms = band.quantity(np.ones(settings.horizon))
-    tails, span = (
-        settings.alphas[:, None] / 2,
-        settings.horizon if band.joint_over == "steps" else terms,
-    )
+    tails, is_whole = settings.alphas[:, None] / 2, band.joint_over == "steps" or band.is_single
+    span = settings.horizon + 1 - band.first_step if is_whole else terms
     if repeats < FEWEST_REPEATS or ((repeats / (repeats + span)) ** 0.5 >= 1 - tails).all():
         return np.zeros((len(tails), len(terms)))
     with importing:

@@ -92,6 +92,10 @@ def backtest(
         Path | None,
         typer.Option(metavar="FILE", help="Your present forecast, to judge beside ours."),
     ] = None,
+    draws: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Also score N scenarios of each forecast."),
+    ] = None,
     no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
@@ -99,7 +103,20 @@ def backtest(
     from horizonband.cli.backtest import run
 
     names = (method or [], forecaster or [], calibrator or [])
-    run(file, reading, fitting, horizon, test_size, stride, out, names, against, jobs, not no_plot)
+    run(
+        file,
+        reading,
+        fitting,
+        horizon,
+        test_size,
+        stride,
+        out,
+        names,
+        against,
+        draws,
+        jobs,
+        not no_plot,
+    )
 
 
 @app.command()
@@ -153,6 +170,18 @@ def forecast(
             help="Write the parts of each point. The covariates' effects go beside them.",
         ),
     ] = None,
+    scenarios: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write joint futures of all series.")
+    ] = None,
+    draws: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The number of scenarios. Default: 1000.")
+    ] = None,
+    above: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X", help="Add the chance of passing X: a number, or a column of --future."
+        ),
+    ] = None,
     no_plot: NoPlot = False,
     jobs: Jobs = None,
 ) -> None:
@@ -162,14 +191,14 @@ def forecast(
     halves = {"forecaster": forecaster, "calibrator": calibrator}
     fitting |= {word: name for word, name in halves.items() if name}
     request = work.Request(
-        file, reading, fitting, horizon, method, future, jobs, state, refit, explain
+        file, reading, fitting, horizon, method, future, jobs, state, refit, explain, above
     )
     if dry_run:
         work.dry_run(request)
     else:
-        work.run(
-            request, work.Outputs(out, explain, notes, own_ids, not no_plot, plot_series or [])
-        )
+        plotted = plot_series or []
+        outputs = work.Outputs(out, explain, notes, scenarios, draws, own_ids, not no_plot, plotted)
+        work.run(request, outputs)
 
 
 @app.command()

@@ -13,7 +13,7 @@ from horizonband.data.stationarity import adf_table
 from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.backtest import backtest
-from horizonband.evaluation.results import FILES, Backtest
+from horizonband.evaluation.results import FILES, SCENARIOS, Backtest
 from horizonband.evaluation.verdicts import Verdicts
 from horizonband.methods.catalog import method_settings, pairings, refuse_unread
 
@@ -28,6 +28,7 @@ def run(
     out: Path,
     names: tuple[list[str], list[str], list[str]],
     against: Path | None,
+    draws: int | None,
     jobs: int | None,
     plot: bool,
 ) -> None:
@@ -37,12 +38,13 @@ def run(
     methods = {label: method_settings(method, own) for label, (method, own) in pairs.items()}
     refuse_unread(next(iter(pairs.values()))[1], methods.values())
     check_outputs(
-        [out / name for name in (*FILES, "stationarity.csv")], [file, against, events_file(fitting)]
+        [out / name for name in (*FILES, SCENARIOS, "stationarity.csv")],
+        [file, against, events_file(fitting)],
     )
     panel = as_panel(file, reading)
     with progress_shown("Backtesting"):
         with progress.part(0, 0.9):
-            result = backtest(panel, methods, test_size, jobs, stride, against)
+            result = backtest(panel, methods, test_size, jobs, stride, against, draws)
         result.save(out)
         write_csv(adf_table(panel.series), out / "stationarity.csv")
         if plot:
@@ -56,6 +58,8 @@ def run(
     if "quantile" in result.summary:
         columns = ["method", "quantile", "n_series", "n_failed", "at_or_below", "pinball"]
     show_table(result.summary[[*columns, "wape"]], most=100)
+    if draws:
+        show_table(result.scenarios, most=100)
     _say_verdicts(result, out)
     for note in result.record["notes"]:
         say(note)

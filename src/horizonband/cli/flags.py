@@ -16,7 +16,7 @@ from horizonband.errors import InputError
 Duplicates = StrEnum("Duplicates", "error sum mean last")
 Gaps = StrEnum("Gaps", "missing zero")
 Overlap = StrEnum("Overlap", "add replace")
-Band = StrEnum("Band", "step path targets total cumulative")
+Band = StrEnum("Band", "step path targets total cumulative peak")
 Point = StrEnum("Point", "median mean")
 Joint = StrEnum("Joint", "max bonferroni")
 
@@ -58,8 +58,9 @@ FITTING: dict[str, tuple[Any, str | None, str]] = {
     "band": (
         Band,
         None,
-        "Cover each step (the default), the whole path, all targets, the total or running totals.",
+        "Cover each step (the default), the whole path, all targets, totals or the peak.",
     ),
+    "first_step": (int, "K", "The step at which a total or a peak starts. Default: 1."),
     "joint": (Joint, None, "How a path or targets band is made. Default: max."),
     "together": (bool, None, "Model the series jointly. The default method is then aenbmimocqr."),
     "combine": (

@@ -1,6 +1,6 @@
 """``horizonband forecast``."""
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from horizonband.live import explanation, state
 from horizonband.live.changes import compare
 from horizonband.live.model import Model
 from horizonband.live.other_levels import asked_for, forecast_at
+from horizonband.live.scenarios import Thresholds, thresholds, with_chances
 from horizonband.live.stored_parts import require_named
 from horizonband.methods.catalog import (
     HALVES,
@@ -48,6 +49,7 @@ class Request(NamedTuple):
     folder: Path | None
     refit: bool
     explain: Path | None
+    above: str | None
 
 
 def run(request: Request, outputs: Outputs) -> None:
@@ -64,18 +66,20 @@ def run(request: Request, outputs: Outputs) -> None:
             with progress_shown("Updating"):
                 changed |= model.renew(request.jobs)
                 model.update(panel, request.jobs)
-            future = _future(request, model)
+            future, limits = _future(request, model), _thresholds(request, model)
         else:
             model, changed = _plan(request, stored), True
             _check_explains(request, model)
             outputs.check_series(model.panel, model.settings)
             asked, future = model.settings, _future(request, model)
+            limits = _thresholds(request, model)
             model.check_future(future)
             with progress_shown("Fitting"):
                 model.fit(request.jobs)
         # The state moves on last, so that a night that fails can simply be run again.
         troubles = model.unforecast, model.unbounded
         table = forecast_at(model, asked, future, request.jobs)
+        table = table if limits is None else with_chances(model, table, limits)
         changed |= troubles != (model.unforecast, model.unbounded)  # which ``status`` reports
         written = outputs.write(model, table)
         if folder:
@@ -105,6 +109,7 @@ def dry_run(request: Request) -> None:
         ]
     _check_explains(request, model)
     model.check_future(_future(request, model))
+    _thresholds(request, model)
     say("Nothing was written. After a real run:" if lines else "Nothing would change.")
     for line in lines:
         say(f"  {line}")
@@ -193,9 +198,22 @@ def _merged(request: Request, model: Model) -> Panel:
 
 
 def _future(request: Request, model: Model) -> dict[str, Block]:
-    if request.future is None:
+    if request.future is None or (isinstance(_above(request), str) and not model.panel.exog_names):
         return {}
     return read_future(request.future, as_options(request.reading, model.panel), model.panel)
+
+
+def _above(request: Request) -> float | str | None:
+    with suppress(ValueError, TypeError):
+        return float(request.above)  # type: ignore[arg-type]
+    return request.above
+
+
+def _thresholds(request: Request, model: Model) -> Thresholds | None:
+    if request.above is None:
+        return None
+    options = as_options(request.reading, model.panel)
+    return thresholds(_above(request), request.future, options, model)
 
 
 def _check_explains(request: Request, model: Model) -> None:

@@ -13,6 +13,7 @@ from horizonband.errors import InputError, listing
 from horizonband.live import explanation
 from horizonband.live.model import Model
 from horizonband.live.own_ids import with_own_ids
+from horizonband.live.scenarios import USUAL_DRAWS, check_draws, scenario_table
 from horizonband.methods.settings import Settings
 
 
@@ -20,12 +21,17 @@ class Outputs(NamedTuple):
     out: Path
     explain: Path | None
     notes: Path | None
+    scenarios: Path | None
+    draws: int | None
     own_ids: bool
     plot: bool
     plotted: list[str]  # the series to draw, if the user has chosen
 
     def check(self, inputs: list[Path | None]) -> None:
         tables = {"--out": self.out, "--explain": self.explain, "--notes": self.notes}
+        tables["--scenarios"] = self.scenarios
+        if self.draws and not self.scenarios:
+            raise InputError("--draws needs --scenarios, the file to write them to")
         for flag, path in tables.items():
             if path:
                 check_table_name(path, flag)
@@ -42,17 +48,24 @@ class Outputs(NamedTuple):
             settings.quantile or settings.levels,
         )
         check_room(self.out, len(names) * len(asked) * len(settings.promise.steps))
+        if self.scenarios:
+            check_draws(count := self.draws or USUAL_DRAWS, panel, settings)
+            check_room(self.scenarios, len(names) * settings.horizon * count)
         if unknown := [name for name in self.plotted if name not in names]:
             raise InputError(f"--plot-series: there is no {listing(unknown)}, but {listing(names)}")
 
     def write(self, model: Model, table: pd.DataFrame) -> list[Path]:
         """Gives the files that there was anything to write to."""
         written = [self._table(model, table, self.out)]
+        scenarios = None
+        if self.scenarios:
+            scenarios = scenario_table(model, table, self.draws or USUAL_DRAWS)
+            written.append(self._table(model, scenarios, self.scenarios))
         if (picture := self._picture_of(self.out)) and len(self._drawn(table)):
             from horizonband.reporting import bands
             from horizonband.reporting.style import save
 
-            save(bands.forecast_of(model, table, self.plotted), picture)
+            save(bands.forecast_of(model, table, self.plotted, scenarios), picture)
             written.append(picture)
         if self.explain:
             written += self._explanation(model, table, self.explain)

@@ -47,9 +47,13 @@ class Combination(Stage):
         "answered",
     )
 
-    def __init__(self, settings: CalibratorSettings, so_far: Summing) -> None:
+    def __init__(
+        self, settings: CalibratorSettings, so_far: Summing, steps: np.ndarray | None = None
+    ) -> None:
+        """``steps`` are those that have a forecast, if not all."""
         self.horizon, self.quantiles, self.so_far = settings.horizon, settings.raw_quantiles, so_far
         depth = np.sqrt(np.linspace(0, 1, settings.horizon))
+        depth = depth if steps is None else depth[steps - 1]
         self.near_and_far = np.stack([1 - depth, depth], axis=-1)
 
     def start(self, slots: int, held_out: Forecasts) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from statistics import NormalDist
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -14,6 +14,11 @@ MAX_HORIZON = 2_000
 FARTHEST_QUANTILE = 0.00005
 USUAL_LEVEL = 90.0
 UNIT_LEVEL = 80.0  # whose raw width scales the scores of quantiles; the median has none of its own
+REMEMBERED = 730  # values whose errors shape the scenarios
+Point = Annotated[
+    Literal["median", "mean"],
+    Field(description="What the point is. Means add up over time and over series."),
+]
 
 
 class Adjustments(NamedTuple):
@@ -21,14 +26,12 @@ class Adjustments(NamedTuple):
 
     below: np.ndarray  # by how much the lower bounds move down, after calibration
     above: np.ndarray  # and the upper bounds up
-    mean: np.ndarray  # of a count, and NaN for any other value
-    variance: np.ndarray
     closed: np.ndarray  # true for a time that never occurs; its quantiles are 0
     ordinary: np.ndarray  # 1, and less the more a special day or a covariate does
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> Self:
-        values = 0.0, 0.0, np.nan, np.nan, False, 1.0
+        values = 0.0, 0.0, False, 1.0
         return cls(*(np.broadcast_to(value, shape) for value in values))
 
 
@@ -57,7 +60,6 @@ class Forecasts:
     adjustments: Adjustments | None = None
     strides: np.ndarray | None = None  # (series,): steps between origins, if not every one is made
     points_only: bool = False  # the forecaster gave no bounds, so the point stands in for each
-    gap: np.ndarray | None = None  # like ``y``: from a sum's point to the total of its members'
     members: Members | None = None
     observed: np.ndarray | None = None  # ``y`` with none withheld
 
@@ -74,6 +76,15 @@ class Forecasts:
         places = np.full((len(before), (self.origins - before).max(initial=0) + 2), -1)
         np.put_along_axis(places, self.origins - before, np.arange(self.origins.shape[1]), axis=1)
         return before, places
+
+    def part(self, origins: slice) -> Self:
+        """Those from some of the origins."""
+        names = ("origins", "values", "y", "outlier", "observed")
+        arrays = {n: getattr(self, n)[:, origins] for n in names if getattr(self, n) is not None}
+        given: Any = self.adjustments and Adjustments(
+            *(one[:, origins] for one in self.adjustments)
+        )
+        return replace(self, **arrays, adjustments=given)
 
     def state(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

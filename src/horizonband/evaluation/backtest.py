@@ -1,6 +1,7 @@
 """Backtest methods on the end of each series. The workflow runs the same steps, as jobs."""
 
 from collections import ChainMap, defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,11 @@ from horizonband.data.panel import Panel, Series
 from horizonband.errors import warn
 from horizonband.evaluation.replay import Replayed, Trial, follow, replay
 from horizonband.evaluation.results import Backtest, Design, finish
+from horizonband.evaluation.scenarios import summary_of_scores
 from horizonband.forecasters.present import present_forecast
 from horizonband.forecasters.rolling import roll_forward
 from horizonband.forecasters.units import split_off_sample
+from horizonband.live.scenarios import check_draws
 from horizonband.methods.catalog import method_settings
 from horizonband.methods.checks import check_data, check_test_size
 from horizonband.methods.intervals import report_failures, warn_of_infinite_bounds
@@ -28,15 +31,19 @@ def backtest(
     jobs: int | None = None,
     stride: int | None = None,
     against: Any = None,
+    draws: int | None = None,
 ) -> Backtest:
     """Train before the last ``test_size`` values, then forecast those from every ``stride``-th.
 
-    ``against`` is a planner's present forecast, which becomes one more method.
+    ``against`` is a planner's present forecast, which becomes one more method. So many ``draws``
+    from each origin are scored as scenarios.
     """
     present = {} if against is None else _present(against, panel, methods)
     methods = methods | present
     for settings in methods.values():
         check_test_size(test_size, settings, stride)
+        if draws is not None:
+            check_draws(draws, panel, settings)
         warn(*check_data(panel, settings))
     warn(*unseen_categories(panel, {o.name: max(len(o) - test_size, 0) for o in panel.series}))
 
@@ -47,7 +54,7 @@ def backtest(
             _identity(settings.forecaster),
             _identity(settings.learner),
         )
-        alike[training].append(Trial(method, settings, test_size, stride))
+        alike[training].append(Trial(method, settings, test_size, stride, draws))
     found = ChainMap(
         *progress.each(lambda trials: _run(panel.series, trials, jobs), [*alike.values()])
     )
@@ -56,6 +63,9 @@ def backtest(
     failures = {method: one.failures for method, one in results.items()}
     used = {method: settings.describe() for method, settings in methods.items()}
     result = finish(panel, intervals, failures, Design(used, test_size, stride))
+    if draws:
+        scores = {method: one.scores for method, one in results.items()}
+        result = replace(result, scenarios=summary_of_scores(scores))
     if present:
         result.record["against"] = next(iter(present))
 
@@ -70,7 +80,9 @@ def backtest(
 def _present(table: Any, panel: Panel, methods: dict[str, Settings]) -> dict[str, Settings]:
     """By its label. Its points stay as they are, and its intervals come from their past errors."""
     ours = next(iter(methods.values()))
-    asked = ours.model_dump(include={"horizon", "levels", "quantile", "band", "season"})
+    asked = ours.model_dump(
+        include={"horizon", "levels", "quantile", "band", "first_step", "season"}
+    )
     asked["band"] = "step" if ours.band == "targets" else ours.band
     own = {
         "forecaster": present_forecast(table, panel, ours.horizon),
@@ -88,7 +100,7 @@ def _identity(part: object) -> object:
 
 def _run(series: list[Series], trials: list[Trial], jobs: int | None) -> dict[str, Replayed]:
     """The trials train alike, so their forecaster runs once."""
-    (_, settings, test_size, stride), following = trials[0], list[Series]()
+    (_, settings, test_size, stride, _), following = trials[0], list[Series]()
     if settings.can.has_global_model:
         series, following = split_off_sample(series, settings.sample, test_size)
     share = 2 * len(series) / (2 * len(series) + len(following))

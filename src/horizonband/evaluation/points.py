@@ -3,13 +3,13 @@
 The names and signs are utilsforecast's: a negative ``bias`` means points that are too low.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from horizonband.calibration.bands import BANDS
+from horizonband.calibration.bands import Band
 from horizonband.data.panel import Series, paths
 from horizonband.data.table_kinds import table_kind
 from horizonband.evaluation.metrics import naive_cycle, overlapping, place_of, seasonal_error, width
@@ -40,23 +40,18 @@ def points_last(table: pd.DataFrame) -> pd.DataFrame:
     return table[[*table.columns.drop(own), *own]]
 
 
-def of_totals(settings: dict[str, Any]) -> list[str]:
-    """The methods whose rows are totals over time, from the settings of each."""
-    return [method for method, used in settings.items() if BANDS[used["band"]].is_sum]
-
-
 class PointErrors:
-    """Measures rows of a backtest of ``series``. The methods in ``totals`` forecast totals."""
+    """Measures rows of a backtest of ``series``. ``bands`` has each method's."""
 
     def __init__(
         self,
         series: list[Series],
         test_size: int,
-        totals: Collection[str] = (),
+        bands: dict[str, Band] | None = None,
         seasons: Sequence[int] = (),
     ) -> None:
         self.series = {one.name: one for one in series}
-        self.test_size, self.totals, self.seasons = test_size, totals, seasons
+        self.test_size, self.bands, self.seasons = test_size, bands or {}, seasons
         self.sums = [one.name for one in series if one.members]
 
     def of(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -118,17 +113,18 @@ class PointErrors:
 
     def _naive(self, rows: pd.DataFrame) -> np.ndarray:
         naive, steps = np.full(len(rows), np.nan), rows["step"].to_numpy() - 1
-        is_total, cutoffs = rows["method"].isin(self.totals).to_numpy(), pd.Index(rows["cutoff"])
-        for name, at in rows.groupby("unique_id").indices.items():
+        cutoffs = pd.Index(rows["cutoff"])
+        for (name, method), at in rows.groupby(["unique_id", "method"]).indices.items():
             one, horizon = self.series[name], int(steps[at].max()) + 1
             codes, own = pd.factorize(cutoffs[at])
             tested = np.arange(len(one) - self.test_size, len(one))
             origins = tested[one.calendar.labels(tested - 1).get_indexer(own)]
             season = naive_cycle(one, self.test_size, self.seasons)
             points = np.array([repeated(one.y[:end], season, horizon) for end in origins])
-            # A total has an outcome only if its missing values are closed times, which add nothing.
-            totals = (points * ~np.isnan(paths(one.y, origins, horizon))).cumsum(axis=1)
-            naive[at] = np.where(is_total[at], totals[codes, steps[at]], points[codes, steps[at]])
+            if (band := self.bands.get(method)) and band.over_time:
+                # It has an outcome only if its missing values are closed times, which take no part.
+                points = band.so_far(points + 0 * paths(one.y, origins, horizon), closed=True)
+            naive[at] = points[codes, steps[at]]
         return naive
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from horizonband.calibration.panel_sums import Tables
 from horizonband.data.panel import Series
 from horizonband.errors import InputError, SetupError
+from horizonband.evaluation.scenarios import scores_of
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
 from horizonband.forecasters.rolling import Rolled, roll
@@ -24,6 +25,7 @@ class Trial(NamedTuple):
     settings: Settings
     test_size: int
     stride: int | None = None  # steps between test origins; by default the horizon
+    draws: int | None = None  # scenarios to score at each
 
 
 class Replayed(NamedTuple):
@@ -33,15 +35,17 @@ class Replayed(NamedTuple):
     failures: dict[str, str]  # the cause for each series that has no intervals
     findings: Findings
     newcomers: list[str]  # the series whose intervals are borrowed
+    scores: list[pd.DataFrame]  # of the scenarios
 
     @classmethod
     def joined(cls, parts: list["Replayed"], failures: dict[str, str]) -> "Replayed":
-        whole = cls([], dict(failures), Findings.none(), [])
+        whole = cls([], dict(failures), Findings.none(), [], [])
         for part in parts:
             whole.tables.extend(filter(len, part.tables))
             whole.failures.update(part.failures)
             whole.findings.add(part.findings)
             whole.newcomers.extend(part.newcomers)
+            whole.scores.extend(part.scores)
         return whole
 
     def notes(self) -> list[str]:
@@ -54,7 +58,7 @@ def replay(
     series: list[Series], rolled: list[Rolled], untrained: dict[str, str], trial: Trial
 ) -> tuple[Replayed, dict[str, SampleFit]]:
     """Calibrate what ``roll_forward`` gave. The second result is for the series that follow."""
-    by_name, newcomers = {one.name: one for one in series}, borrowed(series, *trial)
+    by_name, newcomers = {one.name: one for one in series}, borrowed(series, *trial[:4])
     failures = {name: cause for name, cause in untrained.items() if name not in newcomers}
     parts, sample_fits = [], {}
     for part in rolled:
@@ -68,7 +72,7 @@ def replay(
         else:
             parts.append(replayed)
             sample_fits[frequency_of(unit[0])] = SampleFit(part.global_model, sums)
-    parts.append(Replayed(list(newcomers.values()), {}, Findings.none(), list(newcomers)))
+    parts.append(Replayed(list(newcomers.values()), {}, Findings.none(), list(newcomers), []))
     return Replayed.joined(parts, failures), sample_fits
 
 
@@ -92,13 +96,20 @@ def _follow(unit: list[Series], sample_fits: dict[str, SampleFit], trial: Trial)
 def _replay_unit(
     unit: list[Series], rolled: Rolled, trial: Trial, sample: Tables | None
 ) -> tuple[Replayed, Tables]:
-    method, settings, test_size, stride = trial
+    method, settings, test_size, stride, draws = trial
     start = lengths(unit) - test_size
     origins = start[:, None] + np.arange(0, test_size, stride or settings.horizon)
     calibration = Calibration(settings, unit, start)
     calibration.start(rolled.held_out, sample)
-    blocks = calibration.run(rolled.test, origins)
+    scores: list[pd.DataFrame] = []
+
+    def score(origin: np.ndarray) -> None:
+        if draws:
+            found = calibration.draws(draws)
+            scores.append(scores_of(found, calibration.closed, unit, origin, test_size, settings))
+
+    blocks = calibration.run(rolled.test, origins, then=score)
     # The last block may reach past the data.
     table = interval_table(unit, origins, blocks, method, settings, ends=start + test_size)
     failures = calibration.failures(origins, blocks, rolled.findings)
-    return Replayed([table], failures, rolled.findings, []), calibration.sums.tables
+    return Replayed([table], failures, rolled.findings, [], scores), calibration.sums.tables

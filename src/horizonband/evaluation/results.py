@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from horizonband.calibration.bands import band_of
 from horizonband.data.archive import write_json
 from horizonband.data.panel import Panel
 from horizonband.data.table_kinds import table_kind
@@ -24,12 +25,12 @@ from horizonband.evaluation.metrics import (
     summarise,
     training_range,
 )
-from horizonband.evaluation.points import COLUMNS, PointErrors, of_totals, points_last
+from horizonband.evaluation.points import COLUMNS, PointErrors, points_last
 from horizonband.evaluation.seeds import by_method, method_of, with_seeds
 from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
 from horizonband.methods.intervals import in_order, report_failures
 from horizonband.methods.shortfalls import shortfall_notes, too_low
-from horizonband.scenarios.reconciling import reconciled
+from horizonband.scenarios.sums import agreeing
 
 FILES = (
     "intervals.csv",
@@ -41,6 +42,7 @@ FILES = (
     "widths.csv",
     "run.json",
 )
+SCENARIOS = "scenarios.csv"
 MOST_ROWS_IN_MEMORY, BYTES_A_ROW = 2_000_000, 120
 LIBRARIES = {"horizonband", "numpy", "pandas", "pmdarima", "statsmodels"}
 LIBRARIES |= {"tensorflow", "tensorflow-cpu"}
@@ -54,9 +56,9 @@ class Design(NamedTuple):
     stride: int | None = None
 
     def point_errors(self, panel: Panel) -> PointErrors:
-        totals = {*of_totals(self.settings), *of_totals(by_method(self.settings))}
+        bands = {m: band_of(used) for m, used in (self.settings | by_method(self.settings)).items()}
         seasons = given_seasons(self.settings.values())
-        return PointErrors(panel.series, self.test_size, totals, seasons)
+        return PointErrors(panel.series, self.test_size, bands, seasons)
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Backtest:
     record: dict[str, Any] = field(repr=False)
     scales: dict[str, float] = field(default_factory=dict, repr=False)  # the training ranges
     _points: PointErrors = field(default=PointErrors([], 0), repr=False)
+    scenarios: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # their scores
 
     @property
     def steps(self) -> pd.DataFrame:
@@ -81,6 +84,8 @@ class Backtest:
     def save(self, folder: str | Path) -> None:
         """Write the tables as CSV, and the record of the run as JSON."""
         save_tables(self, [self.intervals], Path(folder))
+        if len(self.scenarios):
+            write_csv(self.scenarios, Path(folder) / SCENARIOS)
 
 
 def save_tables(result: Backtest, intervals: Iterable[pd.DataFrame], folder: Path) -> None:
@@ -135,7 +140,10 @@ def finish(
     metrics, settings = pd.DataFrame(), design.settings
     if len(intervals):
         by_method = intervals.groupby("method", sort=False)
-        tables = [reconciled(rows, panel.series, settings[m]) for m, rows in by_method]
+        add = {
+            m: used["point"] == "mean" and used["band"] != "peak" for m, used in settings.items()
+        }
+        tables = [agreeing(rows, panel.series, add[m]) for m, rows in by_method]
         intervals = in_order(tables, panel.series)
         together = any(used.get("together") for used in settings.values())
         points = design.point_errors(panel)

@@ -39,7 +39,7 @@ STRATEGIES = {
     ),
     "auto": Capabilities(
         "horizonband.forecasters.auto.forecaster:Auto",
-        own_settings=("epochs", "holidays", "events", "season", "set_aside", "sample"),
+        own_settings=("epochs", "holidays", "events", "season", "set_aside", "sample", "point"),
         takes_covariates=True,
         takes_any_covariates=True,
         takes_panel=True,

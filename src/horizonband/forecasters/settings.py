@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, PositiveInt, field_serializer, field_validator
 
 from horizonband.data.events import Event
-from horizonband.data.forecasts import USUAL_LEVEL, Task
+from horizonband.data.forecasts import USUAL_LEVEL, Point, Task
 from horizonband.data.seasons import LONGEST_SEASON
 from horizonband.forecasters.capabilities import (
     BUILT_IN,
@@ -22,7 +22,7 @@ MOST_SEASONS = 3
 MOST_ADDED = 8  # forecasters
 ARIMA_ORIGINS = 400  # past forecasts of a calibrated ARIMA, which cost next to nothing
 # Read only by a strategy that names them.
-OWN_SETTINGS = {"events", "season", "set_aside", "sample"}
+OWN_SETTINGS = {"events", "season", "set_aside", "sample", "point"}
 OWN_SETTINGS |= {"forecaster", "forecaster_params", "past_origins", "combine", "pretrained"}
 
 
@@ -81,6 +81,7 @@ class ForecasterSettings(Task, LearnerSettings):
     sample: int = Field(
         1000, ge=1, description="For `auto`: the series that train it and stand for a larger panel."
     )
+    point: Point = "median"
     together: bool = Field(False, description="Model a group of series jointly.")
 
     @field_validator("season", mode="before")

@@ -61,7 +61,10 @@ def parts_table(model: Model, explanation: Explanation, forecast: pd.DataFrame) 
         own = amounts[series]
         table = np.reshape([*own.values()], (len(own), settings.horizon))
         if settings.promise.is_sum:
-            table = np.cumsum(table, axis=1)
+            table = settings.promise.so_far(table)
+        elif settings.promise.over_time:  # a peak has the parts of the step that is highest
+            ahead = table[:, settings.first_step - 1 :]
+            table[:, -1] = ahead[:, ahead.sum(axis=0).argmax()]
         table = table[:, rows["step"].to_numpy() - 1]
         table = np.vstack([table, rows["point"].to_numpy() - table.sum(axis=0)])
         keys = rows[KEYS].iloc[np.arange(len(rows)).repeat(len(table))]

@@ -16,6 +16,7 @@ from horizonband.live.model import Model
 from horizonband.live.record import Record
 from horizonband.methods.settings import Settings
 from horizonband.reading.layout import Layout
+from horizonband.scenarios.past_errors import ErrorPaths
 
 State = dict[str, Any]
 FORMAT_3_ADAPTIVE = {"score": "scaled", "pooled": True, "window": 260, "rate": 0.0006}
@@ -93,7 +94,6 @@ def _from_format_2(state: State) -> None:
             "sums": old["sums"],
             "combination": {},
             "correction": old | {"own": None},
-            **dict.fromkeys(["bottom_up", "means", "rescale", "single"]),
         }
     state |= {"unforecast": {}, "unbounded": [], "notebook": []}
 
@@ -109,8 +109,10 @@ def _from_format_3(state: State) -> None:
         pairs = zip(levels, trained, strict=True)
         part["forecaster"] = {"parts": [[own.tolist(), one] for own, one in pairs]}
     is_replaced = settings.is_adaptive or settings.can.has_members or settings.shared
+    has_sums = any(one.get("members") for one in state["panel"]["series"])
+    is_replaced |= settings.promise.over_time or (has_sums and settings.replays)
     for part in state["fitted"]:
-        part["sums"] = {"tables": {}} if is_replaced else part["calibration"]["sums"]
+        part["sums"] = {"tables": {}}
         part["calibration"] = None if is_replaced else _with_a_driver(part["calibration"], settings)
 
 
@@ -132,12 +134,9 @@ def _with_a_driver(old: State, settings: Settings) -> State:
     driver = {"schedule": old["tracker"], "stride": stride, "shown": shown.state()}
     return old | {
         "driver": driver | {"calibrator": correction | {"issued": issued.state()}},
-        "single": old["single"] and _with_a_driver(old["single"], _by_step(settings)),
+        "past_errors": ErrorPaths(settings, schedule.clocks).state(),
+        **dict.fromkeys(["drawn", "second"]),
     }
-
-
-def _by_step(settings: Settings) -> Settings:
-    return settings.model_copy(update={"band": "step"})
 
 
 def _layout(panel: State) -> Layout:

@@ -54,7 +54,7 @@ from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future
 from horizonband.reading.later import read_later
 from horizonband.reading.merging import merge
-from horizonband.scenarios.reconciling import reconciled
+from horizonband.scenarios.sums import agreeing, with_members_days
 
 
 class Model:
@@ -193,7 +193,9 @@ class Model:
             tables += newcomers.values()
         self.unforecast = {n: cause for n, cause in failures.items() if n not in self.failures}
         report_failures(failures, any(map(len, tables)) or bool(shut), self.label)
-        table = reconciled(in_order(tables, series), series, asked.describe())
+        table = agreeing(
+            in_order(tables, series), series, asked.point == "mean" and asked.band != "peak"
+        )
         table = table.drop(columns="y")
         self.unbounded, self.plan = warn_of_infinite_bounds(table), future or {}
         warn(*self._notes(list(newcomers), shut))
@@ -217,6 +219,7 @@ class Model:
         findings = Findings.none()
         for part in self.fitted:
             findings.add(part.forecaster.findings)
+        findings.special_days[:] = with_members_days(findings.special_days, self.panel.series)
         return findings
 
     def special_days(self) -> pd.DataFrame:

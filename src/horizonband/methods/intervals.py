@@ -39,7 +39,7 @@ def interval_table(
     band, pairs = settings.promise, list(zip(series, origins, strict=True))
     steps, wanted = band.steps, ~band.everywhere(closed)
     wanted &= ~np.any([block.lacking() for block in blocks], axis=0)[:, None, None]
-    y = band.outcomes(np.stack([paths(one.y, at, settings.horizon) for one, at in pairs]), closed)
+    y = band.quantity(np.stack([paths(one.y, at, settings.horizon) for one, at in pairs]), closed)
     times = np.stack([one.calendar.times(at[:, None] - 1 + np.r_[0, steps]) for one, at in pairs])
     kind, asked, bounds = INTERVALS, settings.levels, [lower, upper]
     if settings.quantile:

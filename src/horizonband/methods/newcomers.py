@@ -10,11 +10,14 @@ import pandas as pd
 
 from horizonband.calibration.limits import Intervals, within_limits
 from horizonband.calibration.quantiles import count, exact_quantile, scores_needed
-from horizonband.data.panel import Series, paths
+from horizonband.data.panel import Series, paths, start_clocks
 from horizonband.errors import listing
 from horizonband.forecasters.units import frequency_of, too_short
 from horizonband.methods.intervals import interval_table
 from horizonband.methods.settings import Settings
+from horizonband.scenarios.marginals import Outlook
+from horizonband.scenarios.past_errors import ErrorPaths
+from horizonband.scenarios.sampler import Sampler
 
 WINDOWS = 2_000  # of the latest kind, over all the other series
 LONGEST_WINDOW = 28
@@ -31,9 +34,7 @@ def borrowed(
 ) -> dict[str, pd.DataFrame]:
     """A table for each series that is too short to fit, if the panel has enough to lend."""
     short = too_short(series, test_size) if settings.can.serves_newcomers else {}
-    donors = [one for one in series if one.target and not one.members and one.name not in short]
-    donors.sort(key=lambda one: one.name)
-    tables = {}
+    donors, tables = _donors(series, short), {}
     for one in [one for one in series if one.name in short and len(one) > test_size]:
         alike = [other for other in donors if frequency_of(other) == frequency_of(one)]
         origins = len(one) - test_size + np.arange(0, max(test_size, 1), stride or settings.horizon)
@@ -42,6 +43,29 @@ def borrowed(
             ends = np.array([len(one)]) if test_size else None
             tables[one.name] = interval_table([one], origins[None], blocks, method, settings, ends)
     return tables
+
+
+def borrowed_draws(series: list[Series], settings: Settings, count: int) -> dict[str, np.ndarray]:
+    """(steps, count) for each such series: normal ones, through the bounds of its steps."""
+    short = too_short(series) if settings.can.serves_newcomers else {}
+    settings = settings.model_copy(update={"band": "step", "first_step": 1, "point": "median"})
+    donors, draws = _donors(series, short), {}
+    for one in [one for one in series if one.name in short]:
+        alike = [other for other in donors if frequency_of(other) == frequency_of(one)]
+        if found := _intervals(one, alike[:MOST_DONORS], settings):
+            bounds = np.hstack([found.lower[:, ::-1], found.upper]).swapaxes(1, 2)
+            # What is unknown of a newcomer is its level, so its errors last.
+            unit, none = np.ptp(bounds, axis=-1) / 4, 0 * found.point
+            past = ErrorPaths(settings, start_clocks([one]))
+            sampler = Sampler(settings, [one], past, lambda own, _: own)
+            outlook = Outlook(found.point, unit * (np.arange(unit.size) > 0), bounds, none, none)
+            draws[one.name] = sampler.draws(outlook, np.array([len(one)]), count)[0]
+    return draws
+
+
+def _donors(series: list[Series], short: dict[str, str]) -> list[Series]:
+    donors = [one for one in series if one.target and not one.members and one.name not in short]
+    return sorted(donors, key=lambda one: one.name)
 
 
 def _intervals(new: Series, donors: list[Series], settings: Settings) -> Intervals | None:

@@ -40,7 +40,7 @@ class Settings(ForecasterSettings, PaperSettings):
             raise ValueError(f"a '{self.band}' band needs a conformal method")
         if self.quantile and band.joint_over:
             raise ValueError(f"quantiles cannot be combined with a '{self.band}' band")
-        if (band.scores_paths or band.is_sum) and not whole_paths:
+        if (band.scores_paths or band.over_time) and not whole_paths:
             raise ValueError(f"this '{self.band}' band needs auto, aenbmimocqr or mimocqr")
         if can.scores_blocks_only and self.replays:
             raise ValueError(
@@ -92,11 +92,18 @@ class Settings(ForecasterSettings, PaperSettings):
     @property
     def promise(self) -> Band:
         by_largest_score = self.joint == "max" and not self.delegates
-        return BANDS[self.band](self.horizon, self.raw_quantiles, by_largest_score)
+        return BANDS[self.band](self.horizon, self.first_step, by_largest_score)
+
+    @property
+    def by_step(self) -> Self:
+        """The settings of the single steps that a total or a peak is drawn from."""
+        if not self.promise.over_time:
+            return self
+        return self.model_copy(update={"band": "step", "first_step": 1})
 
     def for_calibration(self) -> dict[str, Any]:
         """The settings that this calibrator reads."""
-        names = {*Task.model_fields, *LIMITS, "band"}
+        names = {*Task.model_fields, *LIMITS, "band", "first_step"}
         if self.is_adaptive:
             names |= {"conformal", "joint", "asymmetric", "shared", "grid"}
         elif self.delegates:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.calibration.bands import BANDS
+from horizonband.calibration.bands import BANDS, band_of
 from horizonband.data.table_kinds import QUANTILES, table_kind
 from horizonband.errors import listing
 
@@ -29,8 +29,8 @@ def misses(metrics: pd.DataFrame, band: str) -> tuple[pd.Series, pd.Series]:
 
 def too_low(metrics: pd.DataFrame, settings: dict[str, Any], stride: int) -> pd.Series:
     """For each row of one method's metrics. ``settings`` are as ``describe`` gives them."""
-    band, horizon = BANDS[settings["band"]], settings["horizon"]
-    rows = 1 if settings["band"] == "total" else horizon  # of one forecast
+    band, horizon = band_of(settings), settings["horizon"]
+    rows = len(band.steps)  # of one forecast
     forecasts = np.ceil(metrics["n_points"] / rows * min(stride / horizon, 1)).astype(int)
     steps = np.minimum(metrics["n_points"], 1 if band.joint_over == "steps" else rows)
     missed, allowed = misses(metrics, settings["band"])

@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from horizonband.calibration.bands import BANDS, Band
 from horizonband.data.table_kinds import covered, table_kind
 from horizonband.data.tables import tidy
 from horizonband.live.model import Model
@@ -17,9 +18,10 @@ from horizonband.reading.layout import TOTAL
 from horizonband.reporting.fonts import make_legible
 from horizonband.reporting.looks import Look
 from horizonband.reporting.style import INK, palette, themed
-from horizonband.reporting.terms import TOTALS, common, past_totals
+from horizonband.reporting.terms import common, past_totals
 
 MOST_SERIES, MOST_CHOSEN = 6, 24
+DRAWN_SCENARIOS = 5
 
 
 def times_of(rows: pd.DataFrame) -> pd.Series:
@@ -111,15 +113,27 @@ def shortened(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
-def forecast_of(model: Model, intervals: pd.DataFrame, series: Sequence[str] = ()) -> Figure:
+def forecast_of(
+    model: Model,
+    intervals: pd.DataFrame,
+    series: Sequence[str] = (),
+    scenarios: pd.DataFrame | None = None,
+) -> Figure:
     shown = {*series, *sums_first(intervals["unique_id"].unique())[:MOST_SERIES]}
     history = tidy([one for one in model.panel.series if one.name in shown])
-    return forecast(intervals, history, series, model.settings.band)
+    return forecast(
+        intervals, history, series, model.settings.band, model.settings.first_step, scenarios
+    )
 
 
 @themed()
 def forecast(
-    intervals: pd.DataFrame, history: pd.DataFrame, series: Sequence[str] = (), band: str = "step"
+    intervals: pd.DataFrame,
+    history: pd.DataFrame,
+    series: Sequence[str] = (),
+    band: str = "step",
+    first_step: int = 1,
+    scenarios: pd.DataFrame | None = None,
 ) -> Figure:
     """The ``series``, or else the first few: their recent past, and the intervals ahead."""
     intervals = common(intervals)
@@ -130,10 +144,14 @@ def forecast(
     _set_margins(figure, has_title)
     method = intervals["method"].iloc[0]
     colour = palette([method])[method]
+    few = None if scenarios is None else scenarios[scenarios["scenario"] <= DRAWN_SCENARIOS]
     for axes, name in zip(grid.flat, shown, strict=False):
         rows = intervals[intervals["unique_id"] == name]
-        _draw_past(axes, history[history["unique_id"] == name], rows["step"].max(), band)
+        promise = BANDS[band](rows["step"].max(), first_step)
+        _draw_past(axes, history[history["unique_id"] == name], promise)
         _draw_bands(axes, rows, colour)
+        if few is not None:
+            _draw_scenarios(axes, few[few["unique_id"] == name], promise)
         _draw_points(axes, rows, colour)
         axes.set_title(shortened(str(name), 90 // columns), loc="left")
     for axes in grid.flat[len(shown) :]:
@@ -143,15 +161,25 @@ def forecast(
     return with_legend(figure)
 
 
-def _draw_past(axes: Axes, past: pd.DataFrame, horizon: int, band: str) -> None:
+def _draw_scenarios(axes: Axes, rows: pd.DataFrame, band: Band) -> None:
+    for _, path in rows.groupby("scenario"):
+        values = band.so_far(path["value"].to_numpy())
+        if band.over_time:
+            values[: band.steps[0] - 1] = np.nan
+        style: dict[str, Any] = {"color": "#777777", "linewidth": 0.7, "markersize": 2}
+        axes.plot(times_of(path), values, ".-", label="scenarios", **style)
+
+
+def _draw_past(axes: Axes, past: pd.DataFrame, band: Band) -> None:
     style: dict[str, Any] = {"color": INK, "linewidth": 0.9, "marker": ".", "markersize": 2}
-    if band in TOTALS:
-        past = past.assign(y=past_totals(past["y"].to_numpy(), horizon, band == "cumulative"))
-        axes.set_ylabel(TOTALS[band].format(horizon))
+    if band.over_time:
+        past = past.assign(y=past_totals(past["y"].to_numpy(), band))
+        axes.set_ylabel(band.label)
+    horizon, is_running = band.horizon, band.over_time and not band.is_single
     past = past.tail(max(5 * horizon, 60))
-    if band == "total":
+    if band.is_single:
         past, style = past.dropna(subset="y"), style | {"markersize": 7, "linestyle": ":"}
-    breaks = range(len(past) % horizon, len(past), horizon) if band == "cumulative" else []
+    breaks = range(len(past) % horizon, len(past), horizon) if is_running else []
     for rows in np.split(np.arange(len(past)), breaks):
         axes.plot(times_of(past.iloc[rows]), past["y"].iloc[rows], label="observed", **style)
 

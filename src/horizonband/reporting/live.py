@@ -20,7 +20,7 @@ from horizonband.reporting import morning
 from horizonband.reporting.bands import sums_first
 from horizonband.reporting.pages import Columns, amount, write_page
 from horizonband.reporting.style import palette
-from horizonband.reporting.terms import TOTALS, common, past_totals
+from horizonband.reporting.terms import common, past_totals
 
 # Series get their forecasts until the first size is reached, and their details until the second.
 FORECAST_BYTES, ALL_BYTES = 16_000_000, 18_000_000
@@ -34,7 +34,7 @@ def write_report(folder: Path) -> Path:
     plans = [state.load_plan(folder, one) for one in generations[:2]]
     forecast, fault = _forecast(model, plans[0])
     before = _forecast(earlier, plans[1])[0] if earlier else forecast.iloc[:0]
-    forecast = morning.beside_earlier(forecast, before, model.settings.promise.is_sum)
+    forecast = morning.beside_earlier(forecast, before, model.settings.promise.over_time)
     found, news = status(model, generations, None), morning.new_entries(model, earlier)
     too_low = [one["unique_id"] for one in found["series"] if one["too_low"]]
     reasons = morning.reasons_for_attention(model, news, forecast, too_low)
@@ -60,14 +60,14 @@ def write_report(folder: Path) -> Path:
         own["details"], n_detailed = details.of(one, columns), n_detailed + 1
         columns.bytes += _size(own["details"])
 
-    band, horizon = model.settings.band, model.settings.horizon
+    band, horizon = model.settings.promise, model.settings.horizon
     data = {
         "series": series,
         "levels": [f"{one['level']:g}" for one in found["coverage"]],
         "asked": "quantile" if model.settings.quantile else "level",
         "method": model.label,
         "colour": palette([model.label])[model.label],
-        "totals": TOTALS.get(band, "").format(horizon),
+        "totals": band.label,
         "recent": max(3 * horizon, 21),
         "columns": columns.all(),
     }
@@ -155,8 +155,8 @@ class _Details:
     def _history(self, series: Series, columns: Columns) -> dict[str, int]:
         times, y = series.calendar.times(np.arange(len(series))), series.y
         is_outlier = np.zeros(len(y), bool)
-        if self.settings.band in TOTALS:
-            y = past_totals(y, self.settings.horizon, self.settings.band == "cumulative")
+        if self.settings.promise.over_time:
+            y = past_totals(y, self.settings.promise)
         else:
             for first, last in self.lists[series.name, "outliers"]:
                 is_outlier |= (first <= times) & (times <= last)

@@ -13,14 +13,14 @@ TROUBLES = ("skipped", "infinite", "stale")  # the kinds of note that hold until
 EVENTS = ("set_aside", "shifted")  # those that matter on the night that they are new
 
 
-def beside_earlier(forecast: pd.DataFrame, earlier: pd.DataFrame, is_sum: bool) -> pd.DataFrame:
+def beside_earlier(forecast: pd.DataFrame, earlier: pd.DataFrame, over_time: bool) -> pd.DataFrame:
     """With the point ``before`` the update, and whether the new one has ``left`` that interval.
 
     Totals from two cutoffs are of different times, so they are not compared.
     """
     if earlier.empty or forecast.empty:
         return forecast.assign(before=np.nan, left=False)
-    keys = ["unique_id", "ds", *["cutoff"] * is_sum]
+    keys = ["unique_id", "ds", *["cutoff"] * over_time]
     reach = {"before": ("point", "first")}
     if table_kind(earlier).asked == "level":
         reach |= {"least": ("lower", "min"), "most": ("upper", "max")}

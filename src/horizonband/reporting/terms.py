@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from horizonband.calibration.bands import Band
 from horizonband.data.table_kinds import table_kind
-
-TOTALS = {"total": "total of {} steps", "cumulative": "running total"}  # by band
 
 
 def common(table: pd.DataFrame) -> pd.DataFrame:
@@ -17,14 +16,12 @@ def common(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(columns={kind.coverage: "coverage", kind.loss: "loss"})
 
 
-def past_totals(y: np.ndarray, horizon: int, running: bool) -> np.ndarray:
-    """At each time, the total of its stretch so far. Stretches of a horizon are counted backwards.
+def past_totals(y: np.ndarray, band: Band) -> np.ndarray:
+    """The total or the peak of each stretch of a horizon, at the steps that get an interval.
 
-    Unless they are ``running``, only the end of a stretch has one. A gap leaves none after it.
+    Stretches are counted backwards from the end. A gap leaves none after it.
     """
-    totals, start = np.full(len(y), np.nan), len(y) % horizon
-    blocks = y[start:].reshape(-1, horizon).cumsum(axis=1)
-    if not running:
-        blocks[:, :-1] = np.nan
-    totals[start:] = blocks.ravel()
-    return totals
+    blocks = y[len(y) % band.horizon :].reshape(-1, band.horizon)
+    totals = np.full(blocks.shape, np.nan)
+    totals[:, band.steps - 1] = band.quantity(blocks)
+    return np.append(np.full(len(y) % band.horizon, np.nan), totals)

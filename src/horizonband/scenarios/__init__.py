@@ -1,1 +1,1 @@
-"""What depends on several values at once: sums and means."""
+"""Joint draws of the future, and the totals, peaks, sums and means that are read from them."""

@@ -126,7 +126,10 @@ class Plan:
 
     def score(self, name: str, method: str) -> str:
         test_size, settings = self.config.datasets[name].test_size, self.settings(name, method)
-        kind = {"together": settings.together, "is_sum": settings.promise.is_sum}
+        kind = {
+            "together": settings.together,
+            "promise": settings.model_dump(include={"band", "horizon", "first_step"}),
+        }
         used = [self.settings(name, run).describe() for run in self.config.methods_of(name)]
         return task("score.score_part", test_size=test_size, seasons=given_seasons(used), **kind)
 

@@ -32,7 +32,7 @@ class Adaptive(Stored):
         is_joint = bool(band.joint_over) and band.by_largest_score
         self.tails = 1 if is_joint else settings.tails
         self.needed = scores_needed(alphas / self.tails)[:, None]
-        self.past = PastErrors(series, band.steps, 1 if band.is_sum else season, sums)
+        self.past = PastErrors(series, band.steps, 1 if band.over_time else season, sums)
         self.mixture = Mixture(settings, series, alphas, partial(sums, "weights"))
         self.joint = JointWidening(settings, series, partial(sums, "joint")) if is_joint else None
         self.steps_ahead = band.steps[-1:] if band.scores_paths else band.steps

@@ -39,8 +39,7 @@ class Mixture(Stored):
         self.rate = RATE * loss_rate(self.tails)
         self.has_band = np.zeros(series, bool)  # whether the forecaster has ever given bounds
         prior = np.tile(WIDTH_PRIOR / WIDTH_PRIOR.sum() / SHAPES, (SHAPES, 1))
-        if not settings.promise.is_sum:  # whose raw band is only a guess from those of the steps
-            prior[0, np.isclose(FACTORS, 1)] += 1  # so that half of the prior lies on it
+        prior[0, np.isclose(FACTORS, 1)] += 1  # so that half of the prior lies on it
         shape = (series, len(alphas), prior.size, 2)
         prior = np.broadcast_to((prior / prior.sum()).reshape(-1, 1), shape)
         self.weights = ExponentialWeights(prior, so_far)

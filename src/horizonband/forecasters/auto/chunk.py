@@ -46,7 +46,7 @@ def forecast_chunk(
     starts = start_clocks(pipeline.series)
     shape = (*origins.shape, horizon)
     values = np.full((*shape, len(STAGED) + len(PLAIN), len(settings.raw_quantiles)), np.nan)
-    adjustments = [*np.full((4, *shape), np.nan), np.zeros(shape, bool), np.ones(shape)]
+    adjustments = [*np.full((2, *shape), np.nan), np.zeros(shape, bool), np.ones(shape)]
 
     watch = partial(Experts, quantiles=settings.raw_quantiles, weights=model["weights"])
 

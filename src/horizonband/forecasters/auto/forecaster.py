@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from horizonband import progress
-from horizonband.data.forecasts import Adjustments, Forecasts
+from horizonband.data.forecasts import REMEMBERED, Adjustments, Forecasts
 from horizonband.data.panel import Series, start_clocks
 from horizonband.forecasters.auto.chunk import forecast_chunk, resume
 from horizonband.forecasters.auto.decomposition import decompose
@@ -64,8 +64,11 @@ class Auto(Forecaster):
             for number in range(len(dates))
             for rows in chunks(np.flatnonzero(model_of == number), length, seasons)
         ]
-        origins = length[:, None] + np.arange(-min(self.replayed, length.max() - FIRST_ORIGIN), 0)
-        return self._forecasts(unit, origins, True, first_fits)
+        most, horizon = length.max() - FIRST_ORIGIN, self.settings.horizon
+        back = np.arange(1, min(self.replayed, most) + 1)
+        if self.settings.point == "mean":  # which rests on rare values, so on a longer past
+            back = np.r_[back, self.replayed + horizon + 1 : min(REMEMBERED, most) : horizon]
+        return self._forecasts(unit, length[:, None] - back[::-1], True, first_fits)
 
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
         return self._forecasts(unit, origins, held_out=False)

@@ -76,12 +76,6 @@ SPIKE_LEVEL = 28  # values whose median is the level that a spike is measured in
 SPIKE_WINDOW = 730  # values: more knows a rarer spike, and forgets one later that has stopped
 RECURRING = 2.5  # spikes on one side in that window, from which they are no outliers
 
-# Counts
-
-SPARSE = 0.05  # the share of zeros from which a total is made from means, and not from medians
-COUNT_SMOOTHING = 0.007  # lower is steadier, higher follows a change in demand sooner
-COUNT_SHARPNESS = 20  # how fast the filters' mean takes over, where it has the smaller error
-
 # The networks
 
 FAMILIAR = 40  # usual errors: the networks have seen too few larger ones to learn from

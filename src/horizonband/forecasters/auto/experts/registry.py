@@ -4,7 +4,6 @@ import numpy as np
 
 from horizonband.data.forecasts import Adjustments, Members
 from horizonband.forecasters.auto.cells import Cells
-from horizonband.forecasters.auto.counts import Counts
 from horizonband.forecasters.auto.experts import plain
 from horizonband.forecasters.auto.experts.recent_trend import RecentTrend
 from horizonband.forecasters.auto.experts.staged import STAGED, staged_forecasts
@@ -32,7 +31,7 @@ class Experts:
     ) -> None:
         self.quantiles, self.weights, self.inputs = quantiles, weights, Inputs(history)
         self.plain = [expert(history, quantiles) for expert in PLAIN]
-        self.counts, self.spikes = Counts(history), Spikes(history, quantiles)
+        self.spikes = Spikes(history, quantiles)
 
     def forecast(self, cells: Cells) -> tuple[np.ndarray, Adjustments]:
         """(cells, experts, quantiles). Where the value is certain, all experts give it."""
@@ -43,9 +42,6 @@ class Experts:
         plain = np.stack([one.forecast(cells) for one in self.plain], axis=1)
         has_spikes = (widened != steady)[-1, :, None]  # which the plain experts hold too
         bands = np.hstack([staged, np.where(has_spikes, staged[:, -1:] + 0 * plain, plain)])
-        mean, variance = self.counts.moments(cells)
-        mean = inverse.restore(mean[:, None, None])[:, 0, 0]
-        variance = variance * (inverse.scale / cells.scale) ** 2
 
         closed = history.closed[cells.series, cells.origin, cells.step] | (
             inverse.effects.absent > 0
@@ -54,8 +50,7 @@ class Experts:
         value = np.where(cells.now(history.flat), cells.now(history.last), inverse.centre)
         bands[certain] = np.where(closed, 0, np.nan_to_num(value))[certain, None, None]
         below, above = np.where(closed, 0, np.nan_to_num(inverse.stretches()))
-        mean, variance = np.where(certain, bands[:, 0, 0], mean), np.where(certain, 0, variance)
-        return bands, Adjustments(below, above, mean, variance, closed, inverse.ordinariness())
+        return bands, Adjustments(below, above, closed, inverse.ordinariness())
 
 
 def members_of(trained: np.ndarray, taught_by: np.ndarray) -> Members:

@@ -2,7 +2,7 @@ BIN := .venv/bin
 CORES ?= all
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench bank situations random-series planning league leaderboard pretrain schema pins
+.PHONY: install demo study test test-old-pandas test-pretrained pretrained lint format test-slurm bench bank situations random-series scenarios planning league leaderboard pretrain schema pins
 
 install: .venv/installed
 
@@ -72,6 +72,9 @@ situations: install
 
 random-series: install
 	$(BIN)/python benchmarks/random_series.py
+
+scenarios: install
+	$(BIN)/python benchmarks/scenarios.py
 
 planning: install .venv-peers/installed
 	$(BIN)/python benchmarks/planning.py

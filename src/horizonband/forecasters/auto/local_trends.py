@@ -13,7 +13,7 @@ import numpy as np
 
 from horizonband.data.panel import filled_forward
 
-WINDOWS = (5, 7, 9, 12, 15, 20, 28, 40)  # values since the break; the longest has none
+WINDOWS = (12, 15, 20, 28, 40)  # values since the break; the longest has none
 BREAK, JUMP = 3.0, 6.0  # what each costs, in log likelihood
 FADING = 0.9  # what is left of a slope that comes and goes, after a step
 UNKNOWN_LEVEL, UNKNOWN_RISE = 1e4, 1e3  # variances, in that of the noise

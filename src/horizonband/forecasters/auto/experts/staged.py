@@ -11,7 +11,6 @@ from horizonband.forecasters.auto.tuning import MEMBERS
 from horizonband.learners.exact_forward import exact_forward
 
 STAGED = ["panel's network", "pretrained network", "baseline"]
-MOST_WIDENING = 3  # of the baseline's band, in a strange cell
 
 
 def staged_forecasts(
@@ -24,7 +23,7 @@ def staged_forecasts(
     """
     normal, strange = DEVIATION * normal_scores(quantiles), inputs.features.strange(cells)
     errors, unit, x = guess(inputs.of(cells), quantiles)
-    errors[strange] = np.clip(errors[strange], *np.sort([normal, MOST_WIDENING * normal], axis=0))
+    errors[strange] = np.sign(normal) * np.maximum(np.sign(normal) * errors[strange], abs(normal))
     corrected = errors + unit * ~strange[:, None] * _learnt(x, cells.fold, weights)
     errors = np.stack(np.broadcast_arrays(corrected, errors, normal))
     return cells.centre[:, None] + cells.scale[:, None] * errors

@@ -16,7 +16,7 @@ from horizonband.forecasters.auto.experts.registry import members_of
 from horizonband.forecasters.auto.findings import findings_of
 from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
-from horizonband.forecasters.auto.reviews import FirstFits
+from horizonband.forecasters.auto.reviews import FirstFits, without_events
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import under_present_names
 from horizonband.forecasters.base import Forecaster, lengths
@@ -56,7 +56,11 @@ class Auto(Forecaster):
         dates = [model["date"] for model in self.models]
         model_of = np.searchsorted(dates, ends, side="right") - 1
         seasons = [
-            own_seasons(one, self.models[number]["seasons"], self.settings.season)
+            own_seasons(
+                without_events(one, self.settings),
+                self.models[number]["seasons"],
+                self.settings.season,
+            )
             for one, number in zip(unit, model_of, strict=True)
         ]
         self.chunks: list[dict[str, Any]] = [

@@ -19,7 +19,7 @@ from horizonband.forecasters.auto.encoding import Encoding, learn_encoding
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, Examples, draw_examples
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.pretrained import guess
-from horizonband.forecasters.auto.reviews import FirstFits, Reviews
+from horizonband.forecasters.auto.reviews import FirstFits, Reviews, without_events
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import named_holidays
 from horizonband.forecasters.auto.training import train_members
@@ -67,7 +67,9 @@ def learn(
     chosen = np.flatnonzero(seen > FIRST_ORIGIN)
     visible, seen = [series[row].head(seen[row]) for row in chosen], seen[chosen]
     usual = find_seasons(visible) if visible[0].calendar.seasons() or not settings.season else []
-    seasons = [own_seasons(one, usual, settings.season) for one in visible]
+    seasons = [
+        own_seasons(without_events(one, settings), usual, settings.season) for one in visible
+    ]
     used = seen - first_position(seen)
     block = max(horizon, int(np.median(used)) // (3 * MEMBERS), 2)
     encoding = learn_encoding(visible, usual, seasons, horizon)

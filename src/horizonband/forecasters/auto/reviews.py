@@ -216,3 +216,8 @@ def _interval(calendar: Calendar, settings: ForecasterSettings) -> int:
         return NEVER
     days = tuning.REVIEW_WITH_EVENTS if settings.events else tuning.REVIEW_OTHERWISE
     return max(int(calendar.positions(np.array(calendar.start + days * DAY))), 1)
+
+
+def without_events(series: Series, settings: ForecasterSettings) -> Series:
+    """So that events which come at regular times are not taken for a cycle."""
+    return replace(series, y=np.where(_in_events(series, settings), np.nan, series.y))

@@ -135,3 +135,10 @@ def paths(y: np.ndarray, origins: np.ndarray, horizon: int) -> np.ndarray:
     """What followed each origin: (origins, horizon), NaN outside the series."""
     at = origins[:, None] + np.arange(horizon)
     return np.where((at >= 0) & (at < len(y)), y[np.clip(at, 0, len(y) - 1)], np.nan)
+
+
+def training_range(series: Series, test_size: int) -> float:
+    """What widths are divided by. A constant training part has no range: its size stands in."""
+    y = series.y[: len(series) - test_size]
+    y = y[np.isfinite(y)]
+    return float(np.ptp(y) or abs(y[0]) or 1) if len(y) else np.nan

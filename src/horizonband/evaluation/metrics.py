@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.data.panel import Series
+from horizonband.data.panel import Series, training_range
 from horizonband.data.table_kinds import QUANTILES, covered, table_kind
 from horizonband.evaluation.seeds import over_seeds, spread
 from horizonband.parts.protocols import History
@@ -38,13 +38,6 @@ def overlap(rows: pd.DataFrame) -> pd.Series:
     lowers, uppers = (rows["lower"], rows["oracle_lower"]), (rows["upper"], rows["oracle_upper"])
     both = np.minimum(*uppers) - np.maximum(*lowers)
     return np.maximum(both, 0) / (np.maximum(*uppers) - np.minimum(*lowers))
-
-
-def training_range(series: Series, test_size: int) -> float:
-    """What widths are divided by. A constant training part has no range: its size stands in."""
-    y = series.y[: len(series) - test_size]
-    y = y[np.isfinite(y)]
-    return float(np.ptp(y) or abs(y[0]) or 1) if len(y) else np.nan
 
 
 def given_seasons(settings: Iterable[dict[str, Any]]) -> tuple[int, ...]:

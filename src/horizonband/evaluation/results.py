@@ -12,7 +12,7 @@ import pandas as pd
 
 from horizonband.calibration.bands import band_of
 from horizonband.data.archive import write_json
-from horizonband.data.panel import Panel
+from horizonband.data.panel import Panel, training_range
 from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, read_parts, write_csv, write_parts
 from horizonband.errors import InputError
@@ -23,7 +23,6 @@ from horizonband.evaluation.metrics import (
     given_seasons,
     score,
     summarise,
-    training_range,
 )
 from horizonband.evaluation.points import COLUMNS, PointErrors, points_last
 from horizonband.evaluation.seeds import by_method, method_of, with_seeds

@@ -5,8 +5,7 @@ import pandas as pd
 
 from horizonband.calibration.bands import Peak, Total
 from horizonband.data.forecasts import USUAL_LEVEL, main_level
-from horizonband.data.panel import Series, paths
-from horizonband.evaluation.metrics import training_range
+from horizonband.data.panel import Series, paths, training_range
 from horizonband.methods.settings import Settings
 from horizonband.scenarios.drawn_bands import quantiles_of, quantity_of
 

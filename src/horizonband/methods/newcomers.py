@@ -54,11 +54,10 @@ def borrowed_draws(series: list[Series], settings: Settings, count: int) -> dict
         alike = [other for other in donors if frequency_of(other) == frequency_of(one)]
         if found := _intervals(one, alike[:MOST_DONORS], settings):
             bounds = np.hstack([found.lower[:, ::-1], found.upper]).swapaxes(1, 2)
-            # What is unknown of a newcomer is its level, so its errors last.
             unit, none = np.ptp(bounds, axis=-1) / 4, 0 * found.point
             past = ErrorPaths(settings, start_clocks([one]))
             sampler = Sampler(settings, [one], past, lambda own, _: own)
-            outlook = Outlook(found.point, unit * (np.arange(unit.size) > 0), bounds, none, none)
+            outlook = Outlook(found.point, unit, bounds, none, none)
             draws[one.name] = sampler.draws(outlook, np.array([len(one)]), count)[0]
     return draws
 

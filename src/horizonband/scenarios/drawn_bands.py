@@ -13,6 +13,7 @@ from horizonband.calibration.stages import Slice, Stage
 from horizonband.data.forecasts import Forecasts, Members, normal_scores
 
 DRAWS = 500  # more give steadier bands and means, and take longer in proportion
+FARTHEST = 0.005  # the least quantile that is read from them
 
 
 def quantity_of(draws: np.ndarray, closed: np.ndarray, band: Band) -> np.ndarray:
@@ -25,9 +26,14 @@ def quantity_of(draws: np.ndarray, closed: np.ndarray, band: Band) -> np.ndarray
 
 
 def quantiles_of(draws: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
-    """Along the last axis. A sort is faster than NumPy's selection of several."""
-    count = draws.shape[-1]
-    return np.sort(draws)[..., np.minimum((quantiles * count).astype(int), count - 1)]
+    """Along the last axis. Beyond those that the draws can tell, they go on as normal ones do."""
+    count, told = draws.shape[-1], np.clip([0.5, *quantiles], FARTHEST, 1 - FARTHEST)
+    found = np.sort(draws)[..., (told * count).astype(int)]  # faster than NumPy's selection
+    is_told = told[1:] == quantiles
+    further = (
+        normal_scores(quantiles) / np.where(is_told, np.inf, normal_scores(told[1:])) - ~is_told
+    )
+    return np.asarray(found[..., 1:] + further * (found[..., 1:] - found[..., :1]))
 
 
 class DrawnBands(Stage):

@@ -11,6 +11,7 @@ from horizonband.data.forecasts import REMEMBERED, Forecasts, main_level, normal
 from horizonband.data.panel import Series
 
 BELIEVED_SLOPE = 0.7  # A random walk shows a gentler one by chance.
+BELIEVED_SHARE = 0.25  # of the errors' variance, that the slope explains
 FEWEST_PATHS = 8  # that are kept, however long the horizon
 CHANGE_MEMORY = 50  # values, of a series' usual change
 LARGEST_CHANGE = 4.0  # times the usual one, that a change counts for
@@ -18,10 +19,9 @@ CHANGE_SHARE = 0.25  # of the usual change in the unit of an error, since a band
 
 
 class Past(NamedTuple):
-    """Each error is ``slope × (point − middle)``, plus its residual times its unit."""
+    """Each error is ``slope × (point − middle)``, plus one of ``errors`` times its unit."""
 
     errors: np.ndarray  # (series, paths, steps), and NaN where there is none
-    residuals: np.ndarray
     ages: np.ndarray  # of those, in steps
     slope: np.ndarray  # (series,)
     middle: np.ndarray
@@ -41,6 +41,7 @@ class ErrorPaths(Stage):
 
     def __init__(self, settings: CalibratorSettings, clocks: np.ndarray) -> None:
         self.horizon, self.clocks = settings.horizon, np.floor(clocks + 1e-6).astype(int)
+        self.in_blocks = settings.origins == "block"
         self.level = main_level(settings.levels)
         self.reach = -normal_scores(settings.alphas / 2)[self.level]
         self.spans = max(-(-REMEMBERED // self.horizon), FEWEST_PATHS)
@@ -59,17 +60,23 @@ class ErrorPaths(Stage):
         return new
 
     def learn(self, due: Slice) -> Slice:
-        origin, is_known = self.clocks[:, None] + due.origin, ~np.isnan(due.y) & ~due.certain
-        slot = self._slot(origin)
-        self._note(due.y[np.arange(len(slot)), is_known.argmax(axis=1)])
-        rows, steps = np.nonzero(is_known & (np.take_along_axis(self.origins, slot, 1) == origin))
-        at = rows, slot[rows, steps], steps
-        self._keep(at, due.y[rows, steps], due.values[rows, steps], self.usual_change[rows])
+        """A value that was set aside is left out. Spikes that recur are not set aside."""
+        origin = self.clocks[:, None] + due.origin
+        slot, y = self._slot(origin), np.where(due.certain | due.outlier, np.nan, due.y)
+        is_kept = ~np.isnan(y) & (np.take_along_axis(self.origins, slot, 1) == origin)
+        # A block's values are taken one by one, whatever pieces they came in.
+        for step in np.flatnonzero(due.active.any(axis=0)) if self.in_blocks else [None]:
+            is_now = ~np.isnan(y) if step is None else np.arange(self.horizon) == step
+            self._note(y[np.arange(len(y)), is_now.argmax(axis=-1)])
+            rows, steps = np.nonzero(is_kept & is_now)
+            at = rows, slot[rows, steps], steps
+            self._keep(at, y[rows, steps], due.values[rows, steps], self.usual_change[rows])
         return due
 
     def learn_all(self, past: Forecasts) -> None:
         """From forecasts that are not lived through. The first member stands for a combination."""
-        for row, (origins, y) in enumerate(zip(past.origins, past.y, strict=True)):
+        outcomes = past.y if past.outlier is None else np.where(past.outlier, np.nan, past.y)
+        for row, (origins, y) in enumerate(zip(past.origins, outcomes, strict=True)):
             changes = np.abs(np.diff(y, axis=int(y.shape[-1] > 1)))
             usual = np.median(changes[changes > 0]) if (changes > 0).any() else 0.0
             origins, steps = origins + self.clocks[row], y.shape[-1]
@@ -99,22 +106,20 @@ class ErrorPaths(Stage):
         ages = ends[:, None, None] - 1 - times
         is_kept = (ages[..., -1:] >= 0) & (ages[..., :1] < self.spans * self.horizon)
         errors = np.where(is_kept, self.errors, np.nan).astype(float)
-        residuals, (slope, middle) = errors.copy(), np.zeros((2, len(series)))
-        for row, (one, own) in enumerate(zip(series, residuals, strict=True)):
+        slope, middle = np.zeros((2, len(series)))
+        for row, (one, own) in enumerate(zip(series, errors, strict=True)):
             if (is_known := ~np.isnan(own)).any():
                 unit = np.exp(self.log_units[row][is_known].astype(float))
                 y = one.y.take(times[row][is_known] - self.clocks[row], mode="clip")
                 points = np.nan_to_num(y - own[is_known] * unit)
                 slope[row], middle[row] = _slope(own[is_known] * unit, points), points.mean()
                 own[is_known] -= slope[row] * (points - middle[row]) / unit
-        return Past(errors, residuals, ages, slope, middle)
+        return Past(errors, ages, slope, middle)
 
     def _keep(self, at: Any, y: np.ndarray, values: np.ndarray, usual_change: np.ndarray) -> None:
-        """A series that has never changed has no unit yet, and its errors count as 0."""
+        """A series that has never changed has no unit yet, and its errors tell nothing."""
         errors, unit = y - values[..., 0], self.unit(values, usual_change)
-        self.errors[at] = np.clip(
-            np.where(usual_change > 0, errors / unit, 0 * errors), -1e12, 1e12
-        )
+        self.errors[at] = np.clip(np.where(usual_change > 0, errors / unit, np.nan), -1e12, 1e12)
         self.log_units[at] = np.nan_to_num(np.log(unit))
 
     def _slot(self, origin: np.ndarray) -> np.ndarray:
@@ -133,4 +138,5 @@ def _slope(errors: np.ndarray, points: np.ndarray) -> float:
     """Of the errors on the point. It is −1 where a point only repeats past noise."""
     apart = points - points.mean()
     slope = float(np.clip(errors @ apart / (apart @ apart + 1e-300), -1, 0))
-    return slope * min((slope / BELIEVED_SLOPE) ** 4, 1)
+    explained = slope**2 * (apart @ apart) / (errors @ errors + 1e-300)
+    return float(slope * min((slope / BELIEVED_SLOPE) ** 4, (explained / BELIEVED_SHARE) ** 4, 1))

@@ -15,6 +15,7 @@ from horizonband.scenarios import dependence
 from horizonband.scenarios.marginals import Outlook, error_quantiles, sorted_draws
 from horizonband.scenarios.past_errors import ErrorPaths
 
+FEW_CHANGES = 8  # With fewer, what is unknown of a series is its level, so its errors last.
 NEARLY_ZERO = 0.1  # of the usual change: a smaller draw is 0, in a series that has had zeros
 
 
@@ -67,13 +68,20 @@ class Sampler:
         np.put_along_axis(draws, order, values, axis=-1)
         return draws
 
+    def _so_far_seen(self, seen: np.ndarray) -> np.ndarray:
+        """(4, series): whether each has been negative, 0 or a fraction, and has changed often."""
+        if self.firsts is None:
+            self.firsts = np.empty((4, len(self.series)), int)
+            for row, y in enumerate(one.y for one in self.series):
+                changes = np.cumsum(np.abs(np.diff(y, prepend=np.nan)) > 0)
+                flags = y < 0, y == 0, y % 1 > 0, changes >= FEW_CHANGES
+                self.firsts[:, row] = [np.append(one, True).argmax() for one in flags]
+        return self.firsts < seen
+
     def _keep_to_limits(self, values: np.ndarray, seen: np.ndarray) -> None:
         """Those that were given, and what each series has kept to so far."""
         settings = self.settings
-        if self.firsts is None:
-            flags = ([one.y < 0, one.y == 0, one.y % 1 > 0] for one in self.series)
-            self.firsts = np.array([[np.append(f, True).argmax() for f in own] for own in flags]).T
-        was_negative, was_zero, was_fraction = self.firsts < seen
+        was_negative, was_zero, was_fraction, _ = self._so_far_seen(seen)
         has_floor = ~was_negative & settings.floor_at_zero & (settings.minimum is None)
         for row in np.flatnonzero(has_floor):
             least = NEARLY_ZERO * self.past.usual_change[row] * (was_zero & was_fraction)[row]
@@ -92,11 +100,11 @@ class Sampler:
 
     def _template(self, outlook: Outlook, seen: np.ndarray, count: int) -> Template:
         ends, horizon = self.past.ends(seen), self.settings.horizon
-        persistence = self._persistence(outlook, ends)
+        persistence = np.where(self._so_far_seen(seen)[3], self._persistence(outlook, ends), 1.0)
         key = (count, ends.tobytes(), persistence.tobytes())
         if self.template and self.template.key == key:
             return self.template
-        errors, residuals, ages, slope, middle = self.past.before(ends, self.series)
+        errors, ages, slope, middle = self.past.before(ends, self.series)
         scores = dependence.standardised(errors)
         correlation = dependence.correlation_by_lag(scores, persistence, ends, self.so_far)
         normal = np.append(_even_scores(count), normal_scores(self.chances))
@@ -110,7 +118,7 @@ class Sampler:
 
         for row, one in enumerate(self.series):
             is_known = ~np.isnan(errors[row])
-            own, age = np.sort(residuals[row][is_known]), ages[row][is_known]
+            own, age = np.sort(errors[row][is_known]), ages[row][is_known]
             quantiles[row] = error_quantiles(own, normal, _even_scores(len(own), 1))
             by_age = np.full((age.max(initial=0) // horizon + 1) * horizon, np.nan)
             by_age[age] = scores[row][is_known]

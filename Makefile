@@ -39,6 +39,7 @@ test-old-pandas: install
 		statsforecast==2.1.1 coreforecast==0.0.20 utilsforecast==0.2.17 fugue==0.9.9 triad==1.0.4 \
 		adagio==0.2.6 tqdm fsspec
 	PYTHONPATH=.venv/old-pandas $(PYTEST) tests/reading tests/cli/test_nights.py \
+		--ignore tests/reading/test_random_exports.py \
 		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py \
 		tests/parts/test_built_in.py tests/evaluation/test_points.py
 

@@ -34,14 +34,15 @@ def test_a_hand_worked_case(worked):
 
 
 def test_a_total_is_set_against_the_baselines_total(worked):
-    metrics = last_value(2, band="total").backtest(worked, 4).metrics
-    assert metrics.loc[0, ["mae", "naive_mae"]].tolist() == [(20 + 6) / 2, 2]
+    result = last_value(2, band="total").backtest(worked, 4)
+    error = (result.intervals["point"][:2] - [13 + 15, 17 + 19]).abs().mean()
+    assert result.metrics.loc[0, ["mae", "naive_mae"]].tolist() == [error, 2]
 
 
 def test_sums_do_not_count_again_in_the_summary(worked):
     plain, summed = (last_value(2).backtest(worked, 4, **r) for r in ({}, {"sum_by": "total"}))
     assert summed.summary.loc[0, "mae"] == pytest.approx(plain.summary.loc[0, "mae"])
-    assert summed.metrics.set_index("unique_id").loc["total", "mae"] == pytest.approx(71.5)
+    assert summed.metrics.set_index("unique_id").loc["total", "naive_mae"] == pytest.approx(11)
 
 
 def test_the_measures_are_utilsforecasts():

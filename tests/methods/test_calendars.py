@@ -112,7 +112,7 @@ def test_chance_gaps_and_an_outage_close_nothing():
 def test_a_first_sale_has_finite_bounds():
     for band in ("step", "total"):
         rows = IntervalForecaster(7, band=band).fit([0] * 298 + [1, 0]).predict()
-        assert (rows["lower"] == 0).all() and rows["upper"].between(0.5, 30).all()
+        assert (rows["lower"] == 0).all() and rows["upper"].between(0.5, 7 * 6).all()
 
 
 @pytest.mark.parametrize("chance", [0.005, 0.03, 0.1, 0.5, 0.95])

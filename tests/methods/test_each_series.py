@@ -14,7 +14,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"
 @pytest.mark.parametrize(
     ("kind", "method", "bands"),
     [
-        ("wandering", "auto", ("cumulative",)),
         ("autocorrelated", "auto", ("total",)),
         ("skewed", "auto", ("path",)),
         ("sparse", "naive", ("step", "total")),

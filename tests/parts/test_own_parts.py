@@ -131,7 +131,8 @@ def test_covariates_quantiles_and_sums_reach_a_users_forecaster():
     np.testing.assert_allclose(
         forecast["value"], 10 * data["price"][data["y"].isna()] + 0.9, atol=0.2
     )
-    points = IntervalForecaster(4, forecaster=Last()).fit(sales(), sum_by="total").predict()
+    model = IntervalForecaster(4, forecaster=Last(), point="mean")
+    points = model.fit(sales(), sum_by="total").predict()
     points = points.pivot(index="ds", columns="unique_id", values="point")
     np.testing.assert_allclose(points.sum(axis=1), 2 * (points["s0"] + points["s1"]))
 

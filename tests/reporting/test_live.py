@@ -100,6 +100,7 @@ def test_the_page_shows_the_forecast_of_the_last_plan(command, tmp_path):
 
 def test_infinite_totals_are_said_in_words_and_in_the_download(command, tmp_path):
     flags = ["--horizon=4", "--band=total", "--quantile=0.9999", "--forecaster=naive"]
+    flags.append("--calibrator=aenbmimocqr")
     forecast = night(command, sales(1), *flags)
     with page_of(command, tmp_path) as page:
         assert "infinite" in page.inner_text("#attention")

@@ -41,6 +41,16 @@ def floored(bound: np.ndarray, never_negative: np.ndarray) -> np.ndarray:
     return np.where(never_negative & np.isfinite(bound), np.maximum(bound, 0), bound)
 
 
+def given_limits(
+    settings: CalibratorSettings, members: np.ndarray | int, terms: np.ndarray | int = 1
+) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most of a total of so many ``terms``, for up to so many ``members``."""
+    least = -np.inf if settings.minimum is None else settings.minimum * terms
+    most = np.inf if settings.maximum is None else settings.maximum * terms
+    members = np.reshape(members, (-1, 1, 1))
+    return np.minimum(least, least * members), np.maximum(most, most * members)
+
+
 def within_limits(
     intervals: Intervals,
     never_negative: np.ndarray,
@@ -55,10 +65,7 @@ def within_limits(
     """
     band = settings.promise
     terms = np.maximum(band.quantity(1.0 * ~intervals.closed), 1)[:, None]  # the values in each sum
-    least = -np.inf if settings.minimum is None else settings.minimum * terms
-    most = np.inf if settings.maximum is None else settings.maximum * terms
-    members = np.reshape(members, (-1, 1, 1))
-    least, most = np.minimum(least, least * members), np.maximum(most, most * members)
+    least, most = given_limits(settings, members, terms)
     has_floor = never_negative[:, None, None] & settings.floor_at_zero & (settings.minimum is None)
 
     def limited(bound: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.calibration.limits import Intervals
+from horizonband.calibration.limits import Intervals, given_limits
 from horizonband.calibration.panel_sums import Summing
 from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.stages import Slice
@@ -89,14 +89,8 @@ class Sampler:
         for row in np.flatnonzero(~was_fraction | settings.whole):
             np.rint(values[row], out=values[row])
         if settings.minimum is not None or settings.maximum is not None:
-            terms = np.array([len(one.members) or 1 for one in self.series])[:, None, None]
-            least, most = (
-                side * np.inf
-                if limit is None
-                else side * np.maximum(side * limit, side * limit * terms)
-                for side, limit in ((-1, settings.minimum), (1, settings.maximum))
-            )
-            np.clip(values, least, most, out=values)
+            members = np.array([len(one.members) or 1 for one in self.series])
+            np.clip(values, *given_limits(settings, members), out=values)
 
     def _template(self, outlook: Outlook, seen: np.ndarray, count: int) -> Template:
         ends, horizon = self.past.ends(seen), self.settings.horizon

@@ -139,10 +139,7 @@ def finish(
     metrics, settings = pd.DataFrame(), design.settings
     if len(intervals):
         by_method = intervals.groupby("method", sort=False)
-        add = {
-            m: used["point"] == "mean" and used["band"] != "peak" for m, used in settings.items()
-        }
-        tables = [agreeing(rows, panel.series, add[m]) for m, rows in by_method]
+        tables = [agreeing(rows, panel.series, settings[m]) for m, rows in by_method]
         intervals = in_order(tables, panel.series)
         together = any(used.get("together") for used in settings.values())
         points = design.point_errors(panel)

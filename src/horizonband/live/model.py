@@ -193,9 +193,7 @@ class Model:
             tables += newcomers.values()
         self.unforecast = {n: cause for n, cause in failures.items() if n not in self.failures}
         report_failures(failures, any(map(len, tables)) or bool(shut), self.label)
-        table = agreeing(
-            in_order(tables, series), series, asked.point == "mean" and asked.band != "peak"
-        )
+        table = agreeing(in_order(tables, series), series, asked.describe())
         table = table.drop(columns="y")
         self.unbounded, self.plan = warn_of_infinite_bounds(table), future or {}
         warn(*self._notes(list(newcomers), shut))

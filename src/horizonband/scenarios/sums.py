@@ -48,7 +48,7 @@ def sum_of_draws(total: Series, members: list[Series], draws: list[np.ndarray]) 
     return found
 
 
-def agreeing(table: pd.DataFrame, series: list[Series], means_add: bool) -> pd.DataFrame:
+def agreeing(table: pd.DataFrame, series: list[Series], settings: dict[str, Any]) -> pd.DataFrame:
     """One method's intervals, where a sum meets members that were not calibrated beside it.
 
     Its mean is the total of theirs. If its band and the total of theirs do not even touch, as when
@@ -73,6 +73,7 @@ def agreeing(table: pd.DataFrame, series: list[Series], means_add: bool) -> pd.D
     room = theirs["reach"] + table[keys].merge(cells, how="left")["reach"]
     # Members that are mostly 0 have no reach, and medians that add up to less than their sum's.
     moved = misfit * ((misfit > room) | (misfit < -room) & (theirs["is_zero"] == 0))
+    means_add = settings["point"] == "mean" and settings["band"] != "peak"
     table["point"] += misfit if means_add else moved
     for name in bounds:
         side = {"lower": -1, "upper": 1}.get(name) or np.sign(table["quantile"] - 0.5)

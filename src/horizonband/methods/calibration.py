@@ -8,7 +8,6 @@ raw forecasts → combination → calibrator → limits
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -149,8 +148,9 @@ class Calibration(Stored):
                 found.append(driver.issue(own, active=np.zeros(len(self.series), bool)))
             blocks.append(self._joined(found[0], found[-1], origin))
             then(origin)
-        for driver, own in pairs if until is not None else []:
-            driver.advance(own, cast(np.ndarray, until))
+        if until is not None:
+            for driver, own in pairs:
+                driver.advance(own, until)
         at = np.searchsorted(self.carried.levels, levels or self.settings.levels)
         return [one._replace(lower=one.lower[:, at], upper=one.upper[:, at]) for one in blocks]
 

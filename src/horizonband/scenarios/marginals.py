@@ -49,10 +49,9 @@ def sorted_draws(
 ) -> np.ndarray:
     """(series, steps, draws), at evenly spaced probabilities.
 
-    ``shape`` is the (series, draws) of the errors about ``centre`` at those.
-    ``knots`` is their (series, quantiles) at the
-    ``chances`` of the bounds and the median, whose ``normal`` scores are given too. Between two
-    knots, a draw is a linear function of the error.
+    ``shape`` is the (series, draws) of the errors about ``centre`` at those. ``knots`` is their
+    (series, quantiles) at the ``chances`` of the bounds and the median, whose ``normal`` scores
+    are given too. Between two knots, a draw is a linear function of the error.
     """
     unit, middle = outlook.unit, len(chances) // 2
     pinned = _pinned(outlook, centre, knots)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, describe, warn
+from horizonband.reading.plans import with_past_plans
 from horizonband.reading.read import read_panel
 
 Data: TypeAlias = pd.DataFrame | pd.Series | np.ndarray | Sequence[float] | str | os.PathLike[str]
@@ -29,7 +30,7 @@ def as_options(reading: dict[str, Any], earlier: Panel | None = None) -> ReadOpt
         raise InputError(describe(error)) from None
 
 
-def as_panel(data: Data, reading: dict[str, Any]) -> Panel:
+def as_panel(data: Data, reading: dict[str, Any], plans: Data | None = None) -> Panel:
     panel = read_panel(data, as_options(reading))
     warn(*panel.notes)
-    return panel
+    return panel if plans is None else with_past_plans(plans, as_options(reading), panel)

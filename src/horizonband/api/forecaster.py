@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from horizonband.api.arguments import Data, Levels, as_levels, as_options, as_panel
 from horizonband.data.panel import Block
-from horizonband.errors import InputError
+from horizonband.errors import InputError, warn
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
 from horizonband.live import state
@@ -30,7 +30,7 @@ from horizonband.live.stored_parts import require_named
 from horizonband.methods.catalog import changed_settings, label_of, method_settings, refuse_unread
 from horizonband.methods.settings import Settings
 from horizonband.reading.events import read_events
-from horizonband.reading.later import read_future
+from horizonband.reading.plans import read_future
 
 _NAMED = (
     "horizon",
@@ -258,6 +258,7 @@ class IntervalForecaster(BaseEstimator):
         stride: int | None = None,
         against: Data | None = None,
         draws: int | None = None,
+        plans: Data | None = None,
         **reading: Any,
     ) -> Backtest:
         """Train before the last ``test_size`` values, and forecast those block by block.
@@ -265,14 +266,15 @@ class IntervalForecaster(BaseEstimator):
         ``stride`` is the number of steps between test origins, by default the horizon.
         ``against`` is a table of your present forecast, to be judged beside this one. The result
         has ``summary``, ``metrics``, ``steps``, ``intervals``, ``failures`` and ``save(folder)``.
-        With ``draws``, so many scenarios are scored in its ``scenarios``. This forecaster
-        itself is left as it was.
+        With ``draws``, so many scenarios are scored in its ``scenarios``. ``plans`` has the
+        covariates by ``cutoff``, as they were known then. This forecaster is left as it was.
         """
         settings = self._settings()
         methods = {label_of(self.method, settings): settings}
-        return backtest(
-            as_panel(data, reading), methods, test_size, self.jobs, stride, against, draws
-        )
+        panel = as_panel(data, reading, plans)
+        result = backtest(panel, methods, test_size, self.jobs, stride, against, draws)
+        warn(*filter(None, [result.record["hindsight"]]))
+        return result
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Store the state that ``load`` and ``horizonband forecast --state`` read.

@@ -92,6 +92,10 @@ def backtest(
         Path | None,
         typer.Option(metavar="FILE", help="Your present forecast, to judge beside ours."),
     ] = None,
+    plans: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The --exog columns by cutoff, as they were known then."),
+    ] = None,
     draws: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="Also score N scenarios of each forecast."),
@@ -113,6 +117,7 @@ def backtest(
         out,
         names,
         against,
+        plans,
         draws,
         jobs,
         not no_plot,

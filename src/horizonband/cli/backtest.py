@@ -28,6 +28,7 @@ def run(
     out: Path,
     names: tuple[list[str], list[str], list[str]],
     against: Path | None,
+    plans: Path | None,
     draws: int | None,
     jobs: int | None,
     plot: bool,
@@ -39,9 +40,9 @@ def run(
     refuse_unread(next(iter(pairs.values()))[1], methods.values())
     check_outputs(
         [out / name for name in (*FILES, SCENARIOS, "stationarity.csv")],
-        [file, against, events_file(fitting)],
+        [file, against, plans, events_file(fitting)],
     )
-    panel = as_panel(file, reading)
+    panel = as_panel(file, reading, plans)
     with progress_shown("Backtesting"):
         with progress.part(0, 0.9):
             result = backtest(panel, methods, test_size, jobs, stride, against, draws)

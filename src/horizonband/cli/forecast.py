@@ -31,8 +31,8 @@ from horizonband.methods.catalog import (
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import name_of
-from horizonband.reading.later import read_future
 from horizonband.reading.meaning import check_same_meaning
+from horizonband.reading.plans import read_future
 from horizonband.reading.rereading import read_whole_history
 
 REFIT = "Add --refit to train anew on the whole history, or use another --state"

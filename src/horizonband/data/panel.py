@@ -11,6 +11,13 @@ from horizonband.data.calendar import Calendar
 from horizonband.data.observed import Observed
 
 
+class Plans(NamedTuple):
+    """The coming covariates as they were known at past cutoffs, and NaN where they were not."""
+
+    cutoffs: np.ndarray  # (plans,): the time of the last value that was known, rising
+    values: np.ndarray  # (plans, steps, covariates)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """``y`` is (n,), with NaN for a missing value.
@@ -20,7 +27,8 @@ class Series:
     be modelled together, and one that is no ``target`` only serves the others as an input.
 
     ``past`` is (n, inputs): such inputs at this series' times. The ``categorical`` covariates
-    hold the number of a category. A series with ``members`` is their sum.
+    hold the number of a category. A series with ``members`` is their sum. A backtest forecasts
+    from the ``plans`` in place of the true covariates.
     """
 
     name: str
@@ -33,6 +41,7 @@ class Series:
     past: np.ndarray | None = None
     categorical: Sequence[int] = ()
     members: Sequence[str] = ()
+    plans: Plans | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -43,6 +52,12 @@ class Series:
         exog = None if self.exog is None else self.exog[:length]
         past = None if self.past is None else self.past[:length]
         return replace(self, y=self.y[:length], exog=exog, past=past, oracle=None)
+
+    def plan_at(self, origin: int, horizon: int) -> np.ndarray | None:
+        """(horizon, covariates): the plan that there was after ``origin`` values, if any."""
+        cutoffs, values = self.plans or ((), ())
+        found = np.flatnonzero(np.equal(cutoffs, self.calendar.times(np.array(origin - 1))))
+        return resized(values[found[-1]], horizon) if len(found) else None
 
 
 class Block(NamedTuple):

@@ -18,6 +18,7 @@ from horizonband.data.tables import read_csv, read_parts, write_csv, write_parts
 from horizonband.errors import InputError
 from horizonband.evaluation.breakdowns import Breakdowns
 from horizonband.evaluation.comparisons import differences, mean_ranks
+from horizonband.evaluation.hindsight import hindsight_note
 from horizonband.evaluation.metrics import (
     further_last,
     given_seasons,
@@ -194,6 +195,7 @@ def assemble(
         "stride": stride,
         "notes": _phase_notes(panel, horizon, stride, design.test_size),
         "shortfalls": notes,
+        "hindsight": hindsight_note(panel, [*settings.values()], design.test_size, stride),
         "n_series": count,
         "data_checksum": panel.checksum(),
         "methods": settings,

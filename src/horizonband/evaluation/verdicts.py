@@ -53,7 +53,10 @@ class Verdicts(NamedTuple):
             found += [self._baseline(best), *self._present(best), self._bias(best)]
         promise = self.promise(best["method"], asked)
         words = f"{promise.words}: {promise.observed:.1%}, for {100 * asked / kind.certainty:g}%."
-        return [*found, Verdict("Coverage", promise.tone, words), self._each_series(best)]
+        found += [Verdict("Coverage", promise.tone, words), self._each_series(best)]
+        if hindsight := self.record.get("hindsight"):
+            found.append(Verdict("Covariates", "unsure", hindsight))
+        return found
 
     def promise(self, method: str, asked: float) -> Promise:
         """Its range allows for misses that come together, in a series or at one time."""

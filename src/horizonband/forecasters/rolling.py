@@ -11,6 +11,7 @@ from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import lengths, make_forecaster
 from horizonband.forecasters.findings import Findings
+from horizonband.forecasters.issued import from_past_plans
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.forecasters.units import each_unit
 
@@ -67,7 +68,8 @@ def roll(
         offsets = _with_blocks(held_out.strides, blocks, test_size)
     with progress.part(0.6, 1):
         start = (lengths(unit) - test_size)[:, None]
-        test = forecaster.forecasts(unit, start + offsets)
+        issued = from_past_plans(forecaster, unit, np.unique(offsets[offsets >= 0]) - test_size)
+        test = issued.in_place_of(forecaster.forecasts(unit, start + offsets))
     names = [one.name for one in unit]
     return Rolled(names, held_out, test, forecaster.findings, forecaster.global_model())
 

@@ -17,7 +17,7 @@ from horizonband.methods.newcomers import borrowed_draws
 from horizonband.methods.settings import Settings
 from horizonband.parallel import one_blas_thread
 from horizonband.reading.future import with_future
-from horizonband.reading.later import read_future
+from horizonband.reading.plans import read_future
 from horizonband.scenarios.sums import sum_of_draws
 
 USUAL_DRAWS = 1_000

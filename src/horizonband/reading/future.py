@@ -19,8 +19,13 @@ def with_future(series: list[Series], future: dict[str, Block]) -> list[Series]:
     return list(own.values())
 
 
+def plan_of(series: Series, future: dict[str, Block]) -> Block | None:
+    """Its own, or else that of its id, or the one for all series."""
+    return next((future[key] for key in (series.name, series.group, "") if key in future), None)
+
+
 def _with_future(series: Series, future: dict[str, Block]) -> Series:
-    block = next((future[key] for key in (series.name, series.group, "") if key in future), None)
+    block = plan_of(series, future)
     if block is None or series.exog is None:
         return series
     start = np.array(block.calendar.start)

@@ -3,31 +3,23 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from horizonband.data.calendar import MONTHLY, UNDATED, Calendar
-from horizonband.data.covariates import constant_columns, unseen_note
 from horizonband.data.observed import Observed
 from horizonband.data.options import ReadOptions
-from horizonband.data.panel import Block, Panel
-from horizonband.errors import InputError, kind_of, listing, warn
+from horizonband.data.panel import Panel
+from horizonband.errors import InputError, kind_of, listing
 from horizonband.reading.cells.source import CellGrid, open_cells
-from horizonband.reading.finder.again import find_again, has_columns, learnt, with_hints
-from horizonband.reading.finder.find import find_columns
+from horizonband.reading.finder.again import find_again, learnt
 from horizonband.reading.finder.grids import frequencies
 from horizonband.reading.finder.header import is_unnamed
-from horizonband.reading.finder.table import NoRows, find_table
-from horizonband.reading.future import with_future
+from horizonband.reading.finder.table import NoRows
 from horizonband.reading.grid.checks import check_duplicates
 from horizonband.reading.grid.derive import as_observed, derive
 from horizonband.reading.grid.frequency import Frequency
 from horizonband.reading.grid.observe import grain_of, observe
-from horizonband.reading.grid.opening import on_open_times
-from horizonband.reading.grid.placing import check_size, place
 from horizonband.reading.layout import Layout
 from horizonband.reading.read import Reading, by_series, naming, read_series
 from horizonband.reading.table import Rows, read_groups, read_rows
-from horizonband.reading.values.codes import check_for_codes
 
 # A file that is like the first one has nothing new to say of its titles or columns.
 _USUAL_NOTES = {"titles", "unused_columns", "member", "date_format", "moved_times"}
@@ -51,7 +43,7 @@ def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
             layout, is_own = find_again(cells, options, known, notes)
         except NoRows:
             return Reading(known, [], ["The data has no rows, so nothing was added."], {})
-        ids, layout = _on_stored_grid(read_rows(cells, layout, notes), layout, stored, notes)
+        ids, layout = on_stored_grid(read_rows(cells, layout, notes), layout, stored, notes)
         several = len(known.measured) > 1 if is_own else len(layout.measured) > 1
         observed = _named_as_stored(by_series(ids, layout, several), layout, stored)
         groups = read_groups(cells, layout.changed(sum_by=known.sum_by), observed)
@@ -67,50 +59,7 @@ def read_later(data: Any, options: ReadOptions, stored: Panel) -> Reading:
     return Reading(learnt(known, layout, is_own), observed, notes, groups)
 
 
-def read_future(data: Any, options: ReadOptions, stored: Panel) -> dict[str, Block]:
-    """Coming values of the covariates, by id; the id is empty if they hold for every series."""
-    if not stored.exog_names:
-        raise InputError("future values were given, but no column was named with --exog")
-    known = stored_layout(stored)
-    changes: dict[str, Any] = {
-        "target": (),
-        "input": (),
-        "sum_by": (),
-        "exog": tuple(stored.exog_names),
-    }
-    options = options.model_copy(update=changes | {"header": (), "rows": None, "shape": None})
-    with naming(data):
-        cells = open_cells(data, options, [], known.encoding)
-        if not isinstance(cells, CellGrid):
-            raise InputError("a .tsf file holds no covariates")
-        layout = find_table(cells, options, stored.exog_names, [])
-        options = with_hints(options, known, layout).model_copy(update={"target": ()})
-        # A constant attribute of a series need not be given again.
-        constant = {stored.exog_names[at] for at in constant_columns(stored.series)}
-        given = [n for n in stored.exog_names if n not in constant or has_columns(layout, [n])]
-        options = options.model_copy(update={"exog": tuple(given)})
-        if not has_columns(layout, options.id) and options.id != ("none",):
-            options = options.model_copy(update={"id": ()})
-        layout = find_columns(cells, layout, options, [], future=True, known=known)
-        for name, categories in layout.categories.items():
-            if new := categories[len(known.categories.get(name, categories)) :]:
-                warn(unseen_note(name, new))
-        ids, layout = _on_stored_grid(read_rows(cells, layout, []), layout, stored, [])
-        check_size(ids, {})
-        blocks = {}
-        for one in ids:
-            block = place(one, layout.duplicates, 0, layout.categorical)
-            values = np.full((len(block.values), len(stored.exog_names)), np.nan)
-            values[:, [stored.exog_names.index(name) for name in given]] = block.values
-            blocks[one.name] = Block(block.calendar, values)
-        if known.open_times:
-            blocks = {name: on_open_times(one, known.open_times, 0) for name, one in blocks.items()}
-        planned = with_future(stored.series, blocks)
-        check_for_codes(planned, stored.exog_names, options.na, stored.series)
-    return blocks
-
-
-def _on_stored_grid(
+def on_stored_grid(
     rows: Rows, layout: Layout, stored: Panel, notes: list[str]
 ) -> tuple[list[Observed], Layout]:
     known = stored_layout(stored)

@@ -32,7 +32,7 @@ def read_in_pieces(paths: list[Path], options: ReadOptions) -> Panel:
             "file"
         )
     notes = dict.fromkeys(note for panel in panels for note in panel.notes)
-    return Panel(series, panels[0].exog_names, notes=list(notes))
+    return Panel(series, panels[0].exog_names, panels[0].source, list(notes))
 
 
 def _pieces(path: Path, options: ReadOptions) -> Iterator[Panel]:

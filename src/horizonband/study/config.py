@@ -73,13 +73,16 @@ class Dataset(ReadOptions):
     paper: bool = Field(False, description="Use the `paper` settings, not the package's defaults.")
     settings: dict[str, Any] = Field({}, description="Method settings for this dataset.")
     events: str | None = Field(None, description="A file of your own special days, for `auto`.")
+    plans: str | None = Field(
+        None, description="A file of the covariates by `cutoff`, as known then."
+    )
     default: bool = Field(True, description="Whether the default target builds it.")
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if (self.path is None) == (self.source is None):
             raise ValueError("give either a path or a source")
-        if self.source and (unused := self.model_fields_set & set(ReadOptions.model_fields)):
+        if self.source and (unused := self.model_fields_set & {*ReadOptions.model_fields, "plans"}):
             raise ValueError(f"{', '.join(sorted(unused))}: only a path has reading options")
         return self
 

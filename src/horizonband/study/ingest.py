@@ -79,10 +79,14 @@ def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
     if source is None or source in PUBLIC:
         with importing:
             from horizonband.reading.pieces import read_in_pieces
+            from horizonband.reading.plans import with_past_plans
 
         options = {name: dataset[name] for name in ReadOptions.model_fields}
         options |= {"target": PUBLIC[source].target} if source else {}
-        return read_in_pieces(inputs, ReadOptions(**options))
+        if not dataset["plans"]:
+            return read_in_pieces(inputs, ReadOptions(**options))
+        panel = read_in_pieces(inputs[:-1], ReadOptions(**options))
+        return with_past_plans(inputs[-1], ReadOptions(**options), panel)
     if source == "bundled":
         return Panel(_bundled())
     if source == "led_pair":

@@ -71,10 +71,12 @@ class Plan:
 
     def source_files(self, name: str) -> list[str]:
         dataset = self.config.datasets[name]
-        if dataset.path and Path(dataset.path).is_dir():
-            return sorted(str(path) for path in Path(dataset.path).glob("[!._]*") if path.is_file())
+        if dataset.path:
+            files = sorted(str(one) for one in Path(dataset.path).glob("[!._]*") if one.is_file())
+            data = files if Path(dataset.path).is_dir() else [dataset.path]
+            return [*data, dataset.plans] if dataset.plans else data
         if dataset.source not in PUBLIC:
-            return [dataset.path] if dataset.path else []
+            return []
         fetched = Path(RAW, PUBLIC[dataset.source].file)
         copy = Path(os.environ.get("HORIZONBAND_DATA", RAW)) / fetched.name
         return [str(copy if copy.exists() and not fetched.exists() else fetched)]

@@ -74,8 +74,9 @@ def notices(results: Path, datasets: Sequence[str]) -> list[str]:
         lines += ["{method} skipped '{unique_id}': {cause}".format(**row) for row in rows[:10]]
         lines += [f"All {len(rows)} failures are in {path}."] if rows else []
         if (record := results / name / "run.json").exists():
-            found = json.loads(record.read_text("utf-8")).get("shortfalls", [])
-            lines += [f"On {name}, {note}" for note in found]
+            found = json.loads(record.read_text("utf-8"))
+            lines += [f"On {name}, {note}" for note in found.get("shortfalls", [])]
+            lines += [f"{name}: {note}" for note in [found.get("hindsight")] if note]
         for row in _rows(results / name / "summary.csv"):
             if share := float(row.get("infinite") or 0):
                 asked = "level" if "level" in row else "quantile"

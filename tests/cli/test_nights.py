@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 from samples import ROOT
 
-from horizonband import IntervalForecaster
 from horizonband.data.tables import tidy
 from horizonband.live import state
 from horizonband.methods.catalog import PAPER_METHODS
@@ -226,19 +225,25 @@ def test_a_dry_run_says_what_would_change_and_undo_takes_it_back(night, command)
     assert history().equals(changed)
 
 
-def test_status_gives_the_coverage_of_a_backtest_and_alerts_when_it_is_low(night, command):
+def test_status_agrees_with_the_output_files_and_a_refit_answers_its_alert(night, command):
     data = rows(days=pd.date_range("2024-01-01", periods=200))
     night(data.groupby("store").head(130), "--method=mimocqr", "--epochs=3")
+    issued = [forecast()]
     for known in (131, 150, 200):
         night(data.groupby("store").head(known))
+        issued.append(forecast())
+    outcomes = history().reset_index().astype({"ds": str})
+    shown = pd.concat(issued).reset_index().merge(outcomes)
     found = json.loads(command("status", "model", "--json")[1])
-    summary = IntervalForecaster.load("model").backtest(data, 70).summary
-    assert found["ok"] and found["coverage"][0]["count"] == 140
-    assert found["coverage"][0]["coverage"] == pytest.approx(summary["picp"][0], abs=1e-4)
+    assert found["ok"] and found["coverage"][0]["count"] == len(shown) == 42
+    assert found["coverage"][0]["coverage"] == round(shown.eval("lower <= y <= upper").mean(), 4)
     assert command("status", "model", "--max-age=0")[0] == 1
-    night(rows(days=pd.date_range("2024-07-19", periods=60), level=500))
+    for week in pd.date_range("2024-07-19", periods=4, freq="7D"):
+        night(rows(days=pd.date_range(week, periods=7), level=500))
     status, out, _ = command("status", "model")
     assert status == 1 and "has lately covered" in out and "--refit" in out
+    command("forecast", "--state=model", "--refit", "--no-plot")
+    assert command("status", "model")[0] == 0
 
 
 @pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])

@@ -9,7 +9,7 @@ from samples import sales, without_last
 
 from horizonband import IntervalForecaster
 from horizonband.data.tables import tidy
-from horizonband.live import state
+from horizonband.live import generations, state
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 FIRST = ["--horizon=4", "--forecaster=naive"]
@@ -104,12 +104,12 @@ def test_a_state_holds_the_last_value_that_was_given_and_not_undone(send, comman
 
     files = [rows("ab", range(40))]
     assert send(files[0], *FIRST) is None
-    generations, today, outcomes = [as_history(files[0])], 40, set()
+    kept, today, outcomes = [as_history(files[0])], 40, set()
     for _ in range(30):
         if rng.random() < 0.2:
             status = command("undo", "model")[0]
-            assert (status == 0) == (len(generations) > 1)
-            generations = generations[:-1] or generations
+            assert (status == 0) == (len(kept) > 1)
+            kept = kept[:-1] or kept
         else:
             names, count = rng.choice(["a", "b", "ab", "abc"]), rng.integers(1, 12)
             table = [
@@ -120,17 +120,17 @@ def test_a_state_holds_the_last_value_that_was_given_and_not_undone(send, comman
             ][rng.integers(4)]
             setting = rng.choice(["--horizon=3", "--horizon=5", "--season=5", "--target=price"])
             flags = [[], [], [setting], ["--refit"], ["--refit", "--horizon=6"]][rng.integers(5)]
-            newest = state.generations(Path("model"))[0]["arrays"]
+            newest = generations.listed(Path("model"))[0]["arrays"]
             refusal = send(table, *flags)
             outcomes.add(refusal is None)
             if refusal is None:
                 files.append(table)
                 today = max(today, (table["ds"].max() - start).days + 1)
-                held = generations[-1] | as_history(table)
-                is_saved = state.generations(Path("model"))[0]["arrays"] != newest
-                generations = [*generations[: None if is_saved else -1], held]
-                generations = generations[-1 - state.EARLIER_GENERATIONS :]
-        assert history() == generations[-1]
+                held = kept[-1] | as_history(table)
+                is_saved = generations.listed(Path("model"))[0]["arrays"] != newest
+                kept = [*kept[: None if is_saved else -1], held]
+                kept = kept[-1 - generations.EARLIER_GENERATIONS :]
+        assert history() == kept[-1]
     assert outcomes == {True, False}
 
 

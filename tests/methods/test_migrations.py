@@ -12,7 +12,7 @@ from horizonband import HorizonbandWarning, IntervalForecaster
 from horizonband.calibration.paper.settings import PAPERS_OWN
 from horizonband.data.archive import read_tree
 from horizonband.data.tables import tidy
-from horizonband.live import migrations, state
+from horizonband.live import generations, migrations, state
 from horizonband.methods.catalog import PAPER_METHODS
 
 THIRD = ROOT / "tests/fixtures/state-3"
@@ -105,17 +105,17 @@ def test_an_earlier_generation_of_format_3_can_be_gone_back_to(command, name):
 
 def test_a_rebuild_waits_for_the_forecast_and_is_made_once(command):
     shutil.copytree(THIRD / "seasonal_naive", "model")
-    before = state.load(Path("model")).past_intervals()
+    before = state.load(Path("model")).coverage().by_series
     IntervalForecaster.load("model").save("model")
     assert len(before) and state.load(Path("model")).is_outdated
     assert_forecast_is(command, "seasonal_naive", "stored")
     assert_forecast_is(command, "seasonal_naive", "stored", is_renewed=True)
-    pd.testing.assert_frame_equal(state.load(Path("model")).past_intervals(), before)
+    pd.testing.assert_frame_equal(state.load(Path("model")).coverage().by_series, before)
 
 
 def test_a_setting_that_adaptive_no_longer_reads_is_dropped_with_a_note():
     folder = THIRD / "seasonal_naive"
-    content = read_tree(folder / state.generations(folder)[0]["arrays"])
+    content = read_tree(folder / generations.listed(folder)[0]["arrays"])
     content["settings"]["controller"] = "pid"
     with pytest.warns(HorizonbandWarning, match="does not read 'controller'"):
         assert "controller" not in migrations.upgraded(content, 3)["settings"]

@@ -12,7 +12,7 @@ import pytest
 from samples import sales, small, without_last
 
 from horizonband import InputError, IntervalForecaster
-from horizonband.live import state
+from horizonband.live import generations
 
 
 @pytest.fixture
@@ -79,14 +79,14 @@ def test_killed_at_any_step_the_old_or_the_new_state_opens(stored, tmp_path_fact
         if (child := os.fork()) == 0:
             try:
                 die_at(step)
-                model.save(folder) if action == "save" else state.undo(folder)
+                model.save(folder) if action == "save" else generations.undo(folder)
                 os._exit(0)
             finally:
                 os._exit(1)
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         opened = IntervalForecaster.load(folder).predict()
         seen.append("old" if opened.equals(old) else "new" if opened.equals(new) else "neither")
-        state.undo(folder)
+        generations.undo(folder)
         IntervalForecaster.load(folder)
         if status != 9:
             break
@@ -95,7 +95,7 @@ def test_killed_at_any_step_the_old_or_the_new_state_opens(stored, tmp_path_fact
 
 def test_the_folder_is_synced_before_anything_old_is_deleted(stored, monkeypatch):
     model = IntervalForecaster.load(stored)
-    for _ in range(state.EARLIER_GENERATIONS):
+    for _ in range(generations.EARLIER_GENERATIONS):
         model.save(stored)
     steps, fsync, replace, unlink = [], os.fsync, Path.replace, Path.unlink
 
@@ -112,7 +112,7 @@ def test_the_folder_is_synced_before_anything_old_is_deleted(stored, monkeypatch
     monkeypatch.setattr(Path, "unlink", deleted)
     model.save(stored)
     assert steps == [*["sync file", "rename", "sync folder"] * 2, "delete"]
-    assert len(content(stored)) == 2 + state.EARLIER_GENERATIONS
+    assert len(content(stored)) == 2 + generations.EARLIER_GENERATIONS
 
 
 def test_a_save_over_a_state_that_has_moved_on_is_refused(stored):
@@ -130,13 +130,13 @@ def test_undo_mends_a_damaged_generation(stored):
     model = IntervalForecaster.load(stored)
     old = model.predict()
     model.update(sales()).save(stored)
-    (stored / state.generations(stored)[0]["arrays"]).write_bytes(b"")
+    (stored / generations.listed(stored)[0]["arrays"]).write_bytes(b"")
     with pytest.raises(InputError, match="horizonband undo"):
         IntervalForecaster.load(stored)
-    state.undo(stored)
+    generations.undo(stored)
     assert IntervalForecaster.load(stored).predict().equals(old)
     with pytest.raises(InputError, match="no earlier generation"):
-        state.undo(stored)
+        generations.undo(stored)
 
 
 def die_at(step):
@@ -154,7 +154,7 @@ def die_at(step):
 
 def test_a_second_writer_is_turned_away(stored):
     sales().to_csv(stored / "data.csv", index=False)
-    with state.locked(stored):
+    with generations.locked(stored):
         second = [sys.executable, "-m", "horizonband", "forecast", "data.csv", "--state", "."]
         run = subprocess.run(second, cwd=stored, capture_output=True, text=True)
     assert run.returncode == 2 and "another process is writing" in run.stderr

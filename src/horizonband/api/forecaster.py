@@ -164,6 +164,7 @@ class IntervalForecaster(BaseEstimator):
         level: Levels | None = None,
         quantile: Levels | None = None,
         above: float | str | None = None,
+        issue: bool = False,
         own_ids: bool = False,
         **reading: Any,
     ) -> pd.DataFrame:
@@ -173,6 +174,9 @@ class IntervalForecaster(BaseEstimator):
         ``level`` or ``quantile`` asks for others than it was fitted with. ``own_ids`` adds the id
         columns of your data, and ``is_sum``. ``above`` adds ``p_above``, the chance of passing that
         number, or that column of ``future``.
+
+        The first forecast after a fit or an update is the issued one, which is later judged and
+        learnt from. Further ones are what-ifs, unless ``issue`` makes one replace it.
         """
         check_is_fitted(self)
         if level is not None and quantile is not None:
@@ -185,7 +189,7 @@ class IntervalForecaster(BaseEstimator):
         limits = None if above is None else thresholds(above, future, options, model)
         has_covariates = model.panel.exog_names or not isinstance(above, str)
         plan = self._plan(future if has_covariates else None, reading)
-        table = forecast_at(model, asked, plan, self.jobs)
+        table = forecast_at(model, asked, plan, self.jobs, issue)
         table = table if limits is None else with_chances(model, table, limits)
         return with_own_ids(table, model.panel) if own_ids else table
 
@@ -204,7 +208,7 @@ class IntervalForecaster(BaseEstimator):
         check_is_fitted(self)
         model = self.model_
         check_draws(draws, model.panel, model.settings)
-        table = scenario_table(model, model.predict(self._plan(future, reading)), draws)
+        table = scenario_table(model, model.forecast(self._plan(future, reading)), draws)
         return with_own_ids(table, model.panel) if own_ids else table
 
     def predict_grid(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
@@ -214,7 +218,10 @@ class IntervalForecaster(BaseEstimator):
         """
         check_is_fitted(self)
         self.model_.carry_grid(self.jobs)
-        return self.model_.predict(self._plan(future, reading), on_grid=True)
+        plan = self._plan(future, reading)
+        if self.model_.ledger.waiting:
+            self.model_.forecast(plan)
+        return self.model_.predict(plan, on_grid=True)
 
     def explain(self, future: Data | None = None, **reading: Any) -> pd.DataFrame:
         """``unique_id, ds, part, amount``: the parts that add up to each point of ``predict``.

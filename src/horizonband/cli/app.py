@@ -165,6 +165,10 @@ def forecast(
         bool,
         typer.Option("--refit", help="Train anew on the stored history, with FILE merged in."),
     ] = False,
+    issue: Annotated[
+        bool,
+        typer.Option("--issue", help="Replace the forecast that was issued from this cutoff."),
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what FILE would change, and write nothing.")
     ] = False,
@@ -196,7 +200,7 @@ def forecast(
     halves = {"forecaster": forecaster, "calibrator": calibrator}
     fitting |= {word: name for word, name in halves.items() if name}
     request = work.Request(
-        file, reading, fitting, horizon, method, future, jobs, state, refit, explain, above
+        file, reading, fitting, horizon, method, future, jobs, state, refit, explain, above, issue
     )
     if dry_run:
         work.dry_run(request)
@@ -223,7 +227,7 @@ def status(
 
 @app.command()
 def undo(folder: State) -> None:
-    """Take back the last update or refit of a stored state."""
+    """Take back the last update, refit or --issue of a stored state."""
     from horizonband.cli.status import undo
 
     undo(folder)
@@ -291,10 +295,10 @@ def report(
     ],
 ) -> None:
     """Write DIR/report.html, one page that opens offline."""
-    from horizonband.live import state
+    from horizonband.live import generations
     from horizonband.reporting import live, report
 
-    is_live = state.exists(folder) and not (folder / "intervals.csv").exists()
+    is_live = generations.exists(folder) and not (folder / "intervals.csv").exists()
     say(f"Wrote {live.write_report(folder) if is_live else report.write_report(folder)}")
 
 

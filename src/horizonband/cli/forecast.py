@@ -15,12 +15,12 @@ from horizonband.cli.outputs import Outputs
 from horizonband.data.archive import is_stream
 from horizonband.data.panel import Block, Panel
 from horizonband.errors import InputError, warn
-from horizonband.live import explanation, state
+from horizonband.live import explanation, generations, state
 from horizonband.live.changes import compare
 from horizonband.live.model import Model
 from horizonband.live.other_levels import asked_for, forecast_at
 from horizonband.live.scenarios import Thresholds, thresholds, with_chances
-from horizonband.live.stored_parts import require_named
+from horizonband.live.stored_parts import is_table, require_named
 from horizonband.methods.catalog import (
     HALVES,
     changed_settings,
@@ -50,12 +50,13 @@ class Request(NamedTuple):
     refit: bool
     explain: Path | None
     above: str | None
+    issue: bool
 
 
 def run(request: Request, outputs: Outputs) -> None:
     folder = request.folder
     outputs.check([request.file, request.future, events_file(request.fitting)])
-    with state.locked(folder) if folder else nullcontext():
+    with generations.locked(folder) if folder else nullcontext():
         stored = _stored(request)
         if stored and not request.refit:
             model, asked = stored, _checked_settings(request, stored)
@@ -77,16 +78,17 @@ def run(request: Request, outputs: Outputs) -> None:
             with progress_shown("Fitting"):
                 model.fit(request.jobs)
         # The state moves on last, so that a night that fails can simply be run again.
-        troubles = model.unforecast, model.unbounded
-        table = forecast_at(model, asked, future, request.jobs)
+        waiting = set(model.ledger.waiting)
+        table = forecast_at(model, asked, future, request.jobs, request.issue)
         table = table if limits is None else with_chances(model, table, limits)
-        changed |= troubles != (model.unforecast, model.unbounded)  # which ``status`` reports
+        changed |= request.issue or waiting != model.ledger.waiting
         written = outputs.write(model, table)
-        if folder:
-            (state.save if changed else state.save_plan)(model, folder)
+        if folder and changed:
+            state.save(model, folder)
     if not is_stream(outputs.out):
         show_table(table.drop(columns=["cutoff", "step", "method"]))
-        kept = f"; the state in {folder} is {'saved' if changed else 'unchanged'}" if folder else ""
+        outcome = "saved" if changed else "unchanged"
+        kept = f"; the state in {folder} is {outcome}" if folder else ""
         names = [", ".join(map(str, written[:-1])), str(written[-1])]
         say(f"Wrote {' and '.join(filter(None, names))}{kept}.")
 
@@ -107,6 +109,7 @@ def dry_run(request: Request) -> None:
         lines = [
             f"A model was trained on {len(series):,} series of {sum(map(len, series)):,} values."
         ]
+    lines += ["The forecast replaced the issued one."] * request.issue
     _check_explains(request, model)
     model.check_future(_future(request, model))
     _thresholds(request, model)
@@ -116,10 +119,13 @@ def dry_run(request: Request) -> None:
 
 
 def _stored(request: Request) -> Model | None:
-    if request.folder and (request.file is None or state.exists(request.folder)):
-        if request.refit:
-            return state.load(request.folder)
+    if request.issue and not request.folder:
+        raise InputError("--issue needs --state, which keeps the issued forecast")
+    if request.folder and (request.file is None or generations.exists(request.folder)):
         given = given_settings(request.fitting, None)
+        if request.refit:  # which keeps the choice of a model, if only its table's name changes
+            table = given.get("forecaster")
+            return state.load(request.folder, forecaster=table if is_table(table) else None)
         model = state.load(request.folder, **{n: given.get(n) for n in (*HALVES, "combine")})
         require_named(model.settings)
         return model

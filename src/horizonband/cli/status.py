@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from horizonband.cli.console import say, show_facts, show_table
-from horizonband.live import state
+from horizonband.live import generations, state
 from horizonband.live.status import status
 
 
 def show(folder: Path, as_json: bool, max_age: float | None) -> bool:
     """Whether all is well."""
-    found = status(state.load(folder), state.generations(folder), max_age)
+    found = status(state.load(folder), generations.listed(folder), max_age)
     if as_json:
         print(json.dumps(found, indent=1))
         return found["ok"]
@@ -28,13 +28,14 @@ def show(folder: Path, as_json: bool, max_age: float | None) -> bool:
         }
     )
     series = pd.DataFrame(found["series"]).rename(columns={"unique_id": "series"})
+    series = series.drop(columns=["judged_from", "not_issued"])
     series["note"] = series.pop("skipped").fillna("")
     series.loc[series.pop("stale") & (series["note"] == ""), "note"] = "stale"
     series.loc[series.pop("too_low") & (series["note"] == ""), "note"] = "covered too rarely"
     show_table(series.sort_values("note", key=lambda note: note == "", kind="stable"), most=50)
     say("")
-    for problem in found["problems"] or ["All is well."]:
-        say(problem)
+    for line in found["notes"] + (found["problems"] or ["All is well."]):
+        say(line)
     if found["refit"]:
         say(f"A refit would be wise: `horizonband forecast --state {folder} --refit`.")
         say(" ".join(found["refit"]))
@@ -42,7 +43,7 @@ def show(folder: Path, as_json: bool, max_age: float | None) -> bool:
 
 
 def undo(folder: Path) -> None:
-    newest, *earlier = state.undo(folder)
+    newest, *earlier = generations.undo(folder)
     when = f"as it was saved at {newest['saved']}" if newest["saved"] else "as it was before"
     say(f"The state in {folder} is {when}. It can go back {len(earlier)} more step(s).")
 
@@ -57,5 +58,7 @@ def _pairs(settings: dict[str, Any]) -> str:
 
 def _coverage(found: dict[str, Any]) -> str:
     if not found["count"]:
-        return f"no outcome yet at level {found['level']:g}"
-    return f"{found['coverage']:.1%} of the last {found['count']:,} at level {found['level']:g}"
+        return f"no issued forecast has an outcome yet at level {found['level']:g}"
+    return (
+        f"{found['coverage']:.1%} of the last {found['count']:,} issued at level {found['level']:g}"
+    )

@@ -1,6 +1,6 @@
 """A regular time grid: the map between positions in a series and times."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -114,6 +114,10 @@ class Calendar:
         if self.open_times:
             return self._open_count(times) - self._open_count(np.array(self.start))
         return (ticks(self.unit, times) - ticks(self.unit, np.array(self.start))) // self.step
+
+    def from_position(self, position: int) -> "Calendar":
+        """The same grid, counted from there."""
+        return replace(self, start=int(self.times(np.array(position))))
 
     def labels(self, positions: np.ndarray) -> pd.Index:
         return self.present(np.atleast_1d(self.times(positions)))

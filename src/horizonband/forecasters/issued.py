@@ -13,6 +13,10 @@ from horizonband.data.panel import Series, resized
 from horizonband.forecasters.base import Forecaster, lengths, targets
 from horizonband.stored import Stored
 
+Centres = dict[
+    str, tuple[np.ndarray, np.ndarray]
+]  # by series: cutoffs, and (cutoffs, steps) points
+
 
 class Issued(Stored):
     """Each batch has its series' rows, their origins, their values, and each adjustment."""
@@ -76,3 +80,20 @@ def _as_of(series: Series, origin: int, plan: np.ndarray | None, horizon: int) -
     if plan is not None:
         np.copyto(exog[origin:], plan, where=~np.isnan(plan))
     return replace(series.head(origin), exog=exog)
+
+
+def recentred(forecasts: Forecasts, unit: list[Series], centres: Centres) -> Forecasts:
+    """Move forecasts to the points that an earlier model issued from the same cutoffs.
+
+    So a new model knows how far the plans have been off.
+    """
+    if not any(len(cutoffs) for cutoffs, _ in centres.values()):
+        return forecasts
+    values = forecasts.values.copy()
+    for own, origins, one in zip(values, forecasts.origins, targets(unit), strict=True):
+        cutoffs, points = centres.get(one.name, (np.empty(0), np.empty((0, own.shape[1]))))
+        times = one.calendar.times(origins - 1)
+        _, at, theirs = np.intersect1d(times, cutoffs, return_indices=True)
+        remade = np.ma.masked_invalid(own[at, ..., 0]).mean(axis=-1).filled(np.nan)
+        own[at] += np.nan_to_num(points[theirs, : own.shape[1]] - remade)[..., None, None]
+    return replace(forecasts, values=values)

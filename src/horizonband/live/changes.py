@@ -97,6 +97,17 @@ def steps_behind(series: list[Series]) -> dict[str, int]:
     return {name: steps for name, steps in behind.items() if steps >= STALE}
 
 
+def stale_causes(series: list[Series]) -> dict[str, str]:
+    """A sentence for each stale series. A sum ends where the first of its members does."""
+    behind, causes = steps_behind(series), {}
+    for one in [one for one in series if one.name in behind]:
+        steps = behind[one.name]
+        late = [name for name in one.members if behind.get(name) == steps]
+        whose = f"It waits for {listing(late)}, whose" if late else "Its"
+        causes[one.name] = f"{whose} values stop {steps:,} steps before those of the other series."
+    return causes
+
+
 def stale_note(series: list[Series]) -> str | None:
     behind = steps_behind(series)
     if not behind:

@@ -82,7 +82,8 @@ def weights_table(model: Model, forecast: pd.DataFrame) -> pd.DataFrame:
         assert isinstance(combination, Combination)
         places = pd.Index(part.starts).get_indexer(cells["unique_id"])
         if len(rows := cells[places >= 0]):
-            names = combination.members.names
+            assert part.latest and part.latest.members
+            names = part.latest.members.names
             weights = combination.latest[places[places >= 0], rows["step"].to_numpy() - 1]
             keys = rows[KEYS].iloc[np.arange(len(rows)).repeat(len(names))]
             tables.append(keys.assign(member=names * len(rows), weight=weights.ravel()))

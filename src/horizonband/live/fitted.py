@@ -11,8 +11,9 @@ from horizonband.calibration.limits import Intervals
 from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series
 from horizonband.forecasters.base import Forecaster, lengths, make_forecaster, targets
+from horizonband.forecasters.issued import Centres, Issued, recentred
 from horizonband.forecasters.units import as_unit, frequency_of
-from horizonband.live.record import Record
+from horizonband.live.ledger import MOST_CELLS
 from horizonband.methods.calibration import Calibration
 from horizonband.methods.intervals import SampleFit
 from horizonband.methods.settings import Settings
@@ -26,10 +27,11 @@ class Fitted:
     trained: np.ndarray  # values of each target
     forecaster: Forecaster
     calibration: Calibration
-    record: Record
+    issued: Issued
     follows: bool  # the sample of its frequency, in place of training
     is_outdated: bool = False  # an earlier calibrator made it, and it has to be fitted again
     settled: dict[str, Any] | None = None  # the calibration before it passed unknown covariates
+    latest: Forecasts | None = None  # the raw forecasts that were made last
 
     @classmethod
     def fit(
@@ -38,6 +40,7 @@ class Fitted:
         settings: Settings,
         jobs: int | None,
         sample_fits: dict[str, SampleFit],
+        centres: Centres,
     ) -> Self:
         forecaster, length = make_forecaster(settings, jobs), lengths(unit)
         sample = sample_fits.get(frequency_of(unit[0]))
@@ -46,9 +49,9 @@ class Fitted:
                 forecaster.follow(unit, sample.global_model) if sample else forecaster.fit(unit)
             )
         calibration = Calibration(settings, targets(unit), length)
-        calibration.start(held_out, sample.sums if sample else None)
+        calibration.start(recentred(held_out, unit, centres), sample.sums if sample else None)
         starts = {one.name: one.calendar.start for one in unit}
-        return cls(starts, length, forecaster, calibration, Record(settings, length), bool(sample))
+        return cls(starts, length, forecaster, calibration, Issued(), bool(sample))
 
     def sample_fit(self) -> SampleFit:
         return SampleFit(self.forecaster.global_model(), self.calibration.sums.tables)
@@ -56,12 +59,17 @@ class Fitted:
     def forecast(self, unit: list[Series], levels: tuple[float, ...]) -> Intervals:
         """The intervals from the end of each series."""
         ends = lengths(unit)[:, None]
-        self.advance(unit)  # in case a fault held it up
-        forecasts = self.forecaster.forecasts(unit, ends)
-        return self.calibration.run(forecasts, ends, levels=levels)[0]
+        self.advance(unit, {})  # in case a fault held it up
+        self.latest = self.forecaster.forecasts(unit, ends)
+        return self.calibration.run(self.latest, ends, levels=levels)[0]
 
-    def advance(self, unit: list[Series]) -> None:
-        """Score what has come due, stopping where a forecast is to be put on record."""
+    def issue(self, chosen: np.ndarray) -> None:
+        """Have the latest forecasts of the ``chosen`` series scored, in place of any made later."""
+        assert self.latest
+        self.issued.keep(self.latest, chosen)
+
+    def advance(self, unit: list[Series], centres: Centres) -> None:
+        """Score what has come due."""
         calibration, until = self.calibration, lengths(unit)
         schedule = calibration.driver.schedule
         calibration.series[:] = targets(unit)
@@ -70,15 +78,16 @@ class Fitted:
         if self.settled:
             calibration.restore(self.settled)
             self.settled = None
-        recorded = self.record.origins_before(until)
-        origins = schedule.origins_due(until)
-        if (schedule.stride > 1).any():  # the schedule may pass over those on record
-            origins = np.hstack([origins, recorded])
-        forecasts = self.forecaster.forecasts(unit, origins)
+        forecasts = self.forecaster.forecasts(unit, schedule.origins_due(until))
+        forecasts = self.issued.in_place_of(recentred(forecasts, unit, centres))
+        unshown = np.empty((len(until), 0), int)
         if calibration.unsettled:
-            self._run(forecasts, np.maximum(until - calibration.unsettled, schedule.seen))
+            settled = np.maximum(until - calibration.unsettled, schedule.seen)
+            calibration.run(forecasts, unshown, settled)
             self.settled = copy.deepcopy(calibration.state())
-        self._run(forecasts, until)
+        calibration.run(forecasts, unshown, until)
+        pending = min(schedule.horizon + calibration.unsettled, MOST_CELLS // schedule.horizon)
+        self.issued.forget(until - pending)
 
     def forget(self) -> None:
         """Drop the panel's sums of the times that no series will pass again."""
@@ -86,19 +95,13 @@ class Fitted:
         now = (schedule.clocks + schedule.seen).max()
         self.calibration.sums.forget(now - self.calibration.unsettled)
 
-    def _run(self, forecasts: Forecasts, until: np.ndarray) -> None:
-        recorded = self.record.origins_before(until)
-        blocks = self.calibration.run(forecasts, np.minimum(recorded, until[:, None]), until)
-        for origins, block in zip(recorded.T, blocks, strict=True):
-            self.record.add(block, origins < until)
-
     def state(self) -> dict[str, Any]:
         plain: dict[str, Any] = {
             "starts": list(self.starts.items()),
             "trained": self.trained,
             "follows": self.follows,
         }
-        plain |= {"sums": self.calibration.sums.state(), "record": self.record.state()}
+        plain |= {"sums": self.calibration.sums.state(), "issued": self.issued.state()}
         if self.is_outdated:
             return plain | {"calibration": None}
         calibration = self.settled or self.calibration.state()
@@ -116,7 +119,7 @@ class Fitted:
             trained,
             forecaster.restore(state["forecaster"]) if stored else forecaster,
             calibration.restore(stored) if stored else calibration,
-            Record(settings, trained).restore(state["record"]),
+            Issued().restore(state["issued"]),
             state["follows"],
             is_outdated=not stored,
         )

@@ -3,18 +3,29 @@
 Nothing else in the package knows what an earlier format held.
 """
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
+import pandas as pd
 
+from horizonband.calibration.limits import Intervals
 from horizonband.calibration.paper.settings import PAPERS_OWN
 from horizonband.calibration.pending import MOST_PENDING, Pending
 from horizonband.calibration.schedule import Schedule
+from horizonband.data.archive import read_tree
+from horizonband.data.calendar import Calendar
 from horizonband.data.options import ReadOptions
+from horizonband.data.panel import Block
 from horizonband.errors import listing, warn
+from horizonband.forecasters.base import targets
+from horizonband.live.ledger import Ledger
 from horizonband.live.model import Model
-from horizonband.live.record import Record
+from horizonband.methods.intervals import interval_table
 from horizonband.methods.settings import Settings
+from horizonband.reading.future import with_future
 from horizonband.reading.layout import Layout
 from horizonband.scenarios.past_errors import ErrorPaths
 
@@ -22,15 +33,13 @@ State = dict[str, Any]
 FORMAT_3_ADAPTIVE = {"score": "scaled", "pooled": True, "window": 260, "rate": 0.0006}
 
 
-def generations_in(manifest: State) -> list[State]:
-    """Newest first. Format 1 kept one generation, and not the time of its saving."""
-    earlier = manifest.pop("earlier", [])
-    return [{"saved": None} | one for one in (manifest, *earlier)]
-
-
-def restore(state: State, version: int, named: dict[str, Any]) -> Model:
+def restore(state: State, version: int, named: dict[str, Any], arrays: Path) -> Model:
     """``auto`` of format 1 or 2 is trained again at once. Other rebuilds wait for a forecast."""
     model = Model.restore(upgraded(state, version), named)
+    if version <= 3:
+        _fill_ledger(
+            model, state["fitted"], arrays.with_name(arrays.name.replace("arrays", "plan"))
+        )
     if model.fitted:
         return model
     warn(
@@ -75,13 +84,13 @@ def _drop_unread(settings: State) -> None:
 
 
 def _from_format_1(state: State) -> None:
-    panel, settings = state["panel"], Settings(**state["settings"])
+    panel = state["panel"]
     panel["observed"] = None
     panel["source"]["layout"] = _layout(panel).model_dump(mode="json")
     # The digest is of another kind, and only shows that there has been an update.
     panel["source"]["seen"] = list(filter(None, [panel["source"].pop("last_update", None)]))
     starts = {one["name"]: one["calendar"]["start"] for one in panel["series"]}
-    state["fitted"] = [_part_of_format_1(part, starts, settings) for part in state["fitted"]]
+    state["fitted"] = [_part_of_format_1(part, starts) for part in state["fitted"]]
 
 
 def _from_format_2(state: State) -> None:
@@ -100,6 +109,9 @@ def _from_format_2(state: State) -> None:
 
 def _from_format_3(state: State) -> None:
     source, settings = state["panel"]["source"], Settings(**state["settings"])
+    state["ledger"] = Ledger(settings).state()
+    names = [one["name"] for one in state["panel"]["series"]]
+    state["notebook"] = {"entries": state["notebook"], "series": names * bool(state["notebook"])}
     source["id_types"] = dict.fromkeys(source.pop("whole_columns", []), "int64")
     state["panel"]["source"] = {"options": {}, "groups": {}, "seen": []} | source
     for part in state["fitted"] if settings.trains_levels_apart else []:
@@ -112,8 +124,36 @@ def _from_format_3(state: State) -> None:
     has_sums = any(one.get("members") for one in state["panel"]["series"])
     is_replaced |= settings.promise.over_time or (has_sums and settings.replays)
     for part in state["fitted"]:
-        part["sums"] = {"tables": {}}
+        part |= {"sums": {"tables": {}}, "issued": {"batches": []}}
         part["calibration"] = None if is_replaced else _with_a_driver(part["calibration"], settings)
+
+
+def _fill_ledger(model: Model, parts: list[State], plan: Path) -> None:
+    """Formats 2 and 3 kept a forecast for each horizon of values, and format 3 the last plan.
+
+    Those forecasts had been made again, so they are of use only where there are no covariates.
+    """
+    ledger, settings, horizon = model.ledger, model.settings, model.settings.horizon
+    if model.panel.exog_names:
+        with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile):
+            blocks = {name: Block(Calendar(**at), values) for name, at, values in read_tree(plan)}
+            series = targets(with_future(model.panel.series, blocks))
+            unknown = np.full((len(series), horizon), np.nan)
+            columns = ["unique_id", "step", "point", ledger.kind.asked, *ledger.kind.bounds]
+            ledger.enter(series, pd.DataFrame(columns=columns, dtype=int), unknown > 0, unknown)
+        parts = []
+    for part, unit in zip(parts, model.units(model.panel.series), strict=False):
+        record, unit = part.get("record", {"bounds": np.empty((0, 0))}), targets(unit)
+        for back in range(-record["bounds"].shape[1], 0):
+            bounds, closed = record["bounds"][:, back], record["closed"][:, back]
+            origins = record["next_origin"] + back * horizon
+            lower, upper = np.split(bounds[:, 1:], 2, axis=1)
+            block = Intervals(bounds[:, 0], lower, upper, closed)
+            table = interval_table(unit, origins[:, None], [block], "", settings)
+            rows = np.flatnonzero(~closed.all(axis=1))
+            then = [unit[row].head(origins[row]) for row in rows]
+            ledger.enter(then, table, closed[rows], closed[rows])
+    ledger.waiting = set(model.skipped())
 
 
 def _with_a_driver(old: State, settings: Settings) -> State:
@@ -158,9 +198,8 @@ def _layout(panel: State) -> Layout:
     )
 
 
-def _part_of_format_1(part: State, starts: dict[str, int], settings: Settings) -> State:
+def _part_of_format_1(part: State, starts: dict[str, int]) -> State:
     first, seen = part["tracker"]["first"], part["tracker"]["seen"]
-    next_origin = seen + (first - seen) % settings.horizon
     added: dict[str, Any] = {"idle": np.zeros_like(seen), "sums": {"tables": {}}}
     return {
         "follows": False,
@@ -168,5 +207,4 @@ def _part_of_format_1(part: State, starts: dict[str, int], settings: Settings) -
         "trained": first,
         "forecaster": part["forecaster"],
         "tracker": part["tracker"] | added,
-        "record": Record(settings, next_origin).state(),
     }

@@ -1,9 +1,7 @@
 """A method's life on live data: fit once, forecast, take in new rows, forecast again."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from pathlib import Path
 from typing import Any, Self
@@ -21,15 +19,11 @@ from horizonband.data.panel import Block, Panel, Series
 from horizonband.errors import HorizonbandWarning, InputError, SetupError, listing, warn
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
-from horizonband.forecasters.units import (
-    each_shard,
-    each_unit,
-    frequency_of,
-    split_off_sample,
-    too_short,
-)
-from horizonband.live.changes import compare, stale_note, steps_behind
+from horizonband.live.changes import compare, stale_causes, stale_note
+from horizonband.live.coverage import Coverage
 from horizonband.live.fitted import Fitted
+from horizonband.live.fitting import fit_the_rest, in_turn
+from horizonband.live.ledger import Ledger
 from horizonband.live.notebook import Notebook
 from horizonband.live.plans import plan_notes
 from horizonband.live.stored_parts import restored_settings, settings_state
@@ -42,7 +36,6 @@ from horizonband.methods.checks import (
     missing_future,
 )
 from horizonband.methods.intervals import (
-    SampleFit,
     in_order,
     interval_table,
     report_failures,
@@ -67,7 +60,7 @@ class Model:
         self.failures: dict[str, str] = {}
         self.unforecast: dict[str, str] = {}  # the same, of those that the last forecast lacked
         self.unbounded: list[str] = []  # the series whose last forecast had an infinite bound
-        self.notebook = Notebook()
+        self.notebook, self.ledger = Notebook(), Ledger(settings)
         self.plan: dict[str, Block] = {}  # the coming covariates that the last forecast was given
         self.generations: dict[Path, str] = {}  # that it last saw, in each state's folder
 
@@ -91,6 +84,14 @@ class Model:
         """An unfitted model of a history that holds this one's, to be saved in this one's place."""
         model = Model(method, settings, panel)
         model.generations, model.notebook = self.generations, self.notebook
+        kinds = [(one.exog_names, one.source["layout"]["grid"]) for one in (panel, self.panel)]
+        if self.ledger.is_for(settings) and kinds[0] == kinds[1]:
+            # A refit answers low coverage, so only the forecasts after it are then judged.
+            is_answered = self.coverage().is_too_low
+            model.ledger.entries = {
+                name: own._replace(is_judged=own.is_judged & (not is_answered))
+                for name, own in self.ledger.entries.items()
+            }
         return model
 
     def lived_again(self, settings: Settings, jobs: int | None) -> "Model":
@@ -104,8 +105,9 @@ class Model:
         for one in self.panel.series:
             start, count = trained.get(one.name, (one.calendar.start, len(one)))
             then.append(one.head(int(one.calendar.positions(np.array(start)) + count)))
-        other = Model(self.method, settings, replace(self.panel, series=then)).fit(jobs)
-        other.update(self.panel, jobs)
+        other = Model(self.method, settings, replace(self.panel, series=then))
+        other.ledger.entries = dict(self.ledger.entries)  # which say how far the plans were off
+        other.fit(jobs).update(self.panel, jobs)
         return other
 
     def renew(self, jobs: int | None = None) -> bool:
@@ -150,11 +152,13 @@ class Model:
         if not all(sound):
             kept = [False] * len(sound) if self.settings.can.has_global_model else sound
             self.fitted = list(compress(self.fitted, kept))
+        for name in changes.voided:
+            self.ledger.entries.pop(name, None)
         self.panel, self.plan = panel, {}
-        for done, (part, unit) in enumerate(self._in_turn(panel.series)):
+        for done, (part, unit) in enumerate(in_turn(self.fitted, self.units(panel.series))):
             part.forecaster.jobs = jobs
             try:
-                part.advance(unit)
+                part.advance(unit, self.ledger.off_plan(unit))
             except SetupError:
                 raise
             except InputError:
@@ -165,7 +169,7 @@ class Model:
     def predict(
         self, future: dict[str, Block] | None = None, on_grid: bool = False
     ) -> pd.DataFrame:
-        """Intervals for the horizon after each series' last value. It learns nothing."""
+        """Intervals for the horizon after each series' last value. It issues nothing."""
         self.renew()
         asked = with_grid(self.settings) if on_grid else self.settings
         series = with_future(self.panel.series, future or {})
@@ -173,7 +177,7 @@ class Model:
         attributes = self._attributes()
         if self.settings.can.takes_covariates:
             warn(*plan_notes(series, self.panel.exog_names, future or {}, self.settings))
-        for part, unit in self._in_turn(series):
+        for part, unit in in_turn(self.fitted, self.units(series)):
             origins, wanted = lengths(unit)[:, None], targets(unit)
             try:
                 block = part.forecast(unit, asked.levels)
@@ -199,14 +203,16 @@ class Model:
         warn(*self._notes(list(newcomers), shut))
         return table
 
-    def past_intervals(self) -> pd.DataFrame:
-        """What it forecast for the recent values that came after training, beside those."""
-        tables = []
-        for part, unit in zip(self.fitted, self.units(self.panel.series), strict=True):
-            origins, blocks = part.record.forecasts()
-            wanted, ends = targets(unit), lengths(unit)
-            tables.append(interval_table(wanted, origins, blocks, self.label, self.settings, ends))
-        return in_order(tables, self.panel.series)
+    def forecast(self, future: dict[str, Block], replaces: bool = False) -> pd.DataFrame:
+        """``predict``, and issue it if it is the first since an update, or ``replaces`` that."""
+        table = self.predict(future)
+        names = set(table["unique_id"].unique())
+        if names := names if replaces else names & self.ledger.waiting:
+            self._issue(table, names)
+        return table
+
+    def coverage(self) -> Coverage:
+        return Coverage(self.ledger, self.panel.targets(), self.settings)
 
     def skipped(self) -> dict[str, str]:
         """The cause for each series that could not be fitted, or that the last forecast lacked."""
@@ -237,6 +243,7 @@ class Model:
         warn(*check_data(self.panel, self.settings))
         for part in self.fitted:
             part.forecaster.settings = self.settings
+        self._await_forecasts()
         return True
 
     def check_future(self, future: dict[str, Block]) -> None:
@@ -254,7 +261,8 @@ class Model:
             "failures": self.failures,
             "unforecast": self.unforecast,
             "unbounded": self.unbounded,
-            "notebook": self.notebook.entries,
+            "notebook": self.notebook.state(),
+            "ledger": self.ledger.state(),
         }
 
     @classmethod
@@ -267,20 +275,17 @@ class Model:
         model = cls(state["method"], settings, Panel.restore(state["panel"]))
         model.failures, model.unforecast = state["failures"], state["unforecast"]
         model.unbounded = state["unbounded"]
-        model.notebook = Notebook(state["notebook"])
+        model.notebook = Notebook(**state["notebook"])
+        model.ledger.restore(state["ledger"])
         by_name = {one.name: one for one in model.panel.series}
         model.fitted = [Fitted.restore(part, by_name, settings) for part in state["fitted"]]
         return model
 
     def _rebuild(self, settings: Settings, jobs: int | None) -> None:
-        """The record of what was forecast is kept."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", HorizonbandWarning)
             other = self.lived_again(settings, jobs)
-        records = {tuple(part.starts): part.record for part in self.fitted}
         self.settings, self.fitted, self.failures = settings, other.fitted, other.failures
-        for part in self.fitted:
-            part.record = records.get(tuple(part.starts), part.record)
 
     def _notes(self, newcomers: list[str], shut: list[str]) -> list[str]:
         """What is new since the last forecast, and what has to be said every time."""
@@ -302,10 +307,7 @@ class Model:
         troubles = {
             "skipped": {name: f"No forecast: {cause}." for name, cause in self.skipped().items()},
             "infinite": dict.fromkeys(self.unbounded, "A bound is infinite: too few past errors."),
-            "stale": {
-                name: f"Its values stop {steps:,} steps before those of the other series."
-                for name, steps in steps_behind(series).items()
-            },
+            "stale": stale_causes(series),
         }
         news = self.notebook.news(series, findings, general, troubles)
         return [
@@ -315,62 +317,32 @@ class Model:
         ]
 
     def _fit_the_rest(self, jobs: int | None) -> None:
-        settings, done = self.settings, {name for part in self.fitted for name in part.starts}
-        rest = [one for one in self.panel.series if one.name not in done or not one.target]
-        following: list[Series] = []
-        if settings.can.has_global_model:
-            rest, following = self._sample_and_followers(rest)
-        with progress.part(0, share := 2 * len(rest) / max(2 * len(rest) + len(following), 1)):
-            fit = partial(Fitted.fit, settings=settings, jobs=jobs, sample_fits={})
-            fitted, self.failures = each_unit(fit, rest, settings, jobs=jobs)
-        self.fitted += fitted
-        if following:
-            with progress.part(share, 1):
-                fit = partial(
-                    Fitted.fit, settings=settings, jobs=1, sample_fits=self._sample_fits()
-                )
-                fitted, failures = each_shard(fit, following, settings, jobs)
-            self.fitted, self.failures = self.fitted + fitted, self.failures | failures
-        for name in borrowed(self.panel.series, self.label, settings):
+        series, settings = self.panel.series, self.settings
+        self.fitted, self.failures = fit_the_rest(self.fitted, series, settings, self.ledger, jobs)
+        for name in borrowed(series, self.label, settings):
             del self.failures[name]
-        for part in self.fitted:
-            part.forget()
+        self._await_forecasts()
 
-    def _sample_and_followers(self, new: list[Series]) -> tuple[list[Series], list[Series]]:
-        """New series follow the sample that there is, unless they outnumber it or end before it."""
-        sample_fits, short = self._sample_fits(), too_short(new)
-        sample = sum(len(part.starts) for part in self.fitted if not part.follows)
-        if not sample_fits:
-            return split_off_sample(new, self.settings.sample)
-        if sample < min(len(new) - len(short), self.settings.sample):
-            return new, []
-        apart, following = list[Series](), list[Series]()
-        for one in targets(new):
-            sample_fit = sample_fits.get(frequency_of(one))
-            end = one.calendar.clock() + len(one)
-            may_follow = sample_fit and sample_fit.global_model["since"] <= end
-            (following if may_follow and one.name not in short else apart).append(one)
-        return apart, following
+    def _await_forecasts(self) -> None:
+        self.ledger.waiting = {one.name for one in self.panel.targets()}
 
-    def _sample_fits(self) -> dict[str, SampleFit]:
-        """For each frequency, that of the first sample."""
-        frequencies = {one.name: frequency_of(one) for one in self.panel.series}
-        samples = [part for part in reversed(self.fitted) if not part.follows]
-        return {frequencies[next(iter(part.starts))]: part.sample_fit() for part in samples}
-
-    def _in_turn(self, series: list[Series]) -> Iterator[tuple[Fitted, list[Series]]]:
-        """Each part with its series. One that follows gets its sample's latest sums."""
-        sample_fits: dict[str, SampleFit] = {}
-        with one_blas_thread():
-            for part, unit in zip(self.fitted, self.units(series), strict=True):
-                if part.follows:
-                    sample_fits = (
-                        sample_fits if frequency_of(unit[0]) in sample_fits else self._sample_fits()
-                    )
-                    part.calibration.sums.sample = sample_fits[frequency_of(unit[0])].sums
-                else:
-                    sample_fits = {}
-                yield part, unit
+    def _issue(self, table: pd.DataFrame, names: set[str]) -> None:
+        """``table`` is the forecast that was made last."""
+        series = with_future(self.panel.series, self.plan)
+        found: dict[str, Any] = {one.name: (one, False, np.nan) for one in series}  # if borrowed
+        for part, unit in zip(self.fitted, self.units(series), strict=True):
+            chosen = np.array([one.name in names for one in targets(unit)])
+            if chosen.any():
+                part.issue(chosen)
+                calibration = part.calibration
+                rows = zip(targets(unit), calibration.closed, calibration.centres, strict=True)
+                found |= {row[0].name: row for row in rows}
+        closed = np.empty((len(names), self.settings.horizon), bool)
+        issuing, centres = [], np.empty(closed.shape)
+        for row, name in enumerate(sorted(names)):
+            one, closed[row], centres[row] = found[name]
+            issuing.append(one)
+        self.ledger.enter(issuing, table, closed, centres)
 
     def units(self, series: list[Series]) -> list[list[Series]]:
         by_name = {one.name: one for one in series}

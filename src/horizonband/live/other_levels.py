@@ -20,10 +20,10 @@ def asked_for(settings: Settings) -> str:
 
 
 def forecast_at(
-    model: Model, asked: Settings, future: dict[str, Block], jobs: int | None
+    model: Model, asked: Settings, future: dict[str, Block], jobs: int | None, issue: bool
 ) -> pd.DataFrame:
     """``asked`` differs from the model's settings in its levels or quantiles, if at all."""
-    table = model.predict(future)
+    table = model.forecast(future, replaces=issue)
     if asked_for(asked) == asked_for(model.settings):
         return table
     if (found := _taken_from(table, asked, model.panel.series)) is not None:

@@ -4,29 +4,26 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from horizonband.data.table_kinds import covered, table_kind
 from horizonband.errors import listing
+from horizonband.forecasters.base import targets
 from horizonband.live.changes import steps_behind
+from horizonband.live.generations import Generation
 from horizonband.live.model import Model
-from horizonband.live.state import Generation
 from horizonband.methods.catalog import changed_settings
-from horizonband.methods.shortfalls import shortfall_notes, too_low
+from horizonband.methods.shortfalls import shortfall_notes
 
-# Coverage is too low if it lacks this much, and this many standard errors.
-SHORTFALL, STANDARD_ERRORS = 0.05, 3
-MOST_INDEPENDENT_SERIES = 4  # the series of a panel tend to miss on the same days
 GROWN = 2  # times the history that it was trained on, from which a refit is wise
 
 
 def status(model: Model, generations: list[Generation], max_age: float | None) -> dict[str, Any]:
     """``problems`` want someone's attention. ``refit`` gives the reasons for one."""
-    targets, saved = model.panel.targets(), generations[0]["saved"]
-    rows, behind = _recent_outcomes(model), steps_behind(targets)
-    coverage, by_series = recent_coverage(model, rows), _by_series(model, rows)
+    series, saved, ledger = model.panel.targets(), generations[0]["saved"], model.ledger
+    found, behind, issuing = model.coverage(), steps_behind(series), _issuing(model)
+    coverage, by_series = found.levels, found.by_series
     missing = set(by_series.loc[by_series["too_low"], "unique_id"])
-    skipped = model.skipped()
+    # A what-if that lacked a series is no fault of the issued forecast.
+    skipped = {name: cause for name, cause in model.skipped().items() if name in ledger.waiting}
     low = [one for one in coverage if one["too_low"]]
     problems = [
         f"Quantile {one['level'] / 100:g} has lately had {one['coverage']:.0%} of {one['count']:,} "
@@ -52,7 +49,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
     return {
         "ok": not problems,
         "problems": problems,
-        "refit": ["Coverage is below its level."] * bool(low or missing) + _unused_history(model),
+        "refit": ["Coverage is below its level."] * bool(found.is_too_low) + _unused_history(model),
         "method": model.label,
         "settings": settings
         | ({"events": len(model.settings.events)} if "events" in shown else {}),
@@ -60,6 +57,7 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
         "saved": saved,
         "undo_steps": len(generations) - 1,
         "coverage": coverage,
+        "notes": _unissued_note(model, issuing),
         "series": [
             {
                 "unique_id": one.name,
@@ -68,61 +66,46 @@ def status(model: Model, generations: list[Generation], max_age: float | None) -
                 "stale": one.name in behind,
                 "skipped": skipped.get(one.name),
                 "too_low": one.name in missing,
+                "judged_from": one.calendar.label(ledger.first_judged(one)),
+                "not_issued": issuing.get(one.name, [0])[0],
             }
-            for one in targets
+            for one in series
         ],
     }
 
 
-def _recent_outcomes(model: Model) -> pd.DataFrame:
-    """With a ``hit`` for each of what the band promises: values, paths, all targets, or totals."""
-    rows = model.past_intervals().dropna(subset="y")
-    hit = covered(rows) == 1
-    if model.settings.promise.joint_over == "steps":
-        hit = hit.groupby([rows["level"], rows["unique_id"], rows["cutoff"]]).transform("all")
-        rows = rows[rows["step"] == model.settings.horizon]
-    elif model.settings.promise.joint_over == "series":
-        group = rows["unique_id"].map({one.name: one.group for one in model.panel.series})
-        hit = hit.groupby([rows["level"], group, rows["ds"]]).transform("all")
-    below = rows["y"] < rows["value" if "value" in rows else "lower"]
-    return rows.assign(hit=hit, below=below, above=(covered(rows) == 0) & ~below)
+def _issuing(model: Model) -> dict[str, tuple[int, int]]:
+    """By series, among the recent cutoffs that it learnt from: how many lack an issued forecast."""
+    found = {}
+    for part, unit in zip(model.fitted, model.units(model.panel.series), strict=True):
+        strides = (
+            part.trained * 0 + 1 if part.is_outdated else part.calibration.driver.schedule.stride
+        )
+        for one, trained, stride in zip(targets(unit), part.trained, strides, strict=True):
+            origins = np.arange(trained, len(one), stride)
+            origins = origins[origins >= model.ledger.first_judged(one)]
+            own = model.ledger.entries.get(one.name)
+            is_issued = np.isin(one.calendar.times(origins - 1), own.cutoffs if own else [])
+            found[one.name] = int((~is_issued).sum()), len(origins)
+    return found
 
 
-def _by_series(model: Model, rows: pd.DataFrame) -> pd.DataFrame:
-    """As the metrics of a backtest."""
-    settings, kind = model.settings, table_kind(rows)
-    groups = rows.groupby(["unique_id", kind.asked])
-    name = kind.coverage if settings.quantile else settings.promise.coverage
-    table = groups[["hit", "below", "above"]].mean().rename(columns={"hit": name})
-    is_path = settings.promise.joint_over == "steps"  # of which one row is left
-    table = table.assign(
-        n_points=groups.size() * (settings.horizon if is_path else 1)
-    ).reset_index()
-    return table.assign(too_low=too_low(table, settings.describe(), settings.horizon))
-
-
-def recent_coverage(model: Model, rows: pd.DataFrame) -> list[dict[str, Any]]:
-    """For each level or quantile, over all series."""
-    kind = table_kind(rows)
+def _unissued_note(model: Model, counts: dict[str, tuple[int, int]]) -> list[str]:
+    lacking, cutoffs = max(counts.values(), default=(0, 0))
+    if not lacking:
+        return []
+    alike = sum(pair == (lacking, cutoffs) for pair in counts.values())
+    whose = "" if alike == len(counts) else f" of '{max(counts, key=counts.__getitem__)}'"
+    takes_plans = model.panel.exog_names and model.settings.can.takes_covariates
     return [
-        _coverage(round(100 * asked / kind.certainty, 8), rows[rows[kind.asked] == asked])
-        for asked in model.settings.quantile or model.settings.levels
+        f"No forecast was issued from {lacking:,} of the last {cutoffs:,} cutoffs{whose}. The "
+        "coverage leaves those out, and the calibrator learnt from forecasts that were made again"
+        + (
+            " from the true covariates, which may make the intervals too narrow."
+            if takes_plans
+            else "."
+        )
     ]
-
-
-def _coverage(level: float, rows: pd.DataFrame) -> dict[str, Any]:
-    if rows.empty:
-        return {"level": level, "coverage": None, "count": 0, "too_low": False}
-    promised, share = level / 100, float(rows["hit"].mean())
-    is_low_quantile = "value" in rows and level < 50
-    lacking = rows["below"].mean() - promised if is_low_quantile else promised - share
-    series = rows["unique_id"].nunique()
-    forecasts = len(rows.drop_duplicates(["unique_id", "cutoff"]))
-    # The steps of one forecast miss together too, so n of them count as about √n.
-    independent = np.sqrt(len(rows) * forecasts) * min(MOST_INDEPENDENT_SERIES / series, 1)
-    margin = max(SHORTFALL, STANDARD_ERRORS * np.sqrt(promised * (1 - promised) / independent))
-    is_low = bool(lacking > margin and independent >= 3)
-    return {"level": level, "coverage": round(share, 4), "count": len(rows), "too_low": is_low}
 
 
 def _unused_history(model: Model) -> list[str]:

@@ -2,12 +2,13 @@
 
 import inspect
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from horizonband.errors import SetupError
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import FORECASTER, ROLES, Role, Unnamed, name_of
+from horizonband.parts.loading import FORECASTER, ROLES, TABLE, Role, Unnamed, name_of
 
 
 def settings_state(settings: Settings) -> dict[str, Any]:
@@ -39,8 +40,19 @@ def restored_settings(state: dict[str, Any], named: dict[str, Any]) -> Settings:
             _check_same(role, str(name), state["parameters"][role.word], part, params)
             stored |= {role.word: part, f"{role.word}_params": params}
     given = ForecasterSettings(combine=named.get("combine")).combine
-    stored["combine"] = _restored_combine(state, given)
+    stored["combine"] = _with_tables(_restored_combine(state, given), given)
+    stored["forecaster"] = _with_tables([stored.get("forecaster")], [named.get("forecaster")])[0]
     return Settings(**stored)
+
+
+def is_table(part: Any) -> bool:
+    return isinstance(part, str) and part.startswith(TABLE)
+
+
+def _with_tables(stored: list[Any], named: Sequence[Any]) -> list[Any]:
+    """A table of forecasts is data, so the named ones replace the stored ones, in order."""
+    tables = filter(is_table, named)
+    return [next(tables, part) if is_table(part) else part for part in stored]
 
 
 def _restored_combine(state: dict[str, Any], named: tuple[Any, ...]) -> list[Any]:

@@ -165,6 +165,11 @@ class Calibration(Stored):
         """(series, horizon): the times of the latest forecast that never have a value."""
         return self.past_errors.latest.adjustments.closed
 
+    @property
+    def centres(self) -> np.ndarray:
+        """(series, horizon): the raw points of the latest forecast."""
+        return self.past_errors.latest.values[..., 0]
+
     def failures(
         self, origins: np.ndarray, blocks: list[Intervals], findings: Findings
     ) -> dict[str, str]:

@@ -27,11 +27,11 @@ def misses(metrics: pd.DataFrame, band: str) -> tuple[pd.Series, pd.Series]:
     return missed, metrics["quantile"].where(is_low, 1 - metrics["quantile"])
 
 
-def too_low(metrics: pd.DataFrame, settings: dict[str, Any], stride: int) -> pd.Series:
+def too_low(metrics: pd.DataFrame, settings: dict[str, Any], stride: int | pd.Series) -> pd.Series:
     """For each row of one method's metrics. ``settings`` are as ``describe`` gives them."""
     band, horizon = band_of(settings), settings["horizon"]
     rows = len(band.steps)  # of one forecast
-    forecasts = np.ceil(metrics["n_points"] / rows * min(stride / horizon, 1)).astype(int)
+    forecasts = np.ceil(metrics["n_points"] / rows * np.minimum(stride / horizon, 1)).astype(int)
     steps = np.minimum(metrics["n_points"], 1 if band.joint_over == "steps" else rows)
     missed, allowed = misses(metrics, settings["band"])
     chances = [

@@ -42,7 +42,7 @@ class Role(NamedTuple):
         name = name_of(part)
         if name.startswith(CHRONOS):
             return re.sub(r"[^\w-]", "-", PurePath(name.removeprefix(CHRONOS)).name) or "chronos"
-        return "table" if name.startswith("table:") else name.replace(":", ".").split(".")[-1]
+        return "table" if name.startswith(TABLE) else name.replace(":", ".").split(".")[-1]
 
     def make(self, part: Any, params: dict[str, Any]) -> Any:
         """``part`` is a name, a class or an instance. An instance is given back as it is."""
@@ -96,13 +96,13 @@ class BadResult(Exception):
     """A part returned what the protocol does not allow. The message goes on from its name."""
 
 
-CHRONOS = "chronos:"
+CHRONOS, TABLE = "chronos:", "table:"
 BUILT_IN_FORECASTERS = {
     CHRONOS: "forecasters.chronos:Chronos",
     "naive": "forecasters.naive:Naive",
     "seasonal_naive": "forecasters.naive:SeasonalNaive",
     "statsforecast:": "forecasters.nixtla:StatsForecastModel",
-    "table:": "forecasters.table:ForecastTable",
+    TABLE: "forecasters.table:ForecastTable",
 }
 BUILT_IN_CALIBRATORS = {
     "split": "calibration.rivals.split:Split",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from browsing import HOSTILE, downloaded, in_a_browser, readout, shown_table
+from browsing import HOSTILE, downloaded, in_a_browser, readout, shown_table, tab_to
 from samples import sales, shop, without_last
 
 from horizonband.reporting import live
@@ -18,9 +18,9 @@ def night(command, data, *flags):
     return pd.read_csv("forecast.csv", float_precision="round_trip")
 
 
-def page_of(command, folder):
+def page_of(command, folder, width=390):
     assert command("report", "model")[0] == 0
-    return in_a_browser(folder / "model/report.html")
+    return in_a_browser(folder / "model/report.html", width)
 
 
 def test_the_morning_after_an_outlier(command, tmp_path):
@@ -56,7 +56,8 @@ def test_the_morning_after_an_outlier(command, tmp_path):
         pd.testing.assert_frame_equal(everything.reset_index(drop=True), expected)
 
 
-def test_the_keyboard_alone_and_back(command, tmp_path):
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_keyboard_alone_and_back(command, tmp_path, width):
     table = night(command, sales(3), "--horizon=4").groupby("unique_id")["point"].first()
 
     def shown():
@@ -66,36 +67,103 @@ def test_the_keyboard_alone_and_back(command, tmp_path):
         assert point == pytest.approx(table[name], abs=0.01)
         return name
 
-    with page_of(command, tmp_path) as page:
-        for key in ("Tab", "Tab", "ArrowDown", "ArrowDown"):
-            page.keyboard.press(key)
-        assert shown() == "s2"
+    with page_of(command, tmp_path, width) as page:
+        tab_to(page, "#series")
+        page.keyboard.press("ArrowDown"), page.keyboard.press("ArrowDown")
+        assert shown() == "s2" and page.title().startswith("s2")
         page.goto("about:blank")
         page.go_back()
         assert shown() == "s2"
-        page.go_back()
+        tab_to(page, "#search")
+        page.keyboard.type("S1 ")
         assert shown() == "s1"
-        page.fill("#search", "S0 ")
-        assert shown() == "s0"
-        page.fill("#search", "nothing")
-        assert page.is_visible("#no-match")
-        page.fill("#search", "")
-        assert shown() == "s0"
+        page.go_back()
+        assert shown() == "s2"
+        page.focus("#search")
+        page.keyboard.type("s1x")  # whose first letters match
+        page.wait_for_selector("#name:text('s2')")
+        assert page.is_visible("#no-match") and shown() == "s2"
+        assert set(downloaded(page, "#download", "s2.csv")["unique_id"]) == {"s2"}
+        page.go_back()
+        assert shown() == "s0" and not page.is_visible("#no-match")
         page.evaluate("location.hash = 'series=gone'")
         page.wait_for_selector("#unknown:has-text('gone')")
 
 
-def test_the_page_shows_the_forecast_of_the_last_plan(command, tmp_path):
+def test_the_page_shows_the_issued_forecast_and_no_what_if(command, tmp_path):
     data = shop(1, 200)
     plan = data.tail(5).drop(columns="y")
     flags = ["--horizon=5", "--exog=price", "--exog=promotion", "--future=plan.csv"]
+    issued = None
     for price in (8, 10):
         plan.assign(price=price).to_csv("plan.csv", index=False)
         forecast = night(command, data.head(195), *flags)
-        with page_of(command, tmp_path) as page:
-            pd.testing.assert_frame_equal(downloaded(page, "#download"), forecast)
-            assert "price" in page.inner_text("#effects")
+        issued = forecast if issued is None else issued
+    with page_of(command, tmp_path) as page:
+        pd.testing.assert_frame_equal(downloaded(page, "#download"), issued)
+        assert "price" in page.inner_text("#effects") and not forecast.equals(issued)
     assert command("undo", "model")[0] == 2  # a plan makes no generation
+
+
+def test_a_sum_names_its_members_and_an_item_waits_for_its_own_series(command, tmp_path):
+    names = {f"s{n}": f"a shop with a long name, number {n}, " * 3 + "ltd" for n in range(8)}
+    data = sales(8, 200).replace(names)
+    late, spiky = names["s0"], names["s1"]
+    data.loc[399, "y"] = 900
+    night(command, without_last(data, 14), "--horizon=7", "--sum-by=total")
+    night(command, data[(data["unique_id"] != late) | (data.index < 186)])
+    with page_of(command, tmp_path, 1280) as page:
+        tab_to(page, "#attention a:text-is('total')")
+        page.keyboard.press("Enter")
+        assert f"It waits for '{late}', whose values stop 14 steps" in page.inner_text("#reasons")
+        assert page.locator("#members a").all_inner_texts() == [*names.values()]
+        assert "All its times have passed" in page.inner_text("#reading")
+    night(command, data[186:200])
+    with page_of(command, tmp_path) as page:
+        items = dict(
+            text.split(": ", 1) for text in page.locator("#attention li").all_inner_texts()
+        )
+        assert items.keys() == {spiky, "total"} and "900 on" in items[spiky]
+        assert f"'{spiky}' had an outlier" in items["total"]
+
+
+def test_every_series_that_needs_attention_can_be_seen(command, tmp_path):
+    night(command, sales(13, 40).query("unique_id == 's0' or ds < '2023-02-01'"), "--horizon=2")
+    with page_of(command, tmp_path) as page:
+        assert page.inner_text("#attention summary") == "Show 2 more"
+        tab_to(page, "#attention summary")
+        page.keyboard.press("Enter")
+        tab_to(page, "#attention details li:last-child a")
+        assert page.locator("#attention li:visible").count() == 12
+
+
+@pytest.mark.parametrize("band", ["total", "cumulative"])
+def test_a_page_of_stock_levels(command, tmp_path, band):
+    data, flags = sales(1, 139), ["--horizon=7", f"--band={band}", "--quantile=0.95", "--whole"]
+    night(command, data[:-3], *flags)
+    stock = night(command, data)["value"].iloc[-1]
+    with page_of(command, tmp_path) as page:
+        words = page.inner_text("#promise").replace("Saturday,", "Saturday")
+        assert words.startswith(
+            f"{stock:.0f} lasts until Saturday 27 May 2023 with a chance of 95%"
+        )
+        last = shown_table(page, "#forecast").iloc[-1]
+        assert last[["Day", "Step", "95% quantile"]].tolist() == ["Sat", "7", f"{stock:.0f}"]
+        observed = "plot.data.find(one => one.name === 'observed').y.filter(Number.isFinite)"
+        assert len(page.evaluate(observed)) == 21
+        assert page.evaluate(observed)[-1] == pytest.approx(data["y"][-7:].sum())
+        tab_to(page, "#whole-history")
+        page.keyboard.press("Space")
+        assert len(page.evaluate(observed)) == 133
+
+
+def test_a_holiday_among_the_parts_is_among_the_special_days(command, tmp_path):
+    data = sales(4, 720)
+    data.loc[data["ds"] == "2023-12-25", "y"] *= 0.95
+    night(command, data, "--horizon=7", "--holidays=US")
+    with page_of(command, tmp_path) as page:
+        assert "Christmas Day" in shown_table(page, "#parts")
+        assert "Christmas Day" in shown_table(page, "#days")["Day"].tolist()
 
 
 def test_infinite_totals_are_said_in_words_and_in_the_download(command, tmp_path):

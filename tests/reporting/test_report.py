@@ -5,7 +5,15 @@ import re
 
 import pandas as pd
 import pytest
-from browsing import HOSTILE, downloaded, in_a_browser, readout, shown_table
+from browsing import (
+    HOSTILE,
+    assert_nothing_is_cut,
+    downloaded,
+    in_a_browser,
+    readout,
+    shown_table,
+    tab_to,
+)
 from samples import Shrunk, sales
 
 from horizonband import IntervalForecaster
@@ -90,6 +98,49 @@ def test_the_explorer_in_a_browser(folder):
         pd.testing.assert_frame_equal(downloaded(page, "#download"), rows.reset_index(drop=True))
         page.go_back()
         assert page.input_value("#method") == "aenbmimocqr"
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_the_keyboard_zooms_and_picks_a_day_and_a_link_keeps_the_view(folder, width):
+    rows = written(folder, "intervals.csv").query("level == 80 and ds == '2023-05-20'")
+    with in_a_browser(report.write_report(folder), width) as page:
+        assert "2023-05-02 to 2023-06-10" in page.inner_text("header")
+        tab_to(page, "#level")
+        page.keyboard.press("ArrowUp")
+        tab_to(page, "#download")
+        tab_to(page, link := "#failing [data-level='80'] a")
+        assert_nothing_is_cut(page)
+        address, name = page.get_attribute(link, "href"), page.inner_text(link)
+        assert "level=80" in address
+        page.keyboard.press("Enter")
+        for field, keys in (("#from", "0515"), ("#to", "0525"), ("#day", "05202023")):
+            tab_to(page, field)
+            page.keyboard.type(keys)
+        tab_to(page, "#method")
+        page.keyboard.press("ArrowUp")
+        link = page.url
+        page.goto("about:blank")
+        page.goto(link)
+        row = rows[(rows["unique_id"] == name) & (rows["method"] == "aenbmimocqr")].iloc[0]
+        assert page.inner_text("#readout").startswith("2023-05-20. Observed: ")
+        upper = float(page.inner_text("#readout").split(": ")[-1].rstrip("."))
+        assert upper == pytest.approx(row["upper"], abs=0.05)
+        assert "of 11 values in this range" in page.inner_text("#reading")
+        assert page.evaluate("plot.data.at(-1).x.length") == 11 and page.title().startswith(name)
+        assert 0 < page.locator("#plot").bounding_box()["y"] < 500
+
+
+def test_the_mouse_zooms_into_the_address(folder):
+    with in_a_browser(report.write_report(folder), 1280) as page:
+        page.locator("#plot").scroll_into_view_if_needed()
+        box = page.locator("#plot .nsewdrag").bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 100)
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 100, steps=4)
+        page.mouse.up()
+        page.wait_for_url("**from=2023-05-1*to=2023-05-2*")
+        page.go_back()
+        assert "of 40 values." in page.inner_text("#reading")
 
 
 def test_a_backtest_of_quantiles_in_a_browser(command, tmp_path):

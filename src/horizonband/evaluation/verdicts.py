@@ -82,7 +82,7 @@ class Verdicts(NamedTuple):
         elif observed < promised:
             tone, words = "bad", "Covers less than it promises"
         else:
-            tone, words = "unsure", "Covers more than it needs to"
+            tone, words = "good", "Keeps its level, and covers more than it needs to"
         return Promise(observed, low, high, tone, words)
 
     def _best(self, best: pd.Series, rows: pd.DataFrame) -> Verdict:

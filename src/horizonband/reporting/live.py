@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from horizonband.data.panel import Block, Series
+from horizonband.data.panel import Series, paths
 from horizonband.data.tables import with_iso_times
-from horizonband.errors import HorizonbandWarning, InputError, SetupError
+from horizonband.errors import HorizonbandWarning, InputError
 from horizonband.forecasters.auto.findings import next_dates
-from horizonband.live import explanation, state
+from horizonband.live import explanation, generations, state
+from horizonband.live.changes import steps_behind
 from horizonband.live.model import Model
 from horizonband.live.status import status
-from horizonband.reporting import morning
+from horizonband.reporting import issued, morning
 from horizonband.reporting.bands import sums_first
 from horizonband.reporting.pages import Columns, amount, write_page
 from horizonband.reporting.style import palette
@@ -29,19 +30,19 @@ FORECAST = ["ds", "cutoff", "step", "point", "lower", "upper", "value"]
 
 
 def write_report(folder: Path) -> Path:
-    model, generations = state.load(folder), state.generations(folder)
-    earlier = state.load_earlier(folder, generations[1]) if generations[1:] else None
-    plans = [state.load_plan(folder, one) for one in generations[:2]]
-    forecast, fault = _forecast(model, plans[0])
-    before = _forecast(earlier, plans[1])[0] if earlier else forecast.iloc[:0]
+    model = state.load(folder)
+    found, counts = status(model, generations.listed(folder), None), model.coverage().by_series
+    targets, unissued = model.panel.targets(), set(model.ledger.waiting)
+    forecast, fault = _forecast(model)
+    before = issued.before_latest(model.ledger, targets)
     forecast = morning.beside_earlier(forecast, before, model.settings.promise.over_time)
-    found, news = status(model, generations, None), morning.new_entries(model, earlier)
+    news, behind = model.notebook.latest_news(targets), steps_behind(targets)
     too_low = [one["unique_id"] for one in found["series"] if one["too_low"]]
     reasons = morning.reasons_for_attention(model, news, forecast, too_low)
 
     columns, by_name = Columns(), {one.name: one for one in model.panel.targets()}
     order = [by_name[name] for name in dict.fromkeys([*reasons, *sums_first(by_name)])]
-    changes, ahead = morning.changes(model, earlier, forecast), _BySeries(forecast)
+    changes, ahead = morning.changes(model, forecast), _BySeries(forecast)
     series: list[dict[str, Any]] = []
     for one in order:
         if columns.bytes > FORECAST_BYTES:
@@ -51,16 +52,19 @@ def write_report(folder: Path) -> Path:
             "reasons": reasons.get(one.name, []),
             "change": changes[one.name],
         }
+        own |= {"members": list(one.members)} if one.members else {}
+        own |= {"behind": behind[one.name]} if one.name in behind else {}
+        own |= {"unissued": True} if one.name in unissued else {}
         series.append(own | {"ahead": ahead.bands(one.name, [*FORECAST, "before"], columns)})
         columns.bytes += _size(series[-1])
-    details, n_detailed = _Details(model, forecast, {entry.key for entry in news}), 0
+    details, n_detailed = _Details(model, forecast, counts, {entry.key for entry in news}), 0
     for one, own in zip(order, series, strict=False):
         if columns.bytes > ALL_BYTES:
             break
         own["details"], n_detailed = details.of(one, columns), n_detailed + 1
         columns.bytes += _size(own["details"])
 
-    band, horizon = model.settings.promise, model.settings.horizon
+    band, horizon, calendar = model.settings.promise, model.settings.horizon, targets[0].calendar
     data = {
         "series": series,
         "levels": [f"{one['level']:g}" for one in found["coverage"]],
@@ -68,6 +72,10 @@ def write_report(folder: Path) -> Path:
         "method": model.label,
         "colour": palette([model.label])[model.label],
         "totals": band.label,
+        "band": model.settings.band,
+        "first_step": band.first_step,
+        "weekdays": calendar.unit in ("second", "business_day")
+        or (calendar.unit, calendar.step) == ("day", 1),
         "recent": max(3 * horizon, 21),
         "columns": columns.all(),
     }
@@ -85,17 +93,18 @@ def write_report(folder: Path) -> Path:
     return write_page("live.html", content | {"data": data}, folder)
 
 
-def _forecast(model: Model, plan: dict[str, Block]) -> tuple[pd.DataFrame, str]:
-    """The forecast that was last given, or why there is none."""
+def _forecast(model: Model) -> tuple[pd.DataFrame, str]:
+    """The issued forecasts, or why there is none. Any that are lacking are made for the page."""
+    ledger, targets, fault = model.ledger, model.panel.targets(), ""
+    ledger.waiting = {one.name for one in targets} - {*issued.latest(ledger, targets)["unique_id"]}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
         try:
-            return model.predict(plan), ""
+            model.forecast(ledger.latest_plans(targets))  # which also gives the explanations
         except InputError as error:
-            advice = "Run `horizonband forecast` on this state, and then make this page again."
-            if isinstance(error, SetupError):
-                advice = "This page cannot be given it, so see the file that `forecast` wrote."
-            return pd.DataFrame(columns=["unique_id", "ds", "level", "point"]), f"{error}. {advice}"
+            fault = f"{error}. Run `horizonband forecast` on this state, and make this page again."
+    table = issued.latest(ledger, targets).drop(columns="y")
+    return table, fault * table.empty
 
 
 def _size(part: Any) -> int:
@@ -124,18 +133,24 @@ class _BySeries:
 class _Details:
     """A series' history, earlier forecasts, explanation, special days and notes."""
 
-    def __init__(self, model: Model, forecast: pd.DataFrame, new: set[tuple[str, ...]]) -> None:
-        self.settings, self.past = model.settings, _BySeries(model.past_intervals())
+    def __init__(
+        self, model: Model, forecast: pd.DataFrame, counts: pd.DataFrame, new: set[tuple[str, ...]]
+    ) -> None:
+        self.settings, self.covered = model.settings, defaultdict[str, dict[str, str]](dict)
+        self.past = _BySeries(issued.of_past_values(model.ledger, model.panel.targets()))
+        for row in common(counts).to_dict("records"):
+            share = f"{row['share']:.0%} of {row['count']:,.0f}"
+            self.covered[row["unique_id"]][f"{row['percent']:g}"] = share
         self.lists = defaultdict[tuple[str, str], list[Any]](list)
         findings = model.findings()
-        for day in [day for day in findings.special_days if day["found"]]:
+        for day in findings.special_days:
             self.lists[day["unique_id"], "days"].append(day)
         for name, *run in findings.outliers:
             self.lists[name, "outliers"].append(run)
         for entry in [one for one in model.notebook.entries if one.kind != "special"]:
             self.lists[entry.unique_id, "notes"].append("New. " * (entry.key in new) + entry.note)
         self.parts = pd.DataFrame(columns=["unique_id"])
-        if model.settings.can.explains and len(forecast):
+        if model.settings.can.explains and any(part.latest for part in model.fitted):
             found = explanation.explain(model, model.plan)
             self.parts = explanation.parts_table(model, found, forecast)
             effects = explanation.effects_table(model.panel, found)
@@ -144,19 +159,23 @@ class _Details:
         self.part_rows = self.parts.groupby("unique_id").indices
 
     def of(self, series: Series, columns: Columns) -> dict[str, Any]:
+        parts = self._parts(series.name, columns)
         return {
+            "covered": self.covered[series.name],
             "history": self._history(series, columns),
             "past": self.past.bands(series.name, [*FORECAST, "y"], columns),
-            "parts": self._parts(series.name, columns),
-            "days": self._days(series),
+            "parts": parts,
+            "days": self._days(series, {name for name, _ in parts}),
             **{kind: self.lists[series.name, kind] for kind in ("notes", "effects")},
         }
 
     def _history(self, series: Series, columns: Columns) -> dict[str, int]:
         times, y = series.calendar.times(np.arange(len(series))), series.y
         is_outlier = np.zeros(len(y), bool)
-        if self.settings.promise.over_time:
-            y = past_totals(y, self.settings.promise)
+        if (band := self.settings.promise).is_single:  # that of the horizon up to each time
+            y = band.quantity(paths(y, np.arange(len(y)) + 1 - band.horizon, band.horizon))[:, 0]
+        elif band.over_time:
+            y = past_totals(y, band)
         else:
             for first, last in self.lists[series.name, "outliers"]:
                 is_outlier |= (first <= times) & (times <= last)
@@ -171,8 +190,10 @@ class _Details:
         parts = self.parts.iloc[self.part_rows[name]].groupby("part", sort=False)["amount"]
         return [(part, columns.add(amounts)) for part, amounts in parts if amounts.any()]
 
-    def _days(self, series: Series) -> list[list[Any]]:
-        if not (days := self.lists[series.name, "days"]):
+    def _days(self, series: Series, parts: set[str]) -> list[list[Any]]:
+        """Those that were found, and any other that the forecast allows for."""
+        days = self.lists[series.name, "days"]
+        if not (days := [day for day in days if day["found"] or day["name"] in parts]):
             return []
         dates = next_dates(series, [day["name"] for day in days], self.settings)
         rows = [

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
 
 from horizonband.data.archive import write_text
 
@@ -47,7 +48,7 @@ def write_page(template: str, content: dict[str, Any], folder: Path) -> Path:
     )
     templates.filters.update(percent=_percent, figure=_figure, amount=amount)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    page = templates.get_template(template).render(**content)
+    page = templates.get_template(template).render(**content, plotly=get_plotlyjs())
     write_text(page, folder / "report.html")
     return folder / "report.html"
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotly.offline import get_plotlyjs
 
 from horizonband.data.archive import read_json
 from horizonband.data.stationarity import stationary_counts
@@ -70,7 +69,7 @@ def _content(folder: Path) -> dict[str, Any]:
     }
     return {
         "title": folder.resolve().name,
-        "plotly": get_plotlyjs(),
+        "tested": [str(time).replace("T", " ") for time in intervals["ds"].agg(["min", "max"])],
         "record": record,
         "loss": "Winkler score" if "lower" in intervals else "pinball loss",
         "colours": colours,

@@ -1,5 +1,9 @@
 // The reader's choice lives in the address, so that Back, a reload and a sent link all keep it.
 const places = new Map(data.series.map((series, place) => [series.name, place]));
+const NO_RANGE = { from: "", to: "", day: "" };
+const TITLE = document.title;
+let showChoice; // the page's own drawing
+let run = null; // the control that is being typed in. All its changes make one step of the history
 
 function fill(select, labels, values = labels) {
   select.replaceChildren();
@@ -16,68 +20,106 @@ function chosen() {
     unknown: name !== null && !places.has(name) ? name : null,
     level: among("level", data.levels, nearest),
     method: among("method", data.methods ?? [], data.methods?.[0]),
+    ...Object.fromEntries(Object.keys(NO_RANGE).map((field) => [field, address.get(field) ?? ""])),
   };
 }
 
+// Any change but that of the level is to the view of a series, so the address then names that.
 function addressWith(changes) {
   const address = new URLSearchParams(location.hash.slice(1));
-  for (const [name, value] of Object.entries(changes)) address.set(name, value);
+  if (Object.keys(changes).some((name) => name !== "level")) address.set("series", chosen().series.name);
+  for (const [name, value] of Object.entries(changes)) value === "" ? address.delete(name) : address.set(name, value);
   return `#${address}`;
 }
 
-// Gives the places of the series that match the search.
+function choose(changes) {
+  history[run?.hasStep ? "replaceState" : "pushState"](null, "", addressWith(changes));
+  if (run) run.hasStep = true;
+  update();
+}
+
+const chooseSeries = (place) => choose({ ...NO_RANGE, series: data.series[place].name });
+
+// Gives the places of the series that match the search. Without any, the list holds all.
 function listSeries() {
   const wanted = byId("search").value.trim().toLowerCase();
   const found = [...places.values()].filter((place) => data.series[place].name.toLowerCase().includes(wanted));
-  fill(byId("series"), found.map((place) => data.series[place].name), found);
+  const listed = found.length ? found : [...places.values()];
+  fill(byId("series"), listed.map((place) => data.series[place].name), listed);
   byId("no-match").hidden = found.length > 0;
   return found;
 }
 
-function followChoice(show) {
-  function update() {
-    const choice = chosen();
-    const place = places.get(choice.series.name);
-    if (byId("no-match").hidden && !byId("series").querySelector(`[value="${place}"]`)) {
-      byId("search").value = "";
-      listSeries();
-    }
-    byId("series").value = place;
-    for (const name of ["level", "method"].filter(byId)) byId(name).value = choice[name];
-    byId("name").textContent = choice.series.name;
-    byId("unknown").textContent = choice.unknown === null ? "" : `This page does not hold '${choice.unknown}'.`;
-    for (const part of document.querySelectorAll("[data-level]")) part.hidden = part.dataset.level !== choice.level;
-    show(choice);
+function search() {
+  run ??= { control: byId("search") };
+  const [found, shown] = [listSeries(), places.get(chosen().series.name)];
+  const exact = places.get(byId("search").value.trim());
+  const best = exact ?? (found.includes(shown) ? shown : found[0]);
+  byId("series").value = shown;
+  if (found.length && best !== shown) chooseSeries(best);
+  // The first letters may have matched another series, and that step is taken back.
+  if (!found.length && run.hasStep) {
+    Object.assign(run, { hasStep: false, isGoingBack: true });
+    history.back();
   }
-  function choose(changes, how = "pushState") {
-    history[how](null, "", addressWith(changes));
-    update();
-  }
+}
 
+function update() {
+  const choice = chosen();
+  const place = places.get(choice.series.name);
+  const isListed = byId("no-match").hidden && byId("series").querySelector(`[value="${place}"]`);
+  if (!isListed && run?.control !== byId("search")) {
+    byId("search").value = "";
+    listSeries();
+  }
+  byId("series").value = place;
+  for (const name of ["level", "method"].filter(byId)) byId(name).value = choice[name];
+  byId("name").textContent = choice.series.name;
+  document.title = `${choice.series.name} · ${TITLE}`;
+  byId("unknown").textContent = choice.unknown === null ? "" : `This page does not hold '${choice.unknown}'.`;
+  for (const part of document.querySelectorAll("[data-level]:not(a)")) part.hidden = part.dataset.level !== choice.level;
+  showChoice(choice);
+  fitTables();
+}
+
+function linkToSeries(link) {
+  const changes = { ...NO_RANGE, ...link.dataset };
+  const refresh = () => (link.href = addressWith(changes));
+  refresh();
+  for (const type of ["focus", "pointerdown"]) link.addEventListener(type, refresh);
+  link.addEventListener("click", (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    choose(changes);
+    byId("name").focus({ preventScroll: true });
+    byId("explorer").scrollIntoView();
+  });
+  return link;
+}
+
+function followChoice(show) {
+  showChoice = show;
   fill(byId("level"), data.levels.map((level) => `${level}%`), data.levels);
   byId("level").parentElement.hidden = data.levels.length < 2;
   if (data.methods) fill(byId("method"), data.methods);
-  byId("series").addEventListener("change", ({ target }) => choose({ series: data.series[target.value].name }));
-  for (const name of ["level", "method"].filter(byId)) {
+  for (const control of document.querySelectorAll(".controls input, .controls select")) {
+    control.addEventListener("keydown", ({ key }) => (run = key === "Enter" ? null : (run ?? { control })));
+    for (const type of ["blur", "pointerdown"]) control.addEventListener(type, () => (run = null));
+  }
+  byId("search").addEventListener("input", search);
+  byId("series").addEventListener("change", ({ target }) => chooseSeries(target.value));
+  for (const name of ["level", "method", ...Object.keys(NO_RANGE)].filter(byId)) {
     byId(name).addEventListener("change", ({ target }) => choose({ [name]: target.value }));
   }
-  byId("search").addEventListener("input", () => {
-    const found = listSeries();
-    if (!found.length || found.includes(places.get(chosen().series.name))) update();
-    else choose({ series: data.series[found[0]].name }, "replaceState");
+  byId("whole-range").addEventListener("click", () => choose(NO_RANGE));
+  document.querySelectorAll("a[data-series]").forEach(linkToSeries);
+  addEventListener("popstate", () => {
+    run = run?.isGoingBack ? { control: run.control } : null;
+    update();
   });
-  for (const link of document.querySelectorAll("a[data-series]")) {
-    link.href = addressWith(link.dataset);
-    link.addEventListener("click", (event) => {
-      event.preventDefault();
-      choose(link.dataset);
-      byId("name").focus({ preventScroll: true });
-      byId("explorer").scrollIntoView();
-    });
-  }
-  addEventListener("popstate", update);
   addEventListener("pageshow", (event) => event.persisted && update());
+  addEventListener("resize", fitTables);
   listSeries();
   update();
-  return update;
+  if (new URLSearchParams(location.hash.slice(1)).has("series")) byId("explorer").scrollIntoView();
 }

@@ -15,10 +15,12 @@ function csvOf(bands, outcome = []) {
   return `${header.join(",")}\n${lines.join("\n")}\n`;
 }
 
+const fileOfSeries = () => `${chosen().series.name.replace(/[^\p{L}\p{N}]+/gu, "_").replace(/^_|_$/g, "").slice(0, 60) || "series"}.csv`;
+
 function offerDownload(id, file, text) {
   byId(id)?.addEventListener("click", () => {
     const href = URL.createObjectURL(new Blob([text()], { type: "text/csv" }));
-    Object.assign(document.createElement("a"), { href, download: file }).click();
+    Object.assign(document.createElement("a"), { href, download: file() }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
 }

@@ -30,10 +30,21 @@ function formatFor(rows) {
   const decimals = (size, digits) => digits - 1 - Math.floor(Math.log10(size));
   const wanted = Math.max(decimals(Math.max(...sizes, 0) || 1, 4), decimals(Math.min(...widths), 2), 0);
   const format = new Intl.NumberFormat("en", { minimumFractionDigits: Math.min(wanted, 20), maximumFractionDigits: Math.min(wanted, 20), signDisplay: "negative" });
-  return (value) => (isKnown(value) ? format.format(value) : "–");
+  const isWhole = rows.every((row) => BOUNDS.every((name) => !Number.isFinite(row[name]) || Number.isInteger(row[name])));
+  return (value) => (!isKnown(value) ? "–" : isWhole && Number.isInteger(value) ? value.toLocaleString("en") : format.format(value));
 }
 
 const timeOf = (ds) => String(ds).replace("T", " ");
+const withoutOffset = (ds) => ds.replace(/(?<=T.*)(Z|[-+]\d\d:\d\d)$/, "");
+
+// A date counts on its own clock, whatever the reader's is. No time at all is NaN.
+function momentOf(time) {
+  if (!Number.isNaN(Number(time))) return time === "" ? NaN : Number(time);
+  const text = withoutOffset(time.replace(" ", "T"));
+  return Date.parse(text.includes("T") ? `${text}Z` : text);
+}
+
+const dateIn = (ds, parts) => new Date(momentOf(ds)).toLocaleString("en-GB", { ...parts, timeZone: "UTC" });
 
 function boundLabels(level) {
   return IS_QUANTILE ? { value: `${level}% quantile` } : { lower: "Lower bound", upper: "Upper bound" };

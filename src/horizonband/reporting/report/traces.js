@@ -7,18 +7,18 @@ function trace(rows, name, style) {
 }
 
 function bandTraces(rows, name, color, opacity) {
-  const bounded = rows.filter((row) => !isUnbounded(row));
+  const bounded = rows.filter((row) => isKnown(row.point) && !isUnbounded(row));
   if (!bounded.length) return [];
   if (IS_QUANTILE) return [trace(rows, "value", { name, line: { color, dash: "dash" }, marker: { color, symbol: "line-ew-open", size: 14 }, opacity: Math.min(3 * opacity, 1) })];
   const shade = color + Math.round(255 * opacity).toString(16);
   const gap = { ds: null };
-  if (rows.every((row) => row.step === rows[0].step) && (rows.length === 1 || rows[0].step > 1)) {
+  if (bounded.every((row) => row.step === bounded[0].step) && (bounded.length === 1 || bounded[0].step > 1)) {
     const bars = bounded.flatMap((row) => [{ ...row, at: row.lower }, { ...row, at: row.upper }, gap]);
     return [trace(bars, "at", { name, mode: "lines", line: { color: shade, width: 10 } })];
   }
-  // Each run of finite bounds is one shape.
+  // Each run of finite bounds is one shape. A row with a value alone had no forecast.
   const runs = [[]];
-  for (const row of rows) isUnbounded(row) ? runs.push([]) : runs.at(-1).push(row);
+  for (const row of rows) isUnbounded(row) || !isKnown(row.point) ? runs.push([]) : runs.at(-1).push(row);
   const outline = runs.filter((run) => run.length).flatMap((run) => [
     ...run.map((row) => ({ ds: row.ds, at: row.upper })),
     ...run.map((row) => ({ ds: row.ds, at: row.lower })).reverse(),
@@ -33,11 +33,14 @@ function markTraces(rows, name, marker) {
 
 const missTraces = (rows) => markTraces(rows.filter(isMissed), "missed", { color: INK, symbol: "x", size: 8 });
 
+function readoutLines(row, level, format) {
+  const labels = Object.entries({ y: "Observed", point: "Forecast", ...boundLabels(level) });
+  return labels.filter(([name]) => isKnown(row[name])).map(([name, label]) => `${label}: ${format(row[name])}`);
+}
+
 // An unseen trace that alone answers the pointer, with all that is known of that one time.
 function readoutTrace(rows, level, format) {
-  const labels = Object.entries({ y: "Observed", point: "Forecast", ...boundLabels(level) });
-  const lines = (row) => labels.filter(([name]) => isKnown(row[name])).map(([name, label]) => `${label}: ${format(row[name])}`);
   const places = rows.map((row) => ({ ds: row.ds, at: isKnown(row.point) ? row.point : row.y }));
-  const text = rows.map((row) => [`<b>${timeOf(row.ds)}</b>`, ...lines(row)].join("<br>"));
+  const text = rows.map((row) => [`<b>${timeOf(row.ds)}</b>`, ...readoutLines(row, level, format)].join("<br>"));
   return trace(places, "at", { text, hoverinfo: "text", mode: "lines", line: { width: 0 }, showlegend: false });
 }

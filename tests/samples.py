@@ -1,5 +1,6 @@
 """Seeded data and small settings that the tests share."""
 
+import os
 import re
 from pathlib import Path
 
@@ -87,3 +88,16 @@ def shop(series, days, seed=0, noise=0.05):
 def without_future(table, count):
     """The last rows keep their covariates, as a plan."""
     return table.assign(y=without_last(table, count)["y"])
+
+
+def die_at(step):
+    """End the process, with no clean-up, just before its n-th change to the disk."""
+    steps = iter(range(step - 1, -1, -1))
+
+    def deadly(function):
+        return lambda *arguments, **named: (
+            function(*arguments, **named) if next(steps) else os._exit(9)
+        )
+
+    os.fsync, Path.replace, Path.write_text = map(deadly, (os.fsync, Path.replace, Path.write_text))
+    Path.unlink, np.savez = deadly(Path.unlink), deadly(np.savez)

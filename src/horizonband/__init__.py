@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 from horizonband.imports import import_object
 
 if TYPE_CHECKING:
+    from horizonband.api.alarms import detect_anomalies, detect_incidents
     from horizonband.api.calibration import calibrate
     from horizonband.api.checker import check_calibrator, check_forecaster
     from horizonband.api.forecaster import IntervalForecaster
-    from horizonband.api.functions import detect_anomalies, plot_forecast, read, to_wide
+    from horizonband.api.functions import plot_forecast, read, to_wide
     from horizonband.api.regressor import IntervalRegressor
     from horizonband.calibration.protocol import PanelForecast, PanelOutcomes
     from horizonband.errors import HorizonbandWarning, InputError
@@ -28,6 +29,7 @@ __all__ = [
     "check_calibrator",
     "check_forecaster",
     "detect_anomalies",
+    "detect_incidents",
     "plot_forecast",
     "read",
     "to_wide",
@@ -38,6 +40,7 @@ _HOMES = {
     "IntervalForecaster": "api.forecaster",
     "IntervalRegressor": "api.regressor",
     "calibrate": "api.calibration",
+    **dict.fromkeys(("detect_anomalies", "detect_incidents"), "api.alarms"),
     **dict.fromkeys(("check_calibrator", "check_forecaster"), "api.checker"),
     **dict.fromkeys(("Forecast", "History", "Outcomes"), "parts.protocols"),
     **dict.fromkeys(("PanelForecast", "PanelOutcomes"), "calibration.protocol"),

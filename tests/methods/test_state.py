@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from samples import sales, small, without_last
+from samples import die_at, sales, small, without_last
 
 from horizonband import InputError, IntervalForecaster
 from horizonband.live import generations
@@ -137,19 +137,6 @@ def test_undo_mends_a_damaged_generation(stored):
     assert IntervalForecaster.load(stored).predict().equals(old)
     with pytest.raises(InputError, match="no earlier generation"):
         generations.undo(stored)
-
-
-def die_at(step):
-    """End the process, with no clean-up, just before its n-th change to the disk."""
-    steps = iter(range(step - 1, -1, -1))
-
-    def deadly(function):
-        return lambda *arguments, **named: (
-            function(*arguments, **named) if next(steps) else os._exit(9)
-        )
-
-    os.fsync, Path.replace, Path.write_text = map(deadly, (os.fsync, Path.replace, Path.write_text))
-    Path.unlink, np.savez = deadly(Path.unlink), deadly(np.savez)
 
 
 def test_a_second_writer_is_turned_away(stored):

@@ -10,7 +10,6 @@ from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import tidy
 from horizonband.errors import InputError, listing
 from horizonband.imports import importing
-from horizonband.methods.anomalies import find_anomalies
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,14 +56,3 @@ def plot_forecast(
     if unknown := set(names) - set(intervals["unique_id"]):
         raise InputError(f"the intervals have no series {listing(sorted(unknown))}")
     return forecast(intervals, past, names, band, first_step, scenarios)
-
-
-def detect_anomalies(
-    data: Data, level: float = 99, train_size: int | None = None, **reading: Any
-) -> pd.DataFrame:
-    """Judge each value after the first ``train_size`` by the values before it.
-
-    Returns ``unique_id, ds, y, lower, upper, p_value, anomaly``. On data without anomalies,
-    about ``100 - level`` percent of the values are flagged.
-    """
-    return find_anomalies(as_panel(data, reading), level, train_size)

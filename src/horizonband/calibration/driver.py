@@ -72,16 +72,11 @@ class Driver(Stored):
                 self.issue(forecasts, issuing)
             self.reveal(forecasts, until)
 
-    def walk(self, raw: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """(times, levels, 2): the bounds that one series is shown, one step ahead of each value."""
+    def walk(self, raw: np.ndarray, y: np.ndarray) -> None:
+        """Take one series through these values, each forecast one step ahead."""
         origins = self.schedule.seen[:, None] + np.arange(len(y))
         forecasts = Forecasts(origins, raw[None, :, None, None], y[None, :, None])
-        bounds = np.empty((len(y), len(self.settings.levels), 2))
-        for at, origin in enumerate(origins.T):
-            shown = self.issue(forecasts, np.ones(1, bool))
-            bounds[at] = np.hstack([shown.lower[0], shown.upper[0]])
-            self.reveal(forecasts, origin + 1)
-        return bounds
+        self.advance(forecasts, self.schedule.seen + len(y))
 
     def issue(self, forecasts: Forecasts, active: np.ndarray) -> Intervals:
         """The intervals from where each series stands. Those that are ``active`` will be scored."""

@@ -23,6 +23,10 @@ OTHER_CALIBRATOR = (
 FORMATS = "CSV, TSV, Excel, Parquet, JSON or .tsf, packed or not."
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FORMATS)]
+FileOrState = Annotated[
+    Path | None,
+    typer.Argument(metavar="FILE", help=f"{FORMATS} With --state, it may be left out."),
+]
 State = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a stored state.")]
 NoPlot = Annotated[bool, typer.Option("--no-plot", help="Skip the pictures.")]
 Jobs = Annotated[
@@ -129,10 +133,7 @@ def backtest(
 def forecast(
     reading: dict[str, Any],
     fitting: dict[str, Any],
-    file: Annotated[
-        Path | None,
-        typer.Argument(metavar="FILE", help=f"{FORMATS} With --state, it may be left out."),
-    ] = None,
+    file: FileOrState = None,
     horizon: Annotated[
         int | None, typer.Option(metavar="H", help="Steps ahead. A stored state remembers it.")
     ] = None,
@@ -236,14 +237,15 @@ def undo(folder: State) -> None:
 @app.command()
 @with_flags
 def anomalies(
-    file: File,
     reading: dict[str, Any],
-    out: Annotated[Path, typer.Option(help="The judged values; a plot goes beside them.")] = Path(
-        "anomalies.csv"
-    ),
+    file: FileOrState = None,
+    out: Annotated[
+        Path, typer.Option(help="The judged values. The incidents and a plot go beside them.")
+    ] = Path("anomalies.csv"),
     level: Annotated[
-        float, typer.Option(metavar="PERCENT", help="99 flags about 1% of ordinary values.")
-    ] = 99,
+        float | None,
+        typer.Option(metavar="PERCENT", help="The default, 99, flags about 1% of ordinary values."),
+    ] = None,
     train_size: Annotated[
         int | None,
         typer.Option(
@@ -251,12 +253,25 @@ def anomalies(
             help="Values that are only learnt from. Default: from the frequency and level.",
         ),
     ] = None,
+    accept_after: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Values after which a new level is normal. Default: 14, or 3 days."
+        ),
+    ] = None,
+    state: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Go on from here. The exit status is 1 while an incident is open."
+        ),
+    ] = None,
     no_plot: NoPlot = False,
 ) -> None:
-    """Flag values that their own past makes unlikely."""
+    """Flag values that their own past makes unlikely, and gather lasting trouble into incidents."""
     from horizonband.cli.anomalies import run
 
-    run(file, reading, out, level, train_size, plot=not no_plot)
+    is_open = run(file, reading, (level, train_size, accept_after), state, out, not no_plot)
+    raise typer.Exit(1 if is_open and state else 0)
 
 
 @app.command()

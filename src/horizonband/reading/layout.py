@@ -13,7 +13,7 @@ TITLE = "[table]"  # the column of the titles of stacked tables
 TOTAL = "total"  # in place of a column to sum by
 MOST_TARGETS_SHOWN = 20
 # The advice for a file that cannot continue a stored history.
-START_OVER = "To read it another way, give all the stored history with --refit, or a new --state"
+START_OVER = "To read it another way, give a new --state, or forecast all of it with --refit"
 
 
 def flags_for(option: str, values: Iterable[str]) -> str:

@@ -23,7 +23,7 @@ from horizonband.reading.grid.checks import (
     check_duplicates,
     check_rows_are_not_counted,
 )
-from horizonband.reading.grid.derive import as_observed, derive
+from horizonband.reading.grid.derive import as_observed, derive, last_times
 from horizonband.reading.grid.observe import observe
 from horizonband.reading.grid.opening import describe_open_times, find_open_times
 from horizonband.reading.grid.placing import check_for_strays, check_size, place
@@ -67,6 +67,7 @@ def read_panel(data: Any, options: ReadOptions) -> Panel:
         "layout": layout.model_dump(mode="json"),
         "groups": groups,
         "id_types": types,
+        "ends": [[*grid, time] for grid, time in last_times(observed).items()],
         "seen": [digest(observed)] if layout.grid[0] != "row" else [],
     }
     return Panel(series, list(layout.exog), source, notes, observed if layout.keeps_rows else None)

@@ -226,9 +226,11 @@ def against_oracle(intervals: pd.DataFrame) -> Figure:
 
 
 @themed()
-def anomalies(table: pd.DataFrame) -> Figure:
-    """The series with the most alarms."""
-    counts = table.groupby("unique_id", sort=False)["anomaly"].sum().nlargest(4)
+def anomalies(table: pd.DataFrame, incidents: pd.DataFrame) -> Figure:
+    """The series with an open incident, and then those with the most alarms."""
+    counts = table.groupby("unique_id", sort=False)["anomaly"].sum()
+    is_open = counts.index.isin(incidents.loc[incidents["status"] == "open", "unique_id"])
+    counts = counts.iloc[np.lexsort((-counts, ~is_open))[:4]]
     figure, grid = _grid(len(counts), 1, 3)
     figure.set_figwidth(12)
     colour = palette(["aenbmimocqr"])["aenbmimocqr"]
@@ -244,6 +246,10 @@ def anomalies(table: pd.DataFrame) -> Figure:
             label="expected",
         )
         axes.plot(times_of(rows), rows["y"], color=INK, linewidth=0.4, label="observed")
+        own = incidents[(incidents["unique_id"] == name) & (incidents["end"] >= rows["ds"].min())]
+        ends = (times_of(own.assign(ds=own[end])) for end in ("start", "end"))
+        for start, end in zip(*ends, strict=True):
+            axes.axvspan(start, end, color="#D55E00", alpha=0.15, label="incident")
         alarms = rows[rows["anomaly"]]
         axes.plot(
             times_of(alarms), alarms["y"], "o", color="#D55E00", markersize=4, label="anomaly"

@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from horizonband.alarms.monitor import Monitor
+from horizonband.alarms.tables import judged_values
 from horizonband.api.regressor import IntervalRegressor
 from horizonband.data.panel import Panel
 from horizonband.data.synthetic import drifting_regression, ordinary
 from horizonband.data.tables import write_csv
-from horizonband.methods.anomalies import find_anomalies
 from horizonband.parallel import one_blas_thread
 
 TRAIN_ROWS, TEST_ROWS, BATCH, BLOCK = 1000, 3000, 10, 200
@@ -38,6 +39,8 @@ def regression(inputs: list[Path], outputs: list[Path], seeds: list[int]) -> Non
 def false_alarms(inputs: list[Path], outputs: list[Path], seeds: list[int]) -> None:
     rows = []
     for kind in ("seasonal", "heavy_tails", "random_walk"):
-        table = find_anomalies(Panel([ordinary(kind, seed, 3000) for seed in seeds]), 99, None)
+        monitor = Monitor(99, None, None)
+        monitor.update(Panel([ordinary(kind, seed, 3000) for seed in seeds]))
+        table = judged_values(monitor)
         rows.append((kind, 99, len(table), table["anomaly"].mean()))
     write_csv(pd.DataFrame(rows, columns=["process", "level", "values", "alarm_rate"]), outputs[0])

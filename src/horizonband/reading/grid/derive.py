@@ -17,7 +17,7 @@ from horizonband.reading.layout import Layout
 def derive(observed: list[Observed], layout: Layout, notes: list[str]) -> list[Series]:
     """Each runs from its first value to its last. Covariates beyond that are its future."""
     observed, running = _without_running_period(observed, layout, notes)
-    ends = _ends(observed, running) if layout.gaps == "zero" else {}
+    ends = last_times(observed, running) if layout.gaps == "zero" else {}
     check_size(observed, ends)
     series, empty = [], []
     for one in observed:
@@ -89,8 +89,8 @@ def _without_running_period(
     return cut, start
 
 
-def _ends(observed: list[Observed], running: int | None) -> dict[tuple[str, int], int]:
-    """The data's last time, for each frequency."""
+def last_times(observed: list[Observed], running: int | None = None) -> dict[tuple[str, int], int]:
+    """The data's last time for each frequency, be it that of a blank."""
     ends = defaultdict[tuple[str, int], list[int]](list)
     for one in observed:
         times = one.times[one.past]

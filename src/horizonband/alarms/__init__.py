@@ -1,0 +1,1 @@
+"""Anomalies, the incidents that they add up to, and the state that watches a stream."""

@@ -1,13 +1,11 @@
-"""Holidays, multivariate series and anomalies on public data, at default settings."""
+"""Holidays and multivariate series on public data, at default settings."""
 
-import json
 import warnings
 
 import holidays
-import pandas as pd
 from tasks import data_folder
 
-from horizonband import HorizonbandWarning, IntervalForecaster, detect_anomalies
+from horizonband import HorizonbandWarning, IntervalForecaster
 
 COLUMNS = ["picp", "pinaw", "winkler"]
 
@@ -30,18 +28,7 @@ def air_quality() -> None:
         print(f"air quality, {together=}", metrics[["unique_id", *COLUMNS]].round(3), sep="\n")
 
 
-def taxi() -> None:
-    """The windows were labelled by the authors of the Numenta Anomaly Benchmark."""
-    table = detect_anomalies(data_folder() / "nyc_taxi.csv")
-    labels = json.loads((data_folder() / "combined_windows.json").read_text())
-    windows = [table["ds"].between(*ends) for ends in labels["realKnownCause/nyc_taxi.csv"]]
-    outside = table["anomaly"][~pd.concat(windows, axis=1).any(axis=1)]
-    print("taxi: alarms in each window", [int(table["anomaly"][w].sum()) for w in windows], end="")
-    print(f" of {windows[0].sum()} values; outside {outside.sum()} of {len(outside)}")
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", HorizonbandWarning)
     special_days()
     air_quality()
-    taxi()

@@ -24,7 +24,8 @@ def store(folder: Path) -> None:
     model = hb.IntervalForecaster(14, level=[80, 95]).fit(data[:-1])
     model.predict()
     model.save(folder)
-    model.update(data[-1:]).save(folder)
+    model.update(data[-1:]).predict()
+    model.save(folder)
 
 
 def use(path: Path) -> None:

@@ -117,7 +117,7 @@ def test_anomalies(command):
     sales().assign(y=lambda t: t.y.mask(t.index == 150, 500)).to_csv("spike.csv", index=False)
     assert command("anomalies", "spike.csv")[0] == 0
     table = pd.read_csv("anomalies.csv")
-    assert ",".join(table) == "unique_id,ds,y,lower,upper,p_value,anomaly"
+    assert ",".join(table) == "unique_id,ds,y,lower,upper,p_value,anomaly,incident"
     assert table.query("y == 500")["anomaly"].item() and Path("anomalies.png").exists()
 
 

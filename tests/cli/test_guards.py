@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from samples import sales, table_of, without_last
 
+from horizonband import IntervalForecaster
 from horizonband.methods.shortfalls import too_low
 
 FIT = ["forecast", "sales.csv", "--horizon=7", "--state=model", "--no-plot"]
-UPDATE = ["forecast", "new.csv", "--state=model", "--no-plot"]
 FROZEN = ["--method=seasonal_naive", "--calibrator=mimocqr"]  # which never catches up
 
 
@@ -22,7 +22,11 @@ def noise(count, length=300):
 def status_after(command, data, *flags):
     without_last(data, 84).to_csv("sales.csv", index=False)
     data.to_csv("new.csv", index=False)
-    assert command(*FIT, *flags)[0] == command(*UPDATE)[0] == 0
+    assert command(*FIT, *flags)[0] == 0
+    model = IntervalForecaster.load("model")
+    for left in range(77, -1, -7):
+        model.update(without_last(data, left)).predict()
+    model.save("model")
     return command("status", "model")[:2]
 
 
@@ -67,6 +71,8 @@ def test_a_missing_plan(command):
         assert dry[0] == real[0] == 2 and "no future values of 'price'" in dry[2]
         assert command(*call, "--future=plan.csv")[0] == 0
     command(*again, "--future=short.csv")
+    assert command("status", "model")[0] == 0  # that was a what-if
+    command(*again, "--future=short.csv", "--refit")
     status, out, _ = command("status", "model")
     assert status == 1 and "Skipped: 's1'" in out
 

@@ -93,6 +93,7 @@ def test_quantiles_from_a_state_of_levels_are_those_of_a_model_fitted_for_them(c
     data = sales(2)
     own = hb.IntervalForecaster(4, quantile=0.95).fit(without_last(data, 20)).update(data)
     model = hb.IntervalForecaster(4).fit(without_last(data, 20)).update(data)
+    model.predict()
     model.save("model")
     status, said, notes = command("forecast", "--state=model", "--quantile=0.95")
     assert status == 0 and "is unchanged" in said and "fitted with level 90" in notes

@@ -83,8 +83,9 @@ class Detector(Stored):
         lag, patience, found = self.lag, self.patience(accept_after), np.empty((len(values), 5))
         clocks = self.calendar.clock_steps(self.seen + np.arange(1 - lag, len(values) + lag + 1))
         # The baseline's first errors say little of later ones.
-        settled, spare = 2 * self.cycle + lag, self.train_size - int(scores_needed(self.alpha)) - 1
-        first_error = max(min(settled, spare), min(self.cycle + lag, self.train_size // 2))
+        first_error = min(self.cycle + lag, self.train_size // 2)
+        latest_start = self.train_size - int(scores_needed(self.alpha)) - 1
+        first_score = max(min(3 * self.cycle + lag, latest_start), first_error)
         for at, y in enumerate(values.tolist()):
             clock = int(clocks[at + lag - 1])
             verdict = self.judge.verdict(y, clock)
@@ -95,6 +96,7 @@ class Detector(Stored):
             found[at, 4] = is_open = self.open is not None
             if not is_open and self.seen >= first_error:
                 self.judge.learn_errors(y, clock)
+            if not is_open and self.seen >= first_score:
                 self._learn_score(y, verdict)
             self.judge.advance(
                 y, not (is_open or verdict.is_flagged), clocks[at : at + 2 * lag + 1]

@@ -16,7 +16,9 @@ FORECASTERS = (
     "In place of the method's own: auto, mimo, direct, arima, naive, seasonal_naive, "
     "statsforecast:MODEL, chronos:MODEL, table:PATH or module:Class."
 )
-CALIBRATORS = "adaptive, none, split, nexcp, aci, agaci, dtaci, pid, acmcp, spci or module:Class"
+CALIBRATORS = (
+    "adaptive, none, split, nexcp, aci, agaci, dtaci, pid, acmcp, spci, multiqt or module:Class"
+)
 OTHER_CALIBRATOR = (
     f"In place of the method's own: aenbmimocqr, mimocqr, enbpi, copulacpts, {CALIBRATORS}."
 )

@@ -113,6 +113,7 @@ BUILT_IN_CALIBRATORS = {
     "pid": "calibration.rivals.pid:ConformalPid",
     "acmcp": "calibration.rivals.acmcp:Autocorrelated",
     "spci": "calibration.rivals.spci:SequentialPredictive",
+    "multiqt": "calibration.rivals.multiqt:MultiQuantileTracker",
     "copulacpts": "calibration.rivals.copula:Copula",
 }
 FORECASTER = Role(

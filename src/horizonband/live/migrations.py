@@ -56,6 +56,8 @@ def upgraded(state: State, version: int) -> State:
         read = Settings(**state["settings"]).for_training()
         state["settings"] |= dict.fromkeys(read.keys() & {"blocks", "centre"}, False)
         _drop_unread(state["settings"])
+        if Settings(**state["settings"]).delegates:  # which then read no score
+            state["settings"]["score"] = "cqr"
     if version <= 2 and state["settings"]["strategy"] == "auto":
         state["fitted"] = []
     for migrate in (_from_format_1, _from_format_2, _from_format_3)[version - 1 :]:

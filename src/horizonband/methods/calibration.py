@@ -21,6 +21,7 @@ from horizonband.calibration.panel_sums import PanelSums, Sums, Tables, each_alo
 from horizonband.calibration.paper.panel import PaperCalibrator
 from horizonband.calibration.pending import MOST_PENDING
 from horizonband.calibration.protocol import CalibratesPanel
+from horizonband.calibration.scaled import Scaled
 from horizonband.calibration.stages import Alone, Collapse, Slice, Stage
 from horizonband.combination.weighting import Combination
 from horizonband.data.forecasts import Forecasts
@@ -46,7 +47,8 @@ def make_calibrator(
         return Adaptive(settings, len(series), season, sums if settings.shared else each_alone)
     if settings.delegates:
         names = [one.name for one in series]
-        return Adapter(settings, settings.calibrator, settings.calibrator_params, names)
+        adapter = Adapter(settings, settings.calibrator, settings.calibrator_params, names)
+        return Scaled(adapter) if settings.score == "scaled" else adapter
     most_pending = MOST_PENDING if settings.replays else settings.horizon
     rng = settings.generator(series[0].name, "calibrator")
     return PaperCalibrator(settings, len(series), rng, most_pending)
@@ -176,7 +178,7 @@ class Calibration(Stored):
         """The cause for each series that lacks an interval from one of its ``origins``."""
         lacking = np.column_stack([block.lacking() for block in blocks])
         calibrator = self.driver.calibrator
-        own = calibrator.failures() if isinstance(calibrator, Adapter) else {}
+        own = calibrator.failures() if isinstance(calibrator, Adapter | Scaled) else {}
         failures = {}
         for row in np.flatnonzero(lacking.any(axis=1)):
             name, origin = self.series[row].name, origins[row, lacking[row].argmax()]

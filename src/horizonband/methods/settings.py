@@ -107,7 +107,7 @@ class Settings(ForecasterSettings, PaperSettings):
         if self.is_adaptive:
             names |= {"conformal", "joint", "asymmetric", "shared", "grid"}
         elif self.delegates:
-            names |= {"nesting", "origins", "calibrator_params"}
+            names |= {"nesting", "origins", "calibrator_params", "score"}
         elif self.conformal:
             names = set(PaperSettings.model_fields) - {"shared", "grid"}
             names -= set() if self.controller == "aci" else {"rate"}

@@ -9,7 +9,9 @@ from horizonband.calibration.settings import CalibratorSettings
 
 class PaperSettings(CalibratorSettings):
     score: Literal["cqr", "scaled"] = Field(
-        "cqr", description="Distance outside the raw interval, or that divided by its width."
+        "cqr",
+        description="Distance outside the raw interval, or that divided by its width. The "
+        "[rivals](../docs/rivals.md) read it too.",
     )
     pooled: bool = Field(False, description="One set of scores for all steps.")
     memory: Literal["frozen", "slide", "recency", "reset"] = Field(

@@ -29,8 +29,9 @@ class Autocorrelated(ConformalPid, ByOrigin):
         saturation: PositiveFloat = SATURATION,
         first_step: NonNegativeFloat = 0.0,
         window: PositiveInt = 100,
+        symmetric: bool = False,
     ) -> None:
-        super().__init__(rate, gain, saturation, first_step=first_step, window=window)
+        super().__init__(rate, gain, saturation, "theta", first_step, window, symmetric)
 
     def start_from(self, older: Outcomes) -> None:
         super().start_from(older)

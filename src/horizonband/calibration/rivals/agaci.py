@@ -2,6 +2,7 @@
 
 The paper puts a constant of its choice in place of an expert's infinite bound. Here that is twice
 the largest score in the window, so that it has the data's unit. Each step has experts of its own.
+Their rates are not the authors' grid: they are 0, and 29 in equal ratios from 0.000005 to 0.09.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ rank, because a forest on a few hundred errors would otherwise take chance for a
 """
 
 import numpy as np
-from pydantic import PositiveInt, validate_call
+from pydantic import NonNegativeInt, PositiveInt, validate_call
 from sklearn import config_context
 from sklearn.tree import DecisionTreeRegressor
 
@@ -27,6 +27,8 @@ class SequentialPredictive(ByOrigin):
         trees: In each step's forest.
         refit: Outcomes between two fits. The paper's is 1.
         window: Past origins that are kept.
+        symmetric: Learn the size of the errors, and move both bounds by its quantile.
+        seed: Of the trees' samples.
     """
 
     @validate_call
@@ -36,17 +38,20 @@ class SequentialPredictive(ByOrigin):
         trees: PositiveInt = 10,
         refit: PositiveInt = 100,
         window: PositiveInt = 300,
+        symmetric: bool = False,
+        seed: NonNegativeInt = 0,
     ) -> None:
         self.lags, self.trees, self.refit, self.window = lags, trees, refit, window
+        self.symmetric, self.seed = symmetric, seed
 
     def start(self, past: Outcomes) -> None:
         self.alpha, self.fewest = past.alpha, int(scores_needed(past.alpha / 2))
         self.start_table(past.history.horizon, max(self.window, self.fewest) + past.history.horizon)
-        self.enter(past, past.y - past.point)
+        self.enter(past, self.errors_of(past))
         self._grow()
 
     def learn(self, outcomes: Outcomes) -> None:
-        self.enter(outcomes, outcomes.y - outcomes.point)
+        self.enter(outcomes, self.errors_of(outcomes))
         self.age += 1
         if self.age >= self.refit:
             self._grow()
@@ -66,12 +71,19 @@ class SequentialPredictive(ByOrigin):
         ordered, weights = (np.take_along_axis(part, order, -1) for part in (errors, weights))
         lower = -_quantiles(-ordered[:, ::-1], weights[:, ::-1], 1 - self.alpha * SHARES_BELOW)
         upper = _quantiles(ordered, weights, 1 - self.alpha * (1 - SHARES_BELOW))
+        if self.symmetric:
+            upper = _quantiles(ordered, weights, np.array([1 - self.alpha]))
+            lower = -upper
         narrowest = np.arange(len(rows)), (upper - lower).argmin(axis=1)
         has_enough = known.sum(axis=1) >= self.fewest
         return (
             forecast.point + np.where(has_enough, lower[narrowest], -np.inf),
             forecast.point + np.where(has_enough, upper[narrowest], np.inf),
         )
+
+    def errors_of(self, outcomes: Outcomes) -> np.ndarray:
+        errors = outcomes.y - outcomes.point
+        return np.abs(errors) if self.symmetric else errors
 
     def inputs(self, origins: np.ndarray) -> np.ndarray:
         """(origins, lags): the nearest step's latest errors at each origin, padded with 0."""
@@ -89,7 +101,7 @@ class SequentialPredictive(ByOrigin):
 
     def _grow(self) -> None:
         """Keep each tree as three splits: its root, and the left and the right branch."""
-        shape, rng = (self.table.shape[1], self.trees, 3), np.random.default_rng(0)
+        shape, rng = (self.table.shape[1], self.trees, 3), np.random.default_rng(self.seed)
         self.columns, self.thresholds, self.age = np.zeros(shape, int), np.full(shape, np.inf), 0
         inputs, unit = self.inputs(self.origins), np.nanmax(np.abs(self.table), initial=1e-300)
         inputs = (inputs / unit).astype(np.float32)  # scikit-learn's tolerances are absolute

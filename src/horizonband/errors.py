@@ -1,5 +1,7 @@
 """What the package raises and warns with."""
 
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable
 from typing import Self
@@ -33,6 +35,22 @@ class Note(str):
         return note
 
 
+class Fault(str):
+    """The cause of a failure in one line, with the ``traceback`` of its error for a log."""
+
+    traceback: str
+
+    def __new__(cls, cause: str, error: BaseException | None = None) -> Self:
+        fault = super().__new__(cls, cause)
+        fault.traceback = "".join(traceback.format_exception(error)) if error else ""
+        return fault
+
+
+def tracebacks(causes: Iterable[str]) -> list[str]:
+    """Each once."""
+    return [*dict.fromkeys(cause.traceback for cause in causes if isinstance(cause, Fault))]
+
+
 def kind_of(note: str) -> str:
     return note.kind if isinstance(note, Note) else ""
 
@@ -42,8 +60,12 @@ class HorizonbandWarning(UserWarning):
 
 
 def warn(*notes: str) -> None:
+    """Each points at the line of the user's program that led to it."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("horizonband."):
+        level, frame = level + 1, frame.f_back
     for note in notes:
-        warnings.warn(note, HorizonbandWarning, stacklevel=3)
+        warnings.warn(note, HorizonbandWarning, stacklevel=level)
 
 
 def listing(names: Iterable[object], most: int = 5) -> str:

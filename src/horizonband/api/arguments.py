@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from horizonband.data.options import ReadOptions
 from horizonband.data.panel import Panel
 from horizonband.errors import InputError, describe, warn
+from horizonband.forecasters.table import ForecastTable
 from horizonband.reading.plans import with_past_plans
 from horizonband.reading.read import read_panel
 
@@ -20,6 +21,19 @@ Levels: TypeAlias = float | Sequence[float]
 
 def as_levels(level: Levels) -> list[float]:
     return np.ravel(level).tolist()
+
+
+def as_forecasters(named: dict[str, Any]) -> dict[str, Any]:
+    """With a forecaster in place of each DataFrame in ``forecaster`` and ``combine``."""
+
+    def table(part: Any, params: dict[str, Any]) -> Any:
+        return ForecastTable(part, **params) if hasattr(type(part), "columns") else part
+
+    chosen, added = named["forecaster"], named["combine"]
+    if (made := table(chosen, named.get("forecaster_params") or {})) is not chosen:
+        named = named | {"forecaster": made, "forecaster_params": None}
+    added = added if isinstance(added, list | tuple) else [added]
+    return named | {"combine": [table(part, {}) for part in added if part is not None]}
 
 
 def as_options(reading: dict[str, Any], earlier: Panel | None = None) -> ReadOptions:

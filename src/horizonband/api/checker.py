@@ -1,10 +1,13 @@
 """Tell the author of a forecaster or a calibrator which part of the protocol it breaks."""
 
 import copy
+import pickle
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import joblib
 import numpy as np
 import pandas as pd
 
@@ -12,8 +15,8 @@ from horizonband.calibration.adapters import Adapter
 from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.tables import ForecastRows
 from horizonband.data.calendar import DAY, Calendar
-from horizonband.errors import InputError, describe
-from horizonband.forecasters.calls import checked
+from horizonband.errors import InputError, describe, listing
+from horizonband.forecasters.calls import call_fit, checked
 from horizonband.parts.loading import CALIBRATOR, FORECASTER, BadResult, Role, name_of
 from horizonband.parts.plain import NotPlain, put_back, state_of
 from horizonband.parts.protocols import Forecast, History, Outcomes
@@ -30,7 +33,7 @@ def check_forecaster(
     It is given as for ``IntervalForecaster``. The checks are of shapes, repeatability, the order
     of series and look-ahead. They run on three daily series, unless you give ``histories``.
     """
-    made = FORECASTER.make(forecaster, params)
+    made = FORECASTER.make(forecaster, params, 0)
     histories = histories or [
         History(n, _values(at), calendar=CALENDAR) for at, n in enumerate("abc")
     ]
@@ -42,7 +45,7 @@ def check_calibrator(calibrator: Any, **params: Any) -> None:
 
     The checks are of shapes, repeatability, the order of series, look-ahead and storing.
     """
-    made = CALIBRATOR.make(calibrator, params)
+    made = CALIBRATOR.make(calibrator, params, 0)
     _report(CALIBRATOR, calibrator, lambda: _calibrator_faults(made))
 
 
@@ -88,10 +91,11 @@ def _cut(history: History, back: int, horizon: int = HORIZON) -> History:
 def _forecaster_faults(made: Any, histories: list[History]) -> Iterator[str]:
     early = 2 * HORIZON
 
-    def fitted(order: int = 1) -> Any:
+    def fitted() -> Any:
         model = copy.deepcopy(made)
-        if hasattr(model, "fit"):
-            model.fit([_cut(one, early + HORIZON) for one in histories[::order]])
+        if hasattr(model, "fit"):  # in the order of the names, as in any real run
+            past = [_cut(one, early + HORIZON) for one in sorted(histories, key=lambda h: h.name)]
+            call_fit(model, past, HORIZON, QUANTILES.copy(), 0)
         return model
 
     def predicted(
@@ -114,7 +118,7 @@ def _forecaster_faults(made: Any, histories: list[History]) -> Iterator[str]:
     ):
         yield "Repeatability: the same histories gave other forecasts. Seed each call anew"
         return
-    if not _same(first, predicted(fitted(order=-1), histories[::-1])[::-1]):
+    if not _same(first, predicted(fitted(), histories[::-1])[::-1]):
         yield "Order of series: the histories in reverse did not give their forecasts in reverse"
     predicted(model, histories, back=HORIZON)
     if not _same(first, predicted(model, histories)):
@@ -169,7 +173,13 @@ def _calibrator_faults(made: Any) -> Iterator[str]:
     def store(calibrator: Any, _: Outcomes) -> Any:
         return put_back(copy.deepcopy(made), state_of(calibrator))
 
-    first = walked()
+    before, first = _class_attributes(made), walked()
+    if shared := [name for name, was in _class_attributes(made).items() if before.get(name) != was]:
+        yield (
+            f"Repeatability or look-ahead: {listing(shared)} of its class outlives a run, and would "
+            "show one series the future of another. To pool over series, set takes_panel = True"
+        )
+        return
     if not _same(first, walked()):
         yield (
             "Repeatability or look-ahead: a second copy gave other intervals for the same series. "
@@ -186,6 +196,16 @@ def _calibrator_faults(made: Any) -> Iterator[str]:
             yield "Storing: it gave other intervals after its state was stored and put back"
     except NotPlain as kind:
         yield f"Storing: it holds a {kind}, and a state keeps arrays, numbers, lists and dicts only"
+
+
+def _class_attributes(made: Any) -> dict[str, str]:
+    """A digest of each that is data."""
+    found = {}
+    for name, value in (item for kind in type(made).__mro__ for item in vars(kind).items()):
+        if not (name.startswith("__") or callable(value)):
+            with suppress(pickle.PicklingError, TypeError):
+                found[name] = joblib.hash(value)
+    return found
 
 
 def _naive_forecasts(y: np.ndarray) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from horizonband.api.arguments import Data, Levels, as_levels, as_options, as_panel
+from horizonband.api.arguments import Data, Levels, as_forecasters, as_levels, as_options, as_panel
 from horizonband.data.panel import Block
 from horizonband.errors import InputError, warn
 from horizonband.evaluation.backtest import backtest
@@ -67,7 +67,8 @@ class IntervalForecaster(BaseEstimator):
         horizon: Steps ahead.
         method: auto, aenbmimocqr, mimocqr, enbpi, enbcqr, arima or seasonal_naive.
         level: Coverage in percent, or several.
-        forecaster: In place of the method's own: a built-in name, "module:Class", or an instance.
+        forecaster: In place of the method's own: a built-in name, "module:Class", an instance,
+            a scikit-learn regressor, or a DataFrame of forecasts.
         forecaster_params: The arguments of a forecaster that is given by name.
         calibrator: In place of the method's own, and given in the same ways.
         calibrator_params: The arguments of a calibrator that is given by name.
@@ -301,9 +302,8 @@ class IntervalForecaster(BaseEstimator):
         combine: Sequence[Any] | None = None,
     ) -> Self:
         """A state imports nothing by itself, so a part of your own has to be given again."""
-        model = state.load(
-            Path(folder), forecaster=forecaster, calibrator=calibrator, combine=combine
-        )
+        given = as_forecasters({"forecaster": forecaster, "combine": combine})
+        model = state.load(Path(folder), calibrator=calibrator, **given)
         require_named(model.settings)
         changed = changed_settings(model.method, model.settings)
         changed.pop("levels", None)
@@ -349,7 +349,7 @@ class IntervalForecaster(BaseEstimator):
             if named["levels"] != [90]:
                 raise InputError("give a level or a quantile, not both")
             named["quantile"] = self.quantile
-        named |= self.settings or {}
+        named = as_forecasters(named | (self.settings or {}))
         settings = method_settings(self.method, named)
         refuse_unread(named, [settings])
         return settings

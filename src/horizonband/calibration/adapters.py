@@ -55,7 +55,7 @@ class Adapter(Stored):
 
     @cached_property
     def blank(self) -> Any:
-        return CALIBRATOR.make(self.part, self.params)
+        return CALIBRATOR.make(self.part, self.params, self.settings.seed)
 
     @cached_property
     def takes_panel(self) -> bool:

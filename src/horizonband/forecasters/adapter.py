@@ -9,12 +9,13 @@ import numpy as np
 
 from horizonband import progress
 from horizonband.data.forecasts import Forecasts
-from horizonband.data.panel import Series
-from horizonband.errors import InputError, warn
+from horizonband.data.panel import Series, start_clocks
+from horizonband.errors import Fault, InputError, warn
 from horizonband.forecasters.base import Forecaster, lengths
-from horizonband.forecasters.calls import Absent, Answer, Request, answers, history_of
+from horizonband.forecasters.calls import Absent, Answer, Request, answers, call_fit, history_of
 from horizonband.forecasters.past_origins import past_origins
 from horizonband.forecasters.settings import ForecasterSettings
+from horizonband.forecasters.training_dates import training_dates
 from horizonband.parallel import cores, in_processes
 from horizonband.parts.loading import FORECASTER, name_of
 from horizonband.parts.plain import NotPlain, put_back, state_of
@@ -24,20 +25,25 @@ PARALLEL_FROM = 200  # forecasts; with fewer, starting the processes takes longe
 
 
 class Adapter(Forecaster):
-    """It keeps each forecast until that has been scored, so that none is made twice."""
+    """It keeps each forecast until that has been scored, so that none is made twice.
 
-    STORED = ("trained", "strides", "revision")
+    Attributes:
+        dates: For each series, the date up to which the copy that serves it was trained.
+    """
+
+    STORED = ("trained", "strides", "revision", "dates")
 
     def __init__(self, settings: ForecasterSettings) -> None:
         super().__init__(settings)
         self.issued: dict[tuple[str, int], tuple[str, np.ndarray]] = {}  # with their inputs' digest
         self.revision: str | None = None  # of a model that can be pinned to one
-        self._fitted: Any = None
-        self._stored_fit: list[Any] = []  # the fitted model's attributes, if they were plain data
+        self._fitted: dict[float, Any] = {}  # by the date of training
+        self._stored_fit: list[Any] = []  # the fitted models' attributes, if they were plain data
 
     @cached_property
     def unfitted(self) -> Any:
-        model = FORECASTER.make(self.settings.forecaster, self.settings.forecaster_params)
+        settings = self.settings
+        model = FORECASTER.make(settings.forecaster, settings.forecaster_params, settings.seed)
         if hasattr(model, "pin"):
             self.revision = model.pin(self.revision)
         return model
@@ -54,17 +60,30 @@ class Adapter(Forecaster):
     def fit_at(self, unit: list[Series], origins: np.ndarray, strides: np.ndarray) -> Forecasts:
         """A model that trains is fitted twice: before its past origins, and on everything."""
         self.trained, self.strides, shortest = lengths(unit), strides, self._shortest(unit)
-        wanted = origins >= shortest[:, None]
+        wanted, clocks = origins >= shortest[:, None], start_clocks(unit)
         first = np.where(wanted, origins, self.trained[:, None]).min(axis=1)
+        dates = np.array(training_dates(clocks, ends := clocks + self.trained))
+        self.dates = dates[np.searchsorted(dates, ends, side="right") - 1]
+        early = np.array([(clocks + first)[self.dates == date].min() for date in self.dates])
         with progress.part(0, 0.95):
-            earlier = self._trained_on(unit, first)
-            held_out = self._forecasts(unit, origins, wanted, earlier, kept=False)
-        self._fitted = self._trained_on(unit, self.trained)
+            earlier = self._trained_at(unit, early)
+            # A class that keeps something for each series may need to have seen that one.
+            for row in np.flatnonzero((early - clocks < shortest) & (early < clocks + first)):
+                (answer,) = answers(
+                    [Request(unit[row], first[row])], earlier[early[row]], self.settings
+                )
+                if isinstance(answer, Fault):
+                    early[row], self.dates[row] = clocks[row] + first[row], ends[row]
+            earlier = self._trained_at(unit, early, earlier)
+            held_out = self._forecasts(
+                unit, origins, wanted, [*map(earlier.get, early)], kept=False
+            )
+        self._fitted = self._trained_at(unit, self.dates)
         return held_out
 
     def forecasts(self, unit: list[Series], origins: np.ndarray) -> Forecasts:
         ends, wanted = {one.name: len(one) for one in unit}, origins <= lengths(unit)[:, None]
-        forecasts = self._forecasts(unit, origins, wanted, self._model(unit), kept=True)
+        forecasts = self._forecasts(unit, origins, wanted, self._models(unit), kept=True)
         has_plans = any(one.exog is not None for one in unit)  # whose forecasts settle later
         back = (2 if has_plans else 1) * self.settings.horizon
         pending = [key for key in self.issued if key[1] > ends[key[0]] - back]
@@ -72,9 +91,9 @@ class Adapter(Forecaster):
         return forecasts
 
     def state(self) -> dict[str, Any]:
-        if self._fitted is not None and hasattr(self._fitted, "fit"):
+        if self._fitted and hasattr(self.unfitted, "fit"):
             try:
-                self._stored_fit = [state_of(self._fitted)]
+                self._stored_fit = [state_of(self._fitted[date]) for date in np.unique(self.dates)]
             except NotPlain:
                 self._stored_fit = []
         issued = [[*key, *entry] for key, entry in self.issued.items()]
@@ -90,39 +109,56 @@ class Adapter(Forecaster):
         usual = lengths(unit) // (2 if hasattr(self.unfitted, "fit") else 3)
         return np.maximum(getattr(self.unfitted, "min_history", usual), np.ones_like(usual))
 
-    def _model(self, unit: list[Series]) -> Any:
-        if self._fitted is None and self._stored_fit:
-            self._fitted = put_back(copy.deepcopy(self.unfitted), self._stored_fit[0])
-        elif self._fitted is None:
+    def _models(self, unit: list[Series]) -> list[Any]:
+        """The one that serves each series."""
+        if not self._fitted and self._stored_fit:
+            pairs = zip(np.unique(self.dates), self._stored_fit, strict=True)
+            self._fitted = {at: put_back(copy.deepcopy(self.unfitted), one) for at, one in pairs}
+        elif not self._fitted:
             if hasattr(self.unfitted, "fit"):
                 warn(
                     f"The forecaster '{name_of(self.settings.forecaster)}' holds more than arrays "
                     "and plain data, which a state cannot keep, so it was fitted again."
                 )
-            self._fitted = self._trained_on(unit, self.trained)
-        return self._fitted
+            self._fitted = self._trained_at(unit, self.dates)
+        return [self._fitted[date] for date in self.dates]
 
-    def _trained_on(self, unit: list[Series], ends: np.ndarray) -> Any:
-        """A copy that is fitted on each series up to its end, or the model if it does not train."""
-        if not hasattr(model := self.unfitted, "fit"):
-            return model
-        try:
-            model = copy.deepcopy(model)
-            pairs = zip(unit, ends.tolist(), strict=True)
-            model.fit([history_of(one, end, model, self.settings) for one, end in pairs])
-        except Exception as error:
-            raise InputError(FORECASTER.fault(self.settings.forecaster, error)) from None
-        return model
+    def _trained_at(
+        self, unit: list[Series], dates: np.ndarray, known: dict[float, Any] | None = None
+    ) -> dict[float, Any]:
+        """For each of the series' dates, a copy that is fitted on the panel as it stood then."""
+        if not hasattr(self.unfitted, "fit"):
+            return dict.fromkeys(dates, self.unfitted)
+        models, settings = dict(known or {}), self.settings
+        shortest = self._shortest([one.head(n) for one, n in zip(unit, self.trained, strict=True)])
+        quantiles = np.sort(settings.raw_quantiles)
+        for date in np.setdiff1d(dates, [*models]):
+            seen = np.minimum(np.floor(date - start_clocks(unit) + 1e-6).astype(int), self.trained)
+            rows = np.flatnonzero(seen >= np.minimum(shortest[dates == date].min(), self.trained))
+            try:
+                model = models[date] = copy.deepcopy(self.unfitted)
+                histories = [history_of(unit[row], seen[row], model, settings) for row in rows]
+                call_fit(model, histories, settings.horizon, quantiles, settings.seed)
+            except Exception as error:
+                raise InputError(FORECASTER.fault(settings.forecaster, error)) from error
+        return models
 
     def _forecasts(
-        self, unit: list[Series], origins: np.ndarray, wanted: np.ndarray, model: Any, kept: bool
+        self,
+        unit: list[Series],
+        origins: np.ndarray,
+        wanted: np.ndarray,
+        models: list[Any],
+        kept: bool,
     ) -> Forecasts:
-        cells = np.argwhere(wanted).tolist()
-        asked = {
-            (unit[r].name, int(origins[r, c])): Request(unit[r], int(origins[r, c]))
-            for r, c in cells
-        }
-        found = self._through_store(asked, model) if kept else self._answers(asked, model)
+        cells, found = np.argwhere(wanted).tolist(), dict[Any, Answer]()
+        for model in {id(one): one for one in models}.values():
+            asked = {
+                (unit[r].name, int(origins[r, c])): Request(unit[r], int(origins[r, c]))
+                for r, c in cells
+                if models[r] is model
+            }
+            found |= self._through_store(asked, model) if kept else self._answers(asked, model)
         columns = np.argsort(np.argsort(self.settings.raw_quantiles))
         values = np.full((*origins.shape, self.settings.horizon, 1, len(columns)), np.nan)
         points_only = False

@@ -1,5 +1,6 @@
 """Call a forecaster of the public protocol, check its answer, and keep each fault to its series."""
 
+import inspect
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -37,6 +38,15 @@ def history_of(series: Series, origin: int, model: Any, settings: ForecasterSett
     inputs = None if series.past is None else series.past[:origin].copy()
     calendar, categorical = series.calendar, tuple(series.categorical)
     return History(series.name, y, horizon, known, inputs, calendar, settings.season, categorical)
+
+
+def call_fit(
+    model: Any, histories: list[History], horizon: int, quantiles: np.ndarray, seed: int
+) -> None:
+    """It is given those of the further arguments that it names."""
+    offered = {"horizon": horizon, "quantiles": quantiles, "seed": seed}
+    named = inspect.signature(model.fit).parameters
+    model.fit(histories, **{name: value for name, value in offered.items() if name in named})
 
 
 def answers(requests: list[Request], model: Predicts, settings: ForecasterSettings) -> list[Answer]:

@@ -145,6 +145,15 @@ class ForecasterSettings(Task, LearnerSettings):
         return self.model_copy(update=own | {"combine": (), "pretrained": None})
 
     @property
+    def trains(self) -> bool:
+        """Whether any of its forecasters learns from a training part."""
+        return any(
+            not one.can.is_open
+            or hasattr(FORECASTER.make(one.forecaster, one.forecaster_params), "fit")
+            for one in self.sources
+        )
+
+    @property
     def forecaster_label(self) -> str:
         return FORECASTER.label(self.strategy if self.forecaster is None else self.forecaster)
 

@@ -10,11 +10,10 @@ from typing import TypeVar
 import numpy as np
 
 from horizonband.data.panel import Series, resized
-from horizonband.errors import InputError, SetupError, describe
+from horizonband.errors import Fault, InputError, SetupError, describe
 from horizonband.forecasters.base import targets
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parallel import in_processes, in_threads, one_blas_thread
-from horizonband.parts.loading import FORECASTER
 
 Result = TypeVar("Result")
 FEWEST_VALUES = 6
@@ -43,12 +42,12 @@ def each_unit(
 
 
 def _halved_on_failure(
-    attempt: Callable[[list[Series]], Result | Exception], group: list[Series]
-) -> list[tuple[list[Series], Result | Exception]]:
+    attempt: Callable[[list[Series]], Result | Fault], group: list[Series]
+) -> list[tuple[list[Series], Result | Fault]]:
     """One series on which ``fit`` raises must not take with it those that were fitted beside it."""
     with one_blas_thread():
         outcome = attempt(group)
-    if not isinstance(outcome, Exception) or len(group) == 1:
+    if not isinstance(outcome, Fault) or len(group) == 1:
         return [(group, outcome)]
     halves = group[: len(group) // 2], group[len(group) // 2 :]
     return [pair for half in halves for pair in _halved_on_failure(attempt, half)]
@@ -107,22 +106,22 @@ def too_short(series: list[Series], test_size: int = 0) -> dict[str, str]:
 
 def _attempt(
     work: Callable[[list[Series]], Result], settings: ForecasterSettings, group: list[Series]
-) -> Result | Exception:
+) -> Result | Fault:
     try:
         return work(as_unit(group, settings))
     except (MemoryError, OSError, ImportError, SetupError):
         raise  # the machine's fault, not the series'
     except Exception as error:
-        return InputError(describe(error))
+        return Fault(describe(error), error)
 
 
 def _sorted_out(
-    groups: list[list[Series]], outcomes: Iterable[Result | Exception], failures: dict[str, str]
+    groups: list[list[Series]], outcomes: Iterable[Result | Fault], failures: dict[str, str]
 ) -> tuple[list[Result], dict[str, str]]:
     results = []
     for group, outcome in zip(groups, outcomes, strict=True):
-        if isinstance(outcome, Exception):
-            failures.update({one.name: str(outcome) for one in targets(group)})
+        if isinstance(outcome, Fault):
+            failures.update({one.name: outcome for one in targets(group)})
         else:
             results.append(outcome)
     return results, failures
@@ -132,18 +131,12 @@ def divide(series: list[Series], settings: ForecasterSettings) -> list[list[Seri
     """Members are sorted by name, so that the order of a file's rows changes no result."""
     groups: dict[object, list[Series]] = {}
     can = settings.can
-    is_open = FORECASTER.is_open(settings.forecaster)
-    trains = is_open and hasattr(
-        FORECASTER.make(settings.forecaster, settings.forecaster_params), "fit"
-    )
     for one in series if settings.together else targets(series):
         key: object = one.group if settings.together else one.name
-        if can.takes_panel:
-            # Fitted beside a series that ends later, a series would learn from its own future.
-            key = frequency_of(one), trains and one.calendar.clock() + len(one)
+        key = frequency_of(one) if can.takes_panel else key
         groups.setdefault(key, []).append(one)
     units = [sorted(group, key=lambda one: one.name) for group in groups.values() if targets(group)]
-    if not is_open or trains:
+    if settings.chosen.trains:
         return units
     size = int(np.clip(OPEN_CELLS // settings.horizon, 1, SHARD_SERIES))
     return [shard for unit in units for shard in _in_shards(unit, size)]

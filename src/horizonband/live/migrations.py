@@ -126,6 +126,8 @@ def _from_format_3(state: State) -> None:
     has_sums = any(one.get("members") for one in state["panel"]["series"])
     is_replaced |= settings.promise.over_time or (has_sums and settings.replays)
     for part in state["fitted"]:
+        if settings.can.is_open and not is_replaced:  # each series was trained up to its end
+            part["forecaster"]["dates"] = part["calibration"]["tracker"]["clocks"] + part["trained"]
         part |= {"sums": {"tables": {}}, "issued": {"batches": []}}
         part["calibration"] = None if is_replaced else _with_a_driver(part["calibration"], settings)
 

@@ -36,7 +36,8 @@ def restored_settings(state: dict[str, Any], named: dict[str, Any]) -> Settings:
         stored[role.word] = Unnamed(str(name))
         if (part := named.get(role.word)) is not None:
             is_instance = not (isinstance(part, str) or inspect.isclass(part))
-            params = {} if is_instance else stored[f"{role.word}_params"]
+            params = stored[f"{role.word}_params"]
+            params = {} if is_instance and role.make(part, {}) is part else params
             _check_same(role, str(name), state["parameters"][role.word], part, params)
             stored |= {role.word: part, f"{role.word}_params": params}
     given = ForecasterSettings(combine=named.get("combine")).combine
@@ -98,7 +99,7 @@ def _check_same(
 
 def _parameters(made: Any) -> dict[str, dict[str, Any]]:
     """The constructor's arguments that it keeps by name: as JSON, or else by their type alone."""
-    plain, other = {}, {}
+    plain, other, made = {}, {}, getattr(made, "regressor", made)
     for name in inspect.signature(type(made).__init__).parameters.keys() & dir(made):
         try:
             plain[name] = json.loads(json.dumps(getattr(made, name), allow_nan=False))

@@ -10,7 +10,7 @@ from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing
 from horizonband.forecasters.table import ForecastTable
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import FORECASTER, TABLE
+from horizonband.parts.loading import CALIBRATOR, FORECASTER, TABLE
 
 RECENT = 30  # values of a series that are held against the limits
 
@@ -25,9 +25,9 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
     if (
         panel.exog_names or settings.holidays or (has_inputs and can.is_open)
     ) and not can.takes_covariates:
-        notes.append(
-            f"{settings.forecaster_label} takes no covariates or holidays; they are unused."
-        )
+        is_passed_on = panel.exog_names and CALIBRATOR.is_users(settings.calibrator)
+        fate = "only the calibrator gets the covariates" if is_passed_on else "they are unused"
+        notes.append(f"{settings.forecaster_label} takes no covariates or holidays; {fate}.")
     notes += _covariate_gaps(panel) if can.takes_covariates else []
     notes += _check_calendar(panel, settings) + limit_notes(panel, settings, refuse=True)
     if has_inputs and not (settings.together or can.takes_any_covariates):

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from horizonband.errors import InputError, SetupError, describe
-from horizonband.imports import import_users_object
+from horizonband.errors import Fault, InputError, SetupError, describe
+from horizonband.imports import import_object, import_users_object
 
 
 class Unnamed(NamedTuple):
@@ -42,10 +42,14 @@ class Role(NamedTuple):
         name = name_of(part)
         if name.startswith(CHRONOS):
             return re.sub(r"[^\w-]", "-", PurePath(name.removeprefix(CHRONOS)).name) or "chronos"
-        return "table" if name.startswith(TABLE) else name.replace(":", ".").split(".")[-1]
+        is_table = name.startswith(TABLE) or name == self.home(TABLE)
+        return "table" if is_table else name.replace(":", ".").split(".")[-1]
 
-    def make(self, part: Any, params: dict[str, Any]) -> Any:
-        """``part`` is a name, a class or an instance. An instance is given back as it is."""
+    def make(self, part: Any, params: dict[str, Any], seed: int | None = None) -> Any:
+        """``part`` is a name, a class or an instance. An instance is given back as it is.
+
+        A class that takes a seed gets the ``seed``, unless the ``params`` have one.
+        """
         name, arguments = name_of(part), []
         if isinstance(part, Unnamed):
             raise SetupError(
@@ -62,9 +66,12 @@ class Role(NamedTuple):
             )
         with self._setting_up(name, "imported"):
             part = import_users_object(part) if isinstance(part, str) else part
+        if self.word == "forecaster" and _is_regressor(part):
+            with self._setting_up(name, "made"):
+                return import_object(ON_LAGS)(part, **params)
         if inspect.isclass(part) or inspect.isfunction(part):
             with self._setting_up(name, "made"):
-                part = part(*arguments, **params)
+                part = part(*arguments, **_seeds(part, seed) | params)
         elif params:
             raise InputError(f"{self.word}_params are for a class, and '{name}' is an instance")
         if lacking := [one for one in self.methods if not callable(getattr(part, one, None))]:
@@ -78,9 +85,8 @@ class Role(NamedTuple):
             raise error
         if isinstance(error, ImportError):
             raise SetupError(f"{who} cannot be imported: {describe(error)}") from None
-        return (
-            f"{who} {error}" if isinstance(error, BadResult) else f"{who} failed: {describe(error)}"
-        )
+        what = str(error) if isinstance(error, BadResult) else f"failed: {describe(error)}"
+        return Fault(f"{who} {what}", error)
 
     @contextmanager
     def _setting_up(self, name: str, step: str) -> Iterator[None]:
@@ -97,6 +103,7 @@ class BadResult(Exception):
 
 
 CHRONOS, TABLE = "chronos:", "table:"
+ON_LAGS = "horizonband.forecasters.regression:OnLags"
 BUILT_IN_FORECASTERS = {
     CHRONOS: "forecasters.chronos:Chronos",
     "naive": "forecasters.naive:Naive",
@@ -133,3 +140,24 @@ def name_of(part: Any) -> str:
         return part if isinstance(part, str) else part.name
     kind = part if inspect.isclass(part) or inspect.isfunction(part) else type(part)
     return f"{kind.__module__}:{kind.__qualname__}"
+
+
+def _seeds(kind: Any, seed: int | None) -> dict[str, int]:
+    """Without a ``seed``, only an argument that has no default is given one."""
+    return {
+        name: seed or 0
+        for name, one in inspect.signature(kind).parameters.items()
+        if name in ("seed", "random_state") and (seed is not None or one.default is one.empty)
+    }
+
+
+def _is_regressor(part: Any) -> bool:
+    """Whether it is a scikit-learn estimator whose ``predict`` takes a table alone."""
+    kind = part if inspect.isclass(part) else type(part)
+    if not (hasattr(kind, "get_params") and hasattr(kind, "predict")):
+        return False
+    given = inspect.signature(kind.predict).parameters.values()
+    return (
+        sum(one.kind is one.POSITIONAL_OR_KEYWORD and one.default is one.empty for one in given)
+        == 2
+    )

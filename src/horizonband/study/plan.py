@@ -17,7 +17,7 @@ from horizonband.evaluation.published import unlike_the_paper
 from horizonband.evaluation.seeds import method_of
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import CALIBRATOR, FORECASTER
+from horizonband.parts.loading import CALIBRATOR, FORECASTER, ON_LAGS
 from horizonband.reporting.looks import assign
 from horizonband.study.config import Config
 from horizonband.study.digests import code_digest, learner_digest, part_digest
@@ -47,7 +47,9 @@ def _forecaster_digest(settings: Settings) -> Any:
 
 def _forecaster_modules(settings: Settings) -> list[str]:
     parts = (settings, *settings.sources)
-    return sorted({one.can.forecaster.partition(":")[0] for one in parts})
+    names = {one.can.forecaster for one in parts}
+    names |= {ON_LAGS for one in parts if FORECASTER.is_users(one.forecaster)}
+    return sorted(name.partition(":")[0] for name in names)
 
 
 def _methods(runs: dict[str, list[str]]) -> list[str]:

@@ -14,13 +14,14 @@ from horizonband.forecasters.auto.effects.responses import responses_of
 from horizonband.forecasters.auto.examples import FIRST_ORIGIN, warm_up
 from horizonband.forecasters.auto.experts.registry import members_of
 from horizonband.forecasters.auto.findings import findings_of
-from horizonband.forecasters.auto.global_model import GlobalModel, learn, training_dates
+from horizonband.forecasters.auto.global_model import GlobalModel, learn
 from horizonband.forecasters.auto.pipeline import Cycles, Pipeline, chunks, first_position
 from horizonband.forecasters.auto.reviews import FirstFits, without_events
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import under_present_names
 from horizonband.forecasters.base import Forecaster, lengths
 from horizonband.forecasters.findings import Explanation, Findings
+from horizonband.forecasters.training_dates import training_dates
 from horizonband.parallel import in_threads
 
 THREADS_FROM = 200_000  # cells; with fewer, threads mostly wait for each other

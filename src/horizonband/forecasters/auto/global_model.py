@@ -1,9 +1,4 @@
-"""The global model: what is learnt from the panel as a whole.
-
-Series may end at different times, and none may learn from what came after its own cutoff. So a
-few global models are trained, each on the panel as it stood at some date, and a series uses the
-last one that does not lie in its future.
-"""
+"""The global model: what is learnt from the panel as it stood at one of the training dates."""
 
 from typing import Any, TypedDict
 
@@ -23,7 +18,7 @@ from horizonband.forecasters.auto.reviews import FirstFits, Reviews, without_eve
 from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import named_holidays
 from horizonband.forecasters.auto.training import train_members
-from horizonband.forecasters.auto.tuning import GROWTH, MEMBERS, SERIES_FOR_DATES, TRAINING_CELLS
+from horizonband.forecasters.auto.tuning import MEMBERS, SERIES_FOR_DATES, TRAINING_CELLS
 from horizonband.forecasters.base import lengths
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.parallel import in_threads
@@ -40,17 +35,6 @@ class GlobalModel(TypedDict):
     encoding: Encoding
     block: int  # the steps in a row that one member of the network never sees
     weights: list[np.ndarray]
-
-
-def training_dates(starts: np.ndarray, ends: np.ndarray) -> list[float]:
-    """The first end, then each end by which the data has grown by ``GROWTH``."""
-    dates, last = [], 0.0
-    for end in np.unique(ends):
-        size = np.clip(np.minimum(ends, end) - starts, 0, None).sum()
-        if size >= GROWTH * last:
-            dates.append(float(end))
-            last = size
-    return dates
 
 
 def fold_of(model: GlobalModel, clock: np.ndarray) -> np.ndarray:

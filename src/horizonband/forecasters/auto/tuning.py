@@ -81,7 +81,7 @@ RECURRING = 2.5  # spikes on one side in that window, from which they are no out
 FAMILIAR = 40  # usual errors: the networks have seen too few larger ones to learn from
 SETTLING = 14  # steps after a level shift, in which they would pull towards the level before
 TRAINING_CELLS = 400_000  # more train the network better, and take longer in proportion
-GROWTH = 1.6  # of the data between two global models: lower wastes less data, and trains more often
+
 SERIES_FOR_DATES = 20  # fewer cannot tell what a date does to all from the noise of one
 # More members, units and steps fit a large panel better, and cost time in proportion.
 MEMBERS = 5

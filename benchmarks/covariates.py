@@ -11,6 +11,7 @@ from laws import useless
 
 from horizonband import HorizonbandWarning, IntervalForecaster
 from horizonband.evaluation.backtest import backtest
+from horizonband.forecasters.rolling import Origins
 from horizonband.methods.catalog import method_settings
 
 
@@ -22,7 +23,7 @@ def seconds(name: str) -> tuple[float, float]:
     times = []
     for one in (panel, bare) * 2:
         start = time.process_time()
-        backtest(one, methods, task.windows * task.horizon, jobs=1)
+        backtest(one, methods, Origins(task.windows * task.horizon), jobs=1)
         times.append(time.process_time() - start)
     return min(times[::2]), min(times[1::2])
 

@@ -17,6 +17,7 @@ from horizonband import HorizonbandWarning
 from horizonband.data.panel import Panel, Series
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
+from horizonband.forecasters.rolling import Origins
 from horizonband.live.model import Model
 from horizonband.methods.catalog import method_settings
 
@@ -104,7 +105,7 @@ def backtested(panel: Panel, task: CovariateTask) -> dict:
     test_size, start = task.windows * task.horizon, time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
-        rows = backtest(panel, {"auto": settings}, test_size, jobs=1).intervals
+        rows = backtest(panel, {"auto": settings}, Origins(test_size), jobs=1).intervals
     seconds, quantiles = time.process_time() - start, as_quantiles(rows, panel.series, test_size)
     by_window = quantiles.reshape(len(quantiles), task.windows, task.horizon, -1)
     return {

@@ -14,7 +14,7 @@ from horizonband import HorizonbandWarning, calibrate
 from horizonband.data.panel import Series
 from horizonband.data.table_kinds import covered
 from horizonband.evaluation.replay import Trial, replay
-from horizonband.forecasters.rolling import roll_forward
+from horizonband.forecasters.rolling import Origins, roll_forward
 from horizonband.methods.catalog import method_settings
 
 SERIES, LENGTH, HORIZON, TEST_SIZE, STRIDE = 30, 900, 10, 600, 3
@@ -48,9 +48,11 @@ def coverage(rows: pd.DataFrame, band: str) -> pd.Series:
 
 def backtested(series: list[Series], method: str, bands: tuple[str, ...] = BANDS) -> pd.DataFrame:
     settings = method_settings("auto", {"horizon": HORIZON, "forecaster": method})
-    rolled, found = roll_forward(series, settings, TEST_SIZE, STRIDE), []
+    rolled, found = roll_forward(series, settings, Origins(TEST_SIZE, STRIDE)), []
     for band in bands:
-        trial = Trial(method, settings.model_copy(update={"band": band}), TEST_SIZE, STRIDE)
+        trial = Trial(
+            method, settings.model_copy(update={"band": band}), Origins(TEST_SIZE, STRIDE)
+        )
         found.append(coverage(pd.concat(replay(series, *rolled, trial)[0].tables), band))
     return pd.concat(found).unstack()
 

@@ -16,6 +16,7 @@ from tasks import FURTHER, LEAGUE, load
 from horizonband import HorizonbandWarning
 from horizonband.data.tables import write_csv
 from horizonband.evaluation.backtest import backtest
+from horizonband.forecasters.rolling import Origins
 from horizonband.methods.catalog import method_settings
 
 ENTRIES = ("raw", "blended", "calibrated", "auto")
@@ -33,7 +34,7 @@ def entry(name: str, kind: str, model: str) -> dict:
     start = time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HorizonbandWarning)
-        summary = backtest(panel, {kind: settings}, task.test_size, jobs=1).summary
+        summary = backtest(panel, {kind: settings}, Origins(task.test_size), jobs=1).summary
     scores = summary.iloc[0][["picp", "pinaw", "winkler"]].to_dict()
     row = {"task": name, "entry": kind, **scores, "cpu_seconds": time.process_time() - start}
     print(row, flush=True)

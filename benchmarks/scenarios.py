@@ -16,6 +16,7 @@ from horizonband.data.table_kinds import covered
 from horizonband.data.tables import tidy
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.metrics import winkler
+from horizonband.forecasters.rolling import Origins
 from horizonband.methods.catalog import method_settings
 
 SERIES, DAYS, HORIZON, FUTURES = 20, 400, 14, 2_000
@@ -107,7 +108,7 @@ def _bands(name: str) -> list[dict]:
         band: method_settings("auto", {"horizon": task.horizon, "band": band})
         for band in ("total", "peak")
     }
-    summary = backtest(load(task), methods, task.test_size, jobs=1)
+    summary = backtest(load(task), methods, Origins(task.test_size), jobs=1)
     counts = summary.metrics.groupby("method")["n_points"].sum()
     rows = summary.summary[["method", "picp", "winkler"]].assign(task=name)
     return rows.assign(n=rows["method"].map(counts)).to_dict("records")

@@ -19,6 +19,7 @@ from samples import Shrunk, sales
 from horizonband import IntervalForecaster
 from horizonband.data.options import ReadOptions
 from horizonband.evaluation.backtest import backtest
+from horizonband.forecasters.rolling import Origins
 from horizonband.methods.catalog import method_settings
 from horizonband.reading.read import read_panel
 from horizonband.reporting import report
@@ -29,7 +30,9 @@ def folder(tmp_path):
     panel = read_panel(sales(8).replace("s3", HOSTILE), ReadOptions())
     own = {"horizon": 4, "levels": [80, 90], "learner": Shrunk}
     methods = {"aenbmimocqr": own, "enbpi": own | {"conformal": False}}
-    backtest(panel, {m: method_settings(m, s) for m, s in methods.items()}, 40).save(tmp_path)
+    backtest(panel, {m: method_settings(m, s) for m, s in methods.items()}, Origins(40)).save(
+        tmp_path
+    )
     return tmp_path
 
 

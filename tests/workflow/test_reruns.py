@@ -15,6 +15,7 @@ from studies import Study
 from horizonband.data.options import ReadOptions
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import FILES
+from horizonband.forecasters.rolling import Origins
 from horizonband.reading.read import read_panel
 from horizonband.study.config import load
 
@@ -71,7 +72,7 @@ def assert_clean(study):
     config = load(study.config)
     methods = {name: config.settings("d", name) for name in config.methods_of("d")}
     panel = read_panel(study.folder / "sales.csv", ReadOptions())
-    backtest(panel, methods, 10, jobs=1).save(study.folder / "clean")
+    backtest(panel, methods, Origins(10), jobs=1).save(study.folder / "clean")
     assert tables(study.results / "d") == tables(study.folder / "clean")
     assert set(pd.read_csv(study.results / "d/stationarity.csv")["unique_id"]) == {
         one.name for one in panel.series

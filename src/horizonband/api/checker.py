@@ -176,8 +176,8 @@ def _calibrator_faults(made: Any) -> Iterator[str]:
     before, first = _class_attributes(made), walked()
     if shared := [name for name, was in _class_attributes(made).items() if before.get(name) != was]:
         yield (
-            f"Repeatability or look-ahead: {listing(shared)} of its class outlives a run, and would "
-            "show one series the future of another. To pool over series, set takes_panel = True"
+            f"Repeatability or look-ahead: {listing(shared)} of its class outlives a run, and "
+            "would show one series the future of another. To pool series, set takes_panel = True"
         )
         return
     if not _same(first, walked()):

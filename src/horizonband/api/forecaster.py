@@ -14,6 +14,7 @@ from horizonband.data.panel import Block
 from horizonband.errors import InputError, warn
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import Backtest
+from horizonband.forecasters.rolling import Origins
 from horizonband.live import state
 from horizonband.live.explanation import effects_table, explain, parts_table, weights_table
 from horizonband.live.model import Model
@@ -264,6 +265,7 @@ class IntervalForecaster(BaseEstimator):
         test_size: int,
         *,
         stride: int | None = None,
+        refit_every: int | None = None,
         against: Data | None = None,
         draws: int | None = None,
         plans: Data | None = None,
@@ -271,7 +273,8 @@ class IntervalForecaster(BaseEstimator):
     ) -> Backtest:
         """Train before the last ``test_size`` values, and forecast those block by block.
 
-        ``stride`` is the number of steps between test origins, by default the horizon.
+        ``stride`` is the number of steps between test origins, by default the horizon. The
+        forecaster is trained again at each ``refit_every``-th of those, and the calibrator goes on.
         ``against`` is a table of your present forecast, to be judged beside this one. The result
         has ``summary``, ``metrics``, ``steps``, ``intervals``, ``failures`` and ``save(folder)``.
         With ``draws``, so many scenarios are scored in its ``scenarios``. ``plans`` has the
@@ -280,7 +283,8 @@ class IntervalForecaster(BaseEstimator):
         settings = self._settings()
         methods = {label_of(self.method, settings): settings}
         panel = as_panel(data, reading, plans)
-        result = backtest(panel, methods, test_size, self.jobs, stride, against, draws)
+        origins = Origins(test_size, stride, refit_every)
+        result = backtest(panel, methods, origins, self.jobs, against, draws)
         warn(*filter(None, [result.record["hindsight"]]))
         return result
 

@@ -82,6 +82,10 @@ def backtest(
         int | None,
         typer.Option(metavar="N", help="Steps between test origins. By default the horizon."),
     ] = None,
+    refit_every: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Train again at every N-th test origin."),
+    ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for tables and plots.")] = Path(
         "backtest"
     ),
@@ -110,7 +114,7 @@ def backtest(
     jobs: Jobs = None,
 ) -> None:
     """Measure how well forecasts and intervals would have done on the end of each series."""
-    from horizonband.cli.backtest import run
+    from horizonband.cli.backtest import Origins, run
 
     names = (method or [], forecaster or [], calibrator or [])
     run(
@@ -118,8 +122,7 @@ def backtest(
         reading,
         fitting,
         horizon,
-        test_size,
-        stride,
+        Origins(test_size, stride, refit_every),
         out,
         names,
         against,

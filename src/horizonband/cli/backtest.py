@@ -15,6 +15,7 @@ from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import FILES, SCENARIOS, Backtest
 from horizonband.evaluation.verdicts import Verdicts
+from horizonband.forecasters.rolling import Origins
 from horizonband.methods.catalog import method_settings, pairings, refuse_unread
 
 
@@ -23,8 +24,7 @@ def run(
     reading: dict[str, Any],
     fitting: dict[str, Any],
     horizon: int,
-    test_size: int,
-    stride: int | None,
+    origins: Origins,
     out: Path,
     names: tuple[list[str], list[str], list[str]],
     against: Path | None,
@@ -45,7 +45,7 @@ def run(
     panel = as_panel(file, reading, plans)
     with progress_shown("Backtesting"):
         with progress.part(0, 0.9):
-            result = backtest(panel, methods, test_size, jobs, stride, against, draws)
+            result = backtest(panel, methods, origins, jobs, against, draws)
         result.save(out)
         write_csv(adf_table(panel.series), out / "stationarity.csv")
         if plot:

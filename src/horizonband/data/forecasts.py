@@ -1,7 +1,7 @@
 """What a forecaster hands to a calibrator, and the settings that both need."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from statistics import NormalDist
@@ -79,12 +79,25 @@ class Forecasts:
 
     def part(self, origins: slice) -> Self:
         """Those from some of the origins."""
+        return self._changed([self], lambda arrays: arrays[0][:, origins])
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        """Those from the origins of all parts."""
+        return cls._changed(parts, np.hstack) if parts[1:] else parts[0]
+
+    @classmethod
+    def _changed(cls, parts: list[Self], change: Callable[[Any], np.ndarray]) -> Self:
+        """The first, with each array over origins made from those of all parts."""
         names = ("origins", "values", "y", "outlier", "observed")
-        arrays = {n: getattr(self, n)[:, origins] for n in names if getattr(self, n) is not None}
-        given: Any = self.adjustments and Adjustments(
-            *(one[:, origins] for one in self.adjustments)
-        )
-        return replace(self, **arrays, adjustments=given)
+        arrays: dict[str, Any] = {
+            name: change([getattr(one, name) for one in parts])
+            for name in names
+            if getattr(parts[0], name) is not None
+        }
+        if given := [one.adjustments for one in parts if one.adjustments]:
+            arrays["adjustments"] = Adjustments(*map(change, zip(*given, strict=True)))
+        return replace(parts[0], **arrays)
 
     def state(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}

@@ -15,11 +15,11 @@ from horizonband.evaluation.replay import Replayed, Trial, follow, replay
 from horizonband.evaluation.results import Backtest, Design, finish
 from horizonband.evaluation.scenarios import summary_of_scores
 from horizonband.forecasters.present import present_forecast
-from horizonband.forecasters.rolling import roll_forward
+from horizonband.forecasters.rolling import Origins, roll_forward
 from horizonband.forecasters.units import split_off_sample
 from horizonband.live.scenarios import check_draws
 from horizonband.methods.catalog import method_settings
-from horizonband.methods.checks import check_data, check_test_size
+from horizonband.methods.checks import check_data, check_refits, check_test_size
 from horizonband.methods.intervals import report_failures, warn_of_infinite_bounds
 from horizonband.methods.settings import Settings
 
@@ -27,9 +27,8 @@ from horizonband.methods.settings import Settings
 def backtest(
     panel: Panel,
     methods: dict[str, Settings],
-    test_size: int,
+    origins: Origins,
     jobs: int | None = None,
-    stride: int | None = None,
     against: Any = None,
     draws: int | None = None,
 ) -> Backtest:
@@ -39,7 +38,8 @@ def backtest(
     from each origin are scored as scenarios.
     """
     present = {} if against is None else _present(against, panel, methods)
-    methods = methods | present
+    check_refits(origins.refit_every, methods.values())
+    methods, (test_size, stride, _) = methods | present, origins
     for settings in methods.values():
         check_test_size(test_size, settings, stride)
         if draws is not None:
@@ -54,7 +54,7 @@ def backtest(
             _identity(settings.forecaster),
             _identity(settings.learner),
         )
-        alike[training].append(Trial(method, settings, test_size, stride, draws))
+        alike[training].append(Trial(method, settings, origins, draws))
     found = ChainMap(
         *progress.each(lambda trials: _run(panel.series, trials, jobs), [*alike.values()])
     )
@@ -62,7 +62,7 @@ def backtest(
     intervals = pd.concat([t for one in results.values() for t in one.tables] or [pd.DataFrame()])
     failures = {method: one.failures for method, one in results.items()}
     used = {method: settings.describe() for method, settings in methods.items()}
-    result = finish(panel, intervals, failures, Design(used, test_size, stride))
+    result = finish(panel, intervals, failures, Design(used, *origins))
     if draws:
         scores = {method: one.scores for method, one in results.items()}
         result = replace(result, scenarios=summary_of_scores(scores))
@@ -100,12 +100,12 @@ def _identity(part: object) -> object:
 
 def _run(series: list[Series], trials: list[Trial], jobs: int | None) -> dict[str, Replayed]:
     """The trials train alike, so their forecaster runs once."""
-    (_, settings, test_size, stride, _), following = trials[0], list[Series]()
+    (_, settings, origins, _), following = trials[0], list[Series]()
     if settings.can.has_global_model:
-        series, following = split_off_sample(series, settings.sample, test_size)
+        series, following = split_off_sample(series, settings.sample, origins.test_size)
     share = 2 * len(series) / (2 * len(series) + len(following))
     with progress.part(0, 0.7 * share):
-        rolled = roll_forward(series, settings, test_size, stride, jobs)
+        rolled = roll_forward(series, settings, origins, jobs)
 
     def calibrated(trial: Trial) -> tuple[str, Replayed]:
         sample, sample_fits = replay(series, *rolled, trial)

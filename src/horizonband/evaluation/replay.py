@@ -12,7 +12,7 @@ from horizonband.errors import InputError, SetupError
 from horizonband.evaluation.scenarios import scores_of
 from horizonband.forecasters.base import lengths, targets
 from horizonband.forecasters.findings import Findings
-from horizonband.forecasters.rolling import Rolled, roll
+from horizonband.forecasters.rolling import Origins, Rolled, roll
 from horizonband.forecasters.units import as_unit, each_shard, frequency_of
 from horizonband.methods.calibration import Calibration
 from horizonband.methods.intervals import SampleFit, interval_table
@@ -23,8 +23,7 @@ from horizonband.methods.settings import Settings
 class Trial(NamedTuple):
     method: str
     settings: Settings
-    test_size: int
-    stride: int | None = None  # steps between test origins; by default the horizon
+    origins: Origins
     draws: int | None = None  # scenarios to score at each
 
 
@@ -58,7 +57,8 @@ def replay(
     series: list[Series], rolled: list[Rolled], untrained: dict[str, str], trial: Trial
 ) -> tuple[Replayed, dict[str, SampleFit]]:
     """Calibrate what ``roll_forward`` gave. The second result is for the series that follow."""
-    by_name, newcomers = {one.name: one for one in series}, borrowed(series, *trial[:4])
+    by_name = {one.name: one for one in series}
+    newcomers = borrowed(series, trial.method, trial.settings, *trial.origins[:2])
     failures = {name: cause for name, cause in untrained.items() if name not in newcomers}
     parts, sample_fits = [], {}
     for part in rolled:
@@ -87,16 +87,14 @@ def follow(
 def _follow(unit: list[Series], sample_fits: dict[str, SampleFit], trial: Trial) -> Replayed:
     if (sample_fit := sample_fits.get(frequency_of(unit[0]))) is None:
         raise InputError("the sample that it follows could not be forecast")
-    rolled = roll(
-        unit, trial.settings, trial.test_size, trial.stride, global_model=sample_fit.global_model
-    )
+    rolled = roll(unit, trial.settings, trial.origins, global_model=sample_fit.global_model)
     return _replay_unit(unit, rolled, trial, sample_fit.sums)[0]
 
 
 def _replay_unit(
     unit: list[Series], rolled: Rolled, trial: Trial, sample: Tables | None
 ) -> tuple[Replayed, Tables]:
-    method, settings, test_size, stride, draws = trial
+    method, settings, (test_size, stride, _), draws = trial
     start = lengths(unit) - test_size
     origins = start[:, None] + np.arange(0, test_size, stride or settings.horizon)
     calibration = Calibration(settings, unit, start)

@@ -54,6 +54,7 @@ class Design(NamedTuple):
     settings: dict[str, Any]  # of each run, as ``Settings.describe`` gives them
     test_size: int
     stride: int | None = None
+    refit_every: int | None = None
 
     def point_errors(self, panel: Panel) -> PointErrors:
         bands = {m: band_of(used) for m, used in (self.settings | by_method(self.settings)).items()}
@@ -193,6 +194,7 @@ def assemble(
     record = {
         "test_size": design.test_size,
         "stride": stride,
+        "refit_every": design.refit_every,
         "notes": _phase_notes(panel, horizon, stride, design.test_size),
         "shortfalls": notes,
         "hindsight": hindsight_note(panel, [*settings.values()], design.test_size, stride),

@@ -74,6 +74,12 @@ class Findings(NamedTuple):
         self.causes.update(other.causes)
         self.idle.update(other.idle)
 
+    def after(self, earlier: "Findings") -> "Findings":
+        """These, with the causes that an earlier training of the same series gave."""
+        for name, causes in earlier.causes.items():
+            self.causes[name] = causes | self.causes.get(name, {})
+        return self
+
     def idle_notes(self, names: list[str]) -> list[str]:
         """Of the covariates that no series uses."""
         unused = set.intersection(*map(set, self.idle.values())) if self.idle else set()

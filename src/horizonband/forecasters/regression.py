@@ -58,7 +58,7 @@ class OnLags:
     def _inputs(
         self, history: History, origins: np.ndarray, horizon: int
     ) -> tuple[np.ndarray, ...]:
-        """For each origin: its scaled lags, its (steps, covariates), their centre and their unit."""
+        """For each origin: its scaled lags, its (steps, covariates), and the centre and unit."""
         lags = history.y[np.maximum(origins[:, None] + np.arange(-self.width, 0), 0)]
         centre, unit = (
             lags.mean(axis=1, keepdims=True),

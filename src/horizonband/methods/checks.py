@@ -1,5 +1,7 @@
 """Whether data and settings suit each other, checked before any training."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from horizonband.data.calendar import has_days
@@ -141,6 +143,15 @@ def check_test_size(test_size: int, settings: Settings, stride: int | None = Non
             raise InputError(f"the {name} is a whole number of at least 1, not {count!r}")
     if test_size < settings.promise.steps[0]:
         raise InputError("to test a total, the test size must be at least the horizon")
+
+
+def check_refits(refit_every: int | None, methods: Iterable[Settings]) -> None:
+    if refit_every is None:
+        return
+    if not isinstance(refit_every, int | np.integer) or refit_every < 1:
+        raise InputError(f"refit_every is a whole number of at least 1, not {refit_every!r}")
+    if not any(one.trains for one in methods):
+        raise InputError("refit_every has no effect, since no forecaster trains. Leave it out")
 
 
 def missing_future(

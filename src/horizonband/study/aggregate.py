@@ -51,13 +51,12 @@ def tables(
     outputs: list[Path],
     methods: list[Any],
     made_from: dict[str, Any],
-    test_size: int,
-    stride: int | None,
+    **origins: Any,
 ) -> None:
     """``inputs`` are the whole panel, the parts' intervals, and as many parts of metrics."""
     panel, half = Panel.restore(read_tree(inputs[0])), len(inputs) // 2 + 1
     parts, folder = inputs[1:half], outputs[0].parent
-    design = Design(dict(methods), test_size, stride)
+    design = Design(dict(methods), **origins)
     rows = sum(parquet.read_metadata(path).num_rows for path in parts)
     if panel.has_sums() or not rows:
         result = finish(panel, *read_parts(parts), design)

@@ -7,9 +7,10 @@ import pandas as pd
 
 from horizonband.data.archive import read_tree, replacing, write_tree
 from horizonband.data.panel import Panel
+from horizonband.errors import tracebacks
 from horizonband.evaluation.replay import Replayed, Trial, replay
 from horizonband.forecasters.levels import joined_forecasts
-from horizonband.forecasters.rolling import Rolled
+from horizonband.forecasters.rolling import Origins, Rolled
 from horizonband.methods.settings import Settings
 from horizonband.parallel import outside_the_lock
 
@@ -20,11 +21,10 @@ def calibrate(
     method: str,
     settings: dict[str, Any],
     trainings: list[str],
-    test_size: int,
-    stride: int | None,
+    **origins: Any,
 ) -> list[str]:
     """``trainings`` names the folder of each level's raw forecasts, or the one for all levels."""
-    trial = Trial(method, Settings(**settings), test_size, stride)
+    trial = Trial(method, Settings(**settings), Origins(**origins))
     paths = [next(path for path in inputs[1:] if path.parent.name == name) for name in trainings]
     if trial.settings.delegates:  # whose loops are Python's
         return outside_the_lock(_calibrate, inputs[0], paths, outputs, trial)
@@ -40,7 +40,7 @@ def _calibrate(part: Path, trainings: list[Path], outputs: list[Path], trial: Tr
     write_intervals(replayed, trial.method, outputs[0])
     for path in outputs[1:]:
         write_tree(sample_fits, path)
-    return replayed.notes()
+    return replayed.notes() + tracebacks(replayed.failures.values())
 
 
 def _raw_forecasts(

@@ -29,7 +29,7 @@ from horizonband.methods.catalog import (
     pairings,
     refuse_unread,
 )
-from horizonband.methods.checks import check_test_size
+from horizonband.methods.checks import check_refits, check_test_size
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import ROLES
 from horizonband.study import sweeps
@@ -62,6 +62,7 @@ class Dataset(ReadOptions):
     stride: PositiveInt | None = Field(
         None, description="Steps between test origins. By default the horizon."
     )
+    refit_every: PositiveInt | None = Field(None, description="Train again at every n-th origin.")
     series: tuple[str, ...] | None = Field(None, description="Keep only these series.")
     keep_every: PositiveInt = Field(1, description="Keep the first series, and then every n-th.")
     series_per_job: PositiveInt | None = Field(None, description="Instead of the study's.")
@@ -237,6 +238,9 @@ class Config(BaseModel):
             ]:
                 self._add_runs(dataset, experiment)
             used = [self.settings(dataset, method) for method in self.methods_of(dataset)]
+            check_refits(
+                data.refit_every, (self.settings(dataset, n) for n in self.all_runs(dataset))
+            )
             halves = {word: getattr(self, word) or None for word in HALVES}
             refuse_unread(halves | data.settings, used)
             if len({bool(one.quantile) for one in used}) > 1:

@@ -15,6 +15,7 @@ from horizonband.errors import InputError
 from horizonband.evaluation.metrics import given_seasons
 from horizonband.evaluation.published import unlike_the_paper
 from horizonband.evaluation.seeds import method_of
+from horizonband.forecasters.rolling import Origins
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import CALIBRATOR, FORECASTER, ON_LAGS
@@ -110,7 +111,8 @@ class Plan:
         return read_json(Path(folder) / "parts.json")
 
     def _ingest(self, name: str) -> str:
-        unused = {"path", "horizon", "stride", "methods", "paper", "settings", "events", "default"}
+        unused = {"path", "horizon", "methods", "paper", "settings", "events", "default"}
+        unused |= {"stride", "refit_every", "validation_size"}
         dataset = self.config.datasets[name].model_dump(mode="json", exclude=unused)
         samples = {Settings().sample} | {
             self.settings(name, m).sample for m in self.config.all_runs(name)
@@ -195,7 +197,7 @@ class Plan:
         return task(stage, runs=used, **arguments)
 
     def _test_part(self, name: str) -> dict[str, Any]:
-        return self.config.datasets[name].model_dump(include={"test_size", "stride"})
+        return self.config.datasets[name].model_dump(include={*Origins._fields})
 
     def _forecasters(self, name: str, method: str) -> list[str]:
         """The folder of each level's training, or of all. Methods that train alike share them."""
@@ -250,15 +252,15 @@ class Plan:
             for one in self.settings(name, run).by_level()
             if self._folder(name, one) == forecaster
         )
-        can = settings.can
+        can, origins = settings.can, self._test_part(name)
+        if not (can.scores_blocks_only or can.is_open or origins["refit_every"]):
+            origins["stride"] = None  # it forecasts from every origin anyway
         return task(
             "train.train",
             *_forecaster_modules(settings),
             depends_on=[can, _forecaster_digest(settings)],
             settings=settings.for_training(),
-            # The others forecast from every origin anyway.
-            **self._test_part(name)
-            | ({} if can.scores_blocks_only or can.is_open else {"stride": None}),
+            **origins,
         )
 
     def _calibrate(self, name: str, method: str) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 
 from horizonband.data.archive import read_tree, write_tree
 from horizonband.data.panel import Panel
-from horizonband.forecasters.rolling import roll_forward
+from horizonband.errors import tracebacks
+from horizonband.forecasters.rolling import Origins, roll_forward
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.imports import importing
 from horizonband.parallel import one_blas_thread
@@ -15,14 +16,19 @@ def train(
     inputs: list[Path],
     outputs: list[Path],
     settings: dict[str, Any],
-    test_size: int,
-    stride: int | None,
+    **origins: Any,
 ) -> list[str]:
     with importing:
         import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
 
     one_blas_thread()
     panel = Panel.restore(read_tree(inputs[0]))
-    rolled, failures = roll_forward(panel.series, ForecasterSettings(**settings), test_size, stride)
+    rolled, failures = roll_forward(
+        panel.series, ForecasterSettings(**settings), Origins(**origins)
+    )
     write_tree({"rolled": [part.state() for part in rolled], "failures": failures}, outputs[0])
-    return [f"'{name}' failed: {cause}" for name, cause in failures.items()]
+    causes = [
+        why for part in rolled for own in part.findings.causes.values() for why in own.values()
+    ]
+    lines = [f"'{name}' failed: {cause}" for name, cause in failures.items()]
+    return lines + tracebacks([*failures.values(), *causes])

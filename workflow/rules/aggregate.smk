@@ -3,6 +3,7 @@ rule aggregate_tables:
         whole_panel,
         study_parts(f"{WORK}/intervals/{{method}}/{{part}}.parquet"),
         study_parts(rules.score_method.output[0]),
+        lambda w: choices(w.dataset, STUDY.methods_of(w.dataset)),
     output:
         intervals=f"{OUT}/intervals.csv",
         metrics=f"{OUT}/metrics.csv",

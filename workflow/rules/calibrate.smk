@@ -2,6 +2,7 @@ rule calibrate_method:
     input:
         f"{WORK}/parts/{{part}}.npz",
         lambda w: raw_forecasts(w.dataset, w.method, w.part),
+        lambda w: choices(w.dataset, [w.method]),
     output:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     log:
@@ -19,6 +20,7 @@ rule calibrate_sample:
     input:
         f"{WORK}/parts/{{part}}.npz",
         lambda w: raw_forecasts(w.dataset, w.method, w.part),
+        lambda w: choices(w.dataset, [w.method]),
     output:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
         f"{WORK}/sample_fits/{{method}}/{{part}}.npz",
@@ -38,6 +40,7 @@ rule forecast_shard:
     input:
         f"{WORK}/parts/{{part}}.npz",
         sample_fit_of,
+        lambda w: choices(w.dataset, [w.method]),
     output:
         f"{WORK}/intervals/{{method}}/{{part}}.parquet",
     log:
@@ -65,5 +68,21 @@ rule score_method:
         f"{LOGS}/{{dataset}}/score/{{method}}/{{part}}.log",
     params:
         task=lambda w: PLAN.score(w.dataset, w.method),
+    run:
+        run_job(params, input, output, log)
+
+
+rule choose_settings:
+    input:
+        experiment_parts(
+            rules.score_method.output[0], lambda w: STUDY.validation_runs(w.dataset, w.method)
+        ),
+    output:
+        f"{OUT}/tuning/{{method}}.csv",
+    log:
+        f"{LOGS}/{{dataset}}/choose/{{method}}.log",
+    localrule: True
+    params:
+        task=lambda w: PLAN.choose(w.dataset, w.method),
     run:
         run_job(params, input, output, log)

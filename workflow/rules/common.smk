@@ -7,6 +7,7 @@ from filelock import FileLock, Timeout
 
 from horizonband.data.public import PUBLIC
 from horizonband.errors import InputError
+from horizonband.evaluation.seeds import method_of
 from horizonband.study import runner
 from horizonband.study.config import load
 from horizonband.study.plan import RAW, WHOLE, Plan, task
@@ -15,6 +16,13 @@ try:
     STUDY = load(config)
 except InputError as error:
     raise WorkflowError(str(error)) from None
+
+# A workflow that has this one as a module may have environments of its own.
+if not workflow.modifier.parent_modifier and workflow.deployment_settings.deployment_method:
+    raise WorkflowError(
+        "No rule declares an environment, so --sdm would have no effect. Leave it out, and run "
+        "Snakemake in .venv or in the environment of environment.yml."
+    )
 
 PLAN = Plan(STUDY, workflow.resource_settings.overwrite_scatter.get("series_per_job"))
 RESULTS = STUDY.results
@@ -125,6 +133,12 @@ def whole_panel(wildcards):
 def raw_forecasts(dataset, method, part):
     folders = dict.fromkeys(PLAN.forecasters(dataset, method))
     return [f"{RESULTS}/{dataset}/work/forecasts/{folder}/{part}.npz" for folder in folders]
+
+
+def choices(dataset, runs):
+    """The tables that say which trial was chosen, for those runs that are tuned."""
+    methods = dict.fromkeys(map(method_of, runs))
+    return [f"{RESULTS}/{dataset}/tuning/{m}.csv" for m in methods if STUDY.trials(dataset, m)]
 
 
 def sample_fit_of(wildcards):

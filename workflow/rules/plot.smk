@@ -4,6 +4,7 @@ rule plot_comparisons:
         rules.aggregate_tables.output.metrics,
         rules.aggregate_tables.output.summary,
         rules.aggregate_tables.output.costs,
+        rules.aggregate_tables.output.comparisons,
     output:
         f"{OUT}/summary.tex",
         [

@@ -8,6 +8,8 @@ wildcard_constraints:
 rule rank_methods:
     input:
         experiment_parts(rules.score_method.output[0], ranked_runs),
+        experiment_parts(rules.calibrate_method.output[0], ranked_runs),
+        lambda w: [path for name, runs in ranked_runs(w).items() for path in choices(name, runs)],
     output:
         f"{RANKING}/scores.csv",
         f"{RANKING}/ranks.csv",

@@ -90,6 +90,19 @@ def label_of(method: str, settings: Settings) -> str:
     return f"{name}+{CALIBRATOR.label(settings.calibrator)}"
 
 
+def display_names(used: dict[str, dict[str, Any]]) -> dict[str, str]:
+    """Beside ``naive+split``, ``naive`` would read as uncalibrated, so its calibrator is named.
+
+    ``used`` has each method's settings, as ``describe`` gives them.
+    """
+    names = {}
+    for name, settings in used.items():
+        calibrator = settings.get("calibrator", DEFAULT_CALIBRATOR * (name == "auto"))
+        if calibrator and any(other.startswith(f"{name}+") for other in used):
+            names[name] = f"{name}+{CALIBRATOR.label(calibrator)}"
+    return names
+
+
 def pairings(
     methods: Sequence[str],
     forecasters: Sequence[Any],

@@ -1,6 +1,7 @@
 """Join the parts of a dataset into its tables."""
 
-from collections import defaultdict
+import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,17 +23,10 @@ from horizonband.evaluation.results import (
 from horizonband.evaluation.seeds import method_of, with_seeds
 from horizonband.methods.intervals import in_order
 from horizonband.study.costs import cpu_seconds
+from horizonband.study.parts import read_parts
 from horizonband.study.provenance import provenance
-
-
-def read_parts(paths: list[Path]) -> tuple[pd.DataFrame, dict[str, dict[str, str]]]:
-    """The parts' rows, and for each method the series that failed."""
-    failures: dict[str, dict[str, str]] = defaultdict(dict)
-    parts = [pd.read_parquet(path) for path in paths]
-    for part in parts:
-        failures[part.attrs["method"]] |= part.attrs["failures"]
-        part.attrs = {}
-    return pd.concat([*filter(len, parts)] or parts, ignore_index=True), failures
+from horizonband.study.sweeps import merged
+from horizonband.study.tuning import chosen_settings, with_chosen
 
 
 def with_costs(
@@ -53,7 +47,12 @@ def tables(
     made_from: dict[str, Any],
     **origins: Any,
 ) -> None:
-    """``inputs`` are the whole panel, the parts' intervals, and as many parts of metrics."""
+    """``inputs`` are the whole panel, the parts' intervals, as many of metrics, and any choices."""
+    chosen = chosen_settings([path for path in inputs if path.suffix == ".csv"])
+    inputs = [path for path in inputs if path.suffix != ".csv"]
+    methods = [
+        (run, merged(one, json.loads(chosen.get(method_of(run), "{}")))) for run, one in methods
+    ]
     panel, half = Panel.restore(read_tree(inputs[0])), len(inputs) // 2 + 1
     parts, folder = inputs[1:half], outputs[0].parent
     design = Design(dict(methods), **origins)
@@ -71,7 +70,7 @@ def tables(
             intervals = iter([in_order([read_parts(parts)[0]], panel.series)])
         intervals = (with_seeds(part, design.settings) for part in intervals)
     result.record["provenance"] = {"runs": made_from} | provenance()
-    save_tables(result, intervals, folder)
+    save_tables(replace(result, summary=with_chosen(result.summary, chosen)), intervals, folder)
     kind = table_kind(result.summary)
     scores = result.summary[["method", kind.asked, kind.coverage, kind.loss]]
     trainings = {run: list(one["trained"]) for run, one in made_from.items()}

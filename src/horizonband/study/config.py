@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from horizonband.data.forecasts import Task
 from horizonband.data.options import ReadOptions
 from horizonband.errors import InputError, describe
 from horizonband.evaluation.seeds import method_of
@@ -52,6 +53,10 @@ Source = Literal[
 ]
 RESERVED = {"ablation", "extensions", "logs", "reference", "teaching"}  # folders and targets
 RESERVED |= {"study", "all", "ingest", "stationarity", "train", "calibrate", "aggregate", "plot"}
+VALIDATION = "-validation"  # ends the name of a dataset's validation part
+# These say what is compared, or how the series are divided among jobs.
+UNTUNED = {*Task.model_fields, *HALVES, "method", "band", "first_step", "together", "sample"}
+UNTUNED |= {"strategy", "combine", "pretrained"}
 
 
 class Dataset(ReadOptions):
@@ -59,6 +64,9 @@ class Dataset(ReadOptions):
     source: Source | None = Field(None, description="Built-in data, instead of a path.")
     horizon: PositiveInt = Field(description="Steps per forecast.")
     test_size: PositiveInt = Field(description="Values at the end of each series to test on.")
+    validation_size: PositiveInt | None = Field(
+        None, description="Values before those, on which a variant is tuned. By default as many."
+    )
     stride: PositiveInt | None = Field(
         None, description="Steps between test origins. By default the horizon."
     )
@@ -86,6 +94,12 @@ class Dataset(ReadOptions):
         if self.source and (unused := self.model_fields_set & {*ReadOptions.model_fields, "plans"}):
             raise ValueError(f"{', '.join(sorted(unused))}: only a path has reading options")
         return self
+
+
+class Validation(Dataset):
+    """A dataset without its test part. Its own test part is the other's validation part."""
+
+    unseen: PositiveInt
 
 
 class Experiment(BaseModel):
@@ -116,7 +130,8 @@ class Config(BaseModel):
     paper: dict[str, Any] = Field({}, description="Method settings of the paper's protocol.")
     variants: dict[Name, dict[str, Any]] = Field(
         {},
-        description="A `method` with some settings changed, under a name of its own. Lists sweep.",
+        description="A `method` with some settings changed, under a name of its own. Lists sweep, "
+        "and the grids in `tune` are [chosen from](../docs/research.md#tuning).",
     )
     adf_max_lag: NonNegativeInt | None = Field(40, description="`null` lets statsmodels choose.")
     series_per_job: PositiveInt | None = Field(
@@ -141,6 +156,18 @@ class Config(BaseModel):
 
     _runs: dict[str, dict[str, dict[str, Any]]] = PrivateAttr({})  # by dataset and name
     _listed: dict[tuple[str, Experiment | None], list[str]] = PrivateAttr({})
+    # By dataset and tuned method: the values of each trial.
+    _trials: dict[tuple[str, str], dict[str, dict[str, Any]]] = PrivateAttr({})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_method_settings(cls, given: Any) -> Any:
+        if astray := sorted((Settings.model_fields.keys() - cls.model_fields.keys()) & {*given}):
+            raise ValueError(
+                f"{astray[0]}: no such setting at the top. Give it to a method under variants, or "
+                "under a dataset's settings"
+            )
+        return given
 
     @property
     def first_seed(self) -> int:
@@ -163,6 +190,20 @@ class Config(BaseModel):
     def all_runs(self, dataset: str) -> list[str]:
         return list(self._runs[dataset])
 
+    def trials(self, dataset: str, method: str) -> dict[str, dict[str, Any]]:
+        """The values of each, if the method is tuned."""
+        return self._trials.get((dataset, method), {})
+
+    def trial_runs(self, dataset: str, run: str) -> dict[str, str]:
+        """For each trial of a run's method, the run that has the same seed."""
+        seed = run.removeprefix(method_of(run))
+        return {trial: trial + seed for trial in self.trials(dataset, method_of(run))}
+
+    def validation_runs(self, dataset: str, method: str) -> dict[str, list[str]]:
+        runs = [run for run in self._runs[dataset] if method_of(run) == method]
+        trials = [trial for run in runs for trial in self.trial_runs(dataset, run).values()]
+        return {dataset + VALIDATION: trials}
+
     def settings(self, dataset: str, run: str) -> Settings:
         return self.settings_of(dataset, self._runs[dataset][run])
 
@@ -181,7 +222,7 @@ class Config(BaseModel):
         return method_settings(base, shared | own, common)
 
     def _variant(self, name: str) -> dict[str, Any]:
-        own = self.variants.get(name, {})
+        own = {key: value for key, value in self.variants.get(name, {}).items() if key != "tune"}
         is_pair = name not in METHODS and HALVES & own.keys()
         return {"method": "auto" if is_pair else name} | own
 
@@ -207,14 +248,48 @@ class Config(BaseModel):
             check_test_size(data.test_size, settings)
             return settings.describe()
 
-        known, listed = self._runs.setdefault(dataset, {}), dict[str, Any]()
+        known, listed, trials = (
+            self._runs.setdefault(dataset, {}),
+            dict[str, Any](),
+            dict[str, Any](),
+        )
         for name, given in defined.items():
             with _named(f"datasets.{dataset}, {name}"):
-                listed |= sweeps.sweep(name, given, read)
-        for name, own in listed.items():
+                listed |= (runs := sweeps.sweep(name, given, read))
+                if (grids := self.variants.get(name, {}).get("tune")) is not None:
+                    trials |= self._add_trials(dataset, runs, grids)
+        sweeps.check_size(len(listed) + len(trials))
+        for name, own in (listed | trials).items():
             if known.setdefault(name, own) != own and read(known[name]) != read(own):
                 raise InputError(f"on {dataset}, the name '{name}' stands for two methods")
         self._listed[dataset, experiment] = list(listed)
+        if trials:
+            self._runs.setdefault(dataset + VALIDATION, {}).update(trials)
+
+    def _add_trials(self, dataset: str, runs: dict[str, Any], grids: Any) -> dict[str, Any]:
+        """The runs of all trials, each with its settings."""
+        found = {}
+        for run, own in runs.items():
+            trials = self._trials[dataset, method_of(run)] = sweeps.trials(method_of(run), grids)
+            for trial, name in self.trial_runs(dataset, run).items():
+                if fixed := sorted(trials[trial].keys() & UNTUNED):
+                    raise InputError(f"tune: {fixed[0]} cannot be tuned. Give it beside tune")
+                found[name] = sweeps.merged(own, trials[trial])
+                settings = self.settings_of(dataset, found[name])
+                if unread := sorted(trials[trial].keys() - settings.describe().keys()):
+                    raise InputError(f"tune: {unread[0]} has no effect on this method")
+        return found
+
+    def _add_validation_parts(self) -> None:
+        for name, data in [*self.datasets.items()]:
+            if name + VALIDATION in self._runs:
+                part = {"test_size": data.validation_size or data.test_size, "default": False}
+                given = data.model_dump(exclude_unset=True) | part
+                self.datasets[name + VALIDATION] = Validation(**given, unseen=data.test_size)
+                self._listed[name + VALIDATION, None] = self.all_runs(name + VALIDATION)
+                check_test_size(given["test_size"], self.settings(name, self.all_runs(name)[0]))
+            elif data.validation_size and not self.experiments():
+                raise ValueError(f"datasets.{name}: validation_size needs a variant with tune")
 
     @model_validator(mode="after")
     def _all_runs_are_possible(self) -> Self:
@@ -222,6 +297,8 @@ class Config(BaseModel):
             raise ValueError(
                 f"datasets: the name '{taken.pop()}' is taken by a target of the workflow"
             )
+        if taken := {name + VALIDATION for name in self.datasets} & set(self.datasets):
+            raise ValueError(f"datasets: the name '{taken.pop()}' is taken by a validation part")
         sweeps.swept({"seed": self.seed})
         _check("levels", {"method": "auto", "levels": self.levels})
         _check("quantile", {"method": "auto", "quantile": self.quantile})
@@ -247,6 +324,7 @@ class Config(BaseModel):
                 raise ValueError(
                     f"datasets.{dataset}: some methods give quantiles, and some levels"
                 )
+        self._add_validation_parts()
         self._check_labels()
         return self
 

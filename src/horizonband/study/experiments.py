@@ -9,30 +9,15 @@ from horizonband.data.table_kinds import table_kind
 from horizonband.data.tables import read_csv, write_csv
 from horizonband.evaluation.experiments import against_first, by_block, horizons_to_recover
 from horizonband.evaluation.seeds import by_method, with_seeds
-from horizonband.evaluation.uncertainty import FEWEST_SERIES, TimeBlocks
-from horizonband.study.aggregate import read_parts
-
-
-def by_dataset(inputs: list[Path], table: str) -> dict[str, list[Path]]:
-    """Parts lie in <dataset>/work/<table>/<run>/."""
-    paths = [path for path in inputs if path.parts[-3] == table]
-    return {
-        name: [p for p in paths if p.parts[-5] == name]
-        for name in dict.fromkeys(p.parts[-5] for p in paths)
-    }
-
-
-def joined(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, names=["dataset"]).reset_index("dataset").reset_index(drop=True)
+from horizonband.study.parts import by_dataset, joined, read_parts, time_blocks
 
 
 def compare(inputs: list[Path], outputs: list[Path], runs: dict[str, Any]) -> None:
     """``runs`` has the settings of each dataset's runs."""
     tables, intervals = {}, by_dataset(inputs, "intervals")
     for name, paths in by_dataset(inputs, "metrics").items():
-        metrics, blocks = with_seeds(read_parts(paths)[0], dict(runs[name])), None
-        if metrics["unique_id"].nunique() < FEWEST_SERIES:
-            blocks = TimeBlocks(with_seeds(read_parts(intervals[name])[0], dict(runs[name])))
+        metrics = with_seeds(read_parts(paths)[0], dict(runs[name]))
+        blocks = time_blocks(metrics, intervals[name], dict(runs[name]))
         tables[name] = against_first(metrics, by_method(dict(runs[name])), blocks)
     write_csv(joined(tables), outputs[0])
 

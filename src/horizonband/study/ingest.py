@@ -40,6 +40,8 @@ def ingest(
             "keep_every would part a sum from its members, or a series from its inputs"
         )
     series = series[:: dataset["keep_every"]]
+    if unseen := dataset.get("unseen"):
+        series = [one.head(len(one) - unseen) for one in series if len(one) > unseen]
     size = series_per_job or (1 if len(series) <= MOST_SINGLE_JOBS else len(series) // 200)
     parts, shards = _parts(series, size, "part"), {}
     write_json(sorted(parts), outputs[0] / "parts.json")
@@ -52,8 +54,11 @@ def ingest(
     for name, members in (parts | {"all": series}).items():
         write_tree(Panel(members, panel.exog_names).state(), outputs[0] / f"{name}.npz")
     trained = {one.name: max(len(one) - dataset["test_size"], 0) for one in panel.series}
-    unseen = unseen_categories(panel, trained)
-    return [f"{len(series)} series in {len(parts)} parts", *panel.notes, *unseen]
+    return [
+        f"{len(series)} series in {len(parts)} parts",
+        *panel.notes,
+        *unseen_categories(panel, trained),
+    ]
 
 
 def _parts(series: list[Series], size: int, kind: str) -> dict[str, list[Series]]:
@@ -92,7 +97,7 @@ def _load(inputs: list[Path], dataset: dict[str, Any]) -> Panel:
     if source == "led_pair":
         return Panel([one for seed in seeds for one in synthetic.led_pair(seed, length, lead=7)])
     if source in synthetic.SHIFTS:
-        shift_at = length - dataset["test_size"]
+        shift_at = length - dataset.get("unseen", dataset["test_size"])
         return Panel([synthetic.shifting(source, seed, length, shift_at) for seed in seeds])
     steep = source == "synthetic_steep"
     return Panel([synthetic.paper_process(seed, steep, length) for seed in seeds])

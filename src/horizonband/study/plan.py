@@ -3,7 +3,8 @@
 import hashlib
 import json
 import os
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from horizonband.evaluation.metrics import given_seasons
 from horizonband.evaluation.published import unlike_the_paper
 from horizonband.evaluation.seeds import method_of
 from horizonband.forecasters.rolling import Origins
+from horizonband.methods.catalog import display_names
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
 from horizonband.parts.loading import CALIBRATOR, FORECASTER, ON_LAGS
@@ -65,9 +67,9 @@ class Plan:
         self.ingest = cache(self._ingest)
         self.settings = cache(config.settings)
         self.forecasters = cache(self._forecasters)
-        self.shard = cache(self._shard)
+        self.shard = cache(partial(self._or_trials, self._shard))
         self.train = cache(self._train)
-        self.calibrate = cache(self._calibrate)
+        self.calibrate = cache(partial(self._or_trials, self._calibrate))
 
     def default_datasets(self) -> list[str]:
         return [name for name, dataset in self.config.datasets.items() if dataset.default]
@@ -152,7 +154,7 @@ class Plan:
             trained[folder] = {"code": job["code"], "settings": job["arguments"]["settings"]}
         return {
             "trained": trained,
-            "calibration_code": json.loads(self.calibrate(name, run))["code"],
+            "calibration_code": json.loads(self._calibrate(name, run, run))["code"],
             "forecaster_digest": _forecaster_digest(settings),
             "calibrator_digest": part_digest(CALIBRATOR, settings.calibrator),
         }
@@ -175,7 +177,8 @@ class Plan:
     def figure(self, stage: str, runs: dict[str, list[str]], **arguments: Any) -> str:
         """A figure depends on the looks and display names of its own methods alone."""
         looks = self.looks(runs)
-        labels = {
+        used = {method_of(r): self.settings(d, r).describe() for d in runs for r in runs[d]}
+        labels = display_names(used) | {
             name: label for name, label in self.config.labels.items() if name in {*looks, *runs}
         }
         return task(stage, style={"looks": looks, "labels": labels}, **arguments)
@@ -201,7 +204,18 @@ class Plan:
 
     def _forecasters(self, name: str, method: str) -> list[str]:
         """The folder of each level's training, or of all. Methods that train alike share them."""
-        return [self._folder(name, one) for one in self.settings(name, method).by_level()]
+        runs = self.config.trial_runs(name, method).values() or [method]
+        return [self._folder(name, one) for r in runs for one in self.settings(name, r).by_level()]
+
+    def _or_trials(self, task_of: Callable[[str, str, str], str], name: str, run: str) -> str:
+        """``task_of`` takes the run whose settings are used, and the name that the rows get."""
+        if not (trials := self.config.trial_runs(name, run)):
+            return task_of(name, run, run)
+        tasks = {trial: json.loads(task_of(name, own, run)) for trial, own in trials.items()}
+        return json.dumps({"trials": tasks}, sort_keys=True)
+
+    def choose(self, name: str, method: str) -> str:
+        return task("tuning.choose", trials=[*self.config.trials(name, method).items()])
 
     def _folder(self, name: str, settings: Settings) -> str:
         ours, usual = settings.for_training(), self._usual_training(name, settings)
@@ -229,8 +243,8 @@ class Plan:
         except InputError:  # the dataset's settings suit its variants alone
             return {}
 
-    def _shard(self, name: str, method: str) -> str:
-        settings: Settings = self.settings(name, method)
+    def _shard(self, name: str, run: str, method: str) -> str:
+        settings: Settings = self.settings(name, run)
         return task(
             "shard.forecast",
             *_forecaster_modules(settings),
@@ -263,8 +277,8 @@ class Plan:
             **origins,
         )
 
-    def _calibrate(self, name: str, method: str) -> str:
-        settings: Settings = self.settings(name, method)
+    def _calibrate(self, name: str, run: str, method: str) -> str:
+        settings: Settings = self.settings(name, run)
         structure = {"strategy": settings.strategy, "together": settings.together}
         structure |= {
             n: v
@@ -276,6 +290,6 @@ class Plan:
             depends_on=[settings.can, part_digest(CALIBRATOR, settings.calibrator)],
             method=method,
             settings=settings.for_calibration() | structure,
-            trainings=self.forecasters(name, method),
+            trainings=self.forecasters(name, run),
             **self._test_part(name),
         )

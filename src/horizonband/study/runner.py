@@ -37,6 +37,10 @@ def run(task: str, inputs: Sequence[str], outputs: Sequence[str], log: Sequence[
     A stage may return lines for the log.
     """
     job, start = json.loads(task), time.perf_counter()
+    if "trials" in job:  # of a tuned method, whose last input says which one was chosen
+        *inputs, table = inputs
+        (trial,) = (row["trial"] for row in _rows(Path(table)) if row["chosen"] == "True")
+        job = job["trials"][trial]
     stage = import_object("horizonband.study." + job["stage"].replace(".", ":"))
     with Path(log[0]).open("w", encoding="utf-8") as file:
         print(task, file=file, flush=True)

@@ -85,3 +85,27 @@ def _endings(key: Key, values: list[Any]) -> list[str]:
     if len({word.lower() for word in words}) < len(set(map(repr, values))):
         words = [f"{word}-{number}" for number, word in enumerate(words, 1)]
     return [f"+{word}" if key[0] in NAMED_BY_VALUE else f"_{key[-1]}-{word}" for word in words]
+
+
+def trials(name: str, grids: Any) -> dict[str, dict[str, Any]]:
+    """By name, the values of each trial. ``grids`` is one grid of settings, or a list of them."""
+    found: dict[str, dict[str, Any]] = {}
+    for grid in grids if isinstance(grids, list) else [grids]:
+        if not isinstance(grid, dict) or not grid:
+            raise InputError("tune takes settings with their values, or a list of such grids")
+        lists = swept(grid)
+        # Each value becomes a list, so that it is in the trial's name.
+        whole = {
+            key: {inner: lists.get((key, inner), [one]) for inner, one in value.items()}
+            if key in PARAMS and isinstance(value, dict)
+            else lists.get((key,), [value])
+            for key, value in grid.items()
+        }
+        found |= sweep(name, whole, lambda own: own)
+    return found
+
+
+def merged(settings: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    """With the values of a trial. Those of a part's parameters join the ones that it has."""
+    params = {key: (settings.get(key) or {}) | values[key] for key in values.keys() & {*PARAMS}}
+    return settings | values | params

@@ -11,6 +11,7 @@ pytestmark = pytest.mark.usefixtures("without_collections")
 def scores(**losses):
     table = pd.DataFrame(losses).reset_index(names="dataset")
     table = table.melt("dataset", var_name="method", value_name="winkler")
+    table = table.assign(finite_loss=table["winkler"], n_failed=0)
     return table.assign(level=90, picp=0.9, coverage_gap=0.0, infinite=0.0, cpu_seconds=1.0)
 
 

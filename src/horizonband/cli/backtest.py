@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from horizonband import progress
 from horizonband.api.arguments import as_panel
 from horizonband.cli.console import check_outputs, progress_shown, say, show_table
@@ -16,7 +18,7 @@ from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.results import FILES, SCENARIOS, Backtest
 from horizonband.evaluation.verdicts import Verdicts
 from horizonband.forecasters.rolling import Origins
-from horizonband.methods.catalog import method_settings, pairings, refuse_unread
+from horizonband.methods.catalog import display_names, method_settings, pairings, refuse_unread
 
 
 def run(
@@ -43,6 +45,11 @@ def run(
         [file, against, plans, events_file(fitting)],
     )
     panel = as_panel(file, reading, plans)
+    displayed = display_names({name: one.describe() for name, one in methods.items()})
+
+    def shown(table: pd.DataFrame) -> pd.DataFrame:
+        return table.replace({"method": displayed})
+
     with progress_shown("Backtesting"):
         with progress.part(0, 0.9):
             result = backtest(panel, methods, origins, jobs, against, draws)
@@ -52,13 +59,13 @@ def run(
             from horizonband.reporting.coverage import overview
             from horizonband.reporting.style import save
 
-            for name, figure in overview(result.intervals, result.metrics).items():
+            for name, figure in overview(*map(shown, (result.intervals, result.metrics))).items():
                 save(figure, out / "figures" / f"{name}.png")
     joint = {one.promise.coverage for one in methods.values()} - {"picp"}
     columns = ["method", "level", "n_series", "n_failed", "picp", *joint, "pinaw", "winkler"]
     if "quantile" in result.summary:
         columns = ["method", "quantile", "n_series", "n_failed", "at_or_below", "pinball"]
-    show_table(result.summary[[*columns, "wape"]], most=100)
+    show_table(shown(result.summary[[*columns, "wape"]]), most=100)
     if draws:
         show_table(result.scenarios, most=100)
     _say_verdicts(result, out)

@@ -14,7 +14,7 @@ from horizonband.parts.protocols import History
 
 WINDOW = 50  # consecutive times, over which the worst coverage is sought
 # These come last in the tables, so that the other columns keep their places.
-FURTHER_MEASURES = ["below", "above", "worst_window", "infinite", "msis"]
+FURTHER_MEASURES = ["below", "above", "worst_window", "infinite", "msis", "finite_loss"]
 
 
 def width(rows: pd.DataFrame) -> pd.Series:
@@ -120,6 +120,7 @@ def score(
         values["below"] = (rows["y"] < rows["lower"]).astype(float).where(hit.notna())
         values["above"] = (rows["y"] > rows["upper"]).astype(float).where(hit.notna())
     values["infinite"] = np.isinf(rows[list(kind.bounds)]).any(axis=1).astype(float)
+    values["finite_loss"] = values[kind.loss].where(values["infinite"] == 0)
     groups = pd.DataFrame(values).groupby(keys, sort=False)
     table = groups.mean().assign(
         n_points=groups[kind.coverage].count(), worst_window=worst_window(hit, keys, rows["ds"])

@@ -50,10 +50,12 @@ def skill(ours: pd.Series, theirs: pd.Series) -> dict[str, float]:
     }
 
 
-def _losses(scores: pd.DataFrame) -> pd.DataFrame:
+def _losses(scores: pd.DataFrame, column: str = "") -> pd.DataFrame:
     """(datasets, methods), for the methods that ran on all. A failure is an infinite loss."""
     datasets = scores.groupby("method", sort=False)["dataset"].nunique()
-    table = scores.pivot(index="dataset", columns="method", values=table_kind(scores).loss)
+    table = scores.pivot(
+        index="dataset", columns="method", values=column or table_kind(scores).loss
+    )
     return table[datasets.index[datasets == len(table)]].fillna(np.inf)
 
 
@@ -78,6 +80,9 @@ def ranks(scores: pd.DataFrame) -> pd.DataFrame:
         others = part.columns.intersection(["coverage_gap", "path_picp", "infinite"])
         table = table.join(groups[others].mean())
         table["cpu_seconds"] = groups["cpu_seconds"].sum(min_count=1)
+        finite = _losses(part, "finite_loss")
+        table["finite_skill"] = [skill(finite[name], finite.iloc[:, 0])["skill"] for name in finite]
+        table["n_failed"] = groups["n_failed"].sum()
         tables.append(table.sort_values("mean_rank", kind="stable").reset_index(names="method"))
     return pd.concat(tables, ignore_index=True)
 

@@ -53,6 +53,8 @@ def with_legend(figure: Figure, columns: int = 6) -> Figure:
         entries.update(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
     place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
     if entries:
+        letters = 13 * figure.get_figwidth()  # that fit side by side
+        columns = min(columns, max(int(letters / (max(map(len, entries)) + 8)), 1))
         figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
     return make_legible(figure)
 

@@ -1,6 +1,7 @@
 """Figures that compare methods, with a panel for each level."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,23 +57,26 @@ def _panels(
     x: str,
 ) -> Figure:
     levels = sorted(table["percent"].unique()) or [np.nan]
-    figure = Figure((8.5, 1 + 3.2 * len(levels) + 0.07 * len(own)))
+    figure = Figure((8.5, 1 + len(levels) * max(3.2, 0.3 * len(own)) + 0.1 * len(own)))
     grid = figure.subplots(len(levels), squeeze=False)[:, 0]
     for axes, level in zip(grid, levels, strict=True):
-        axes.axhline(level / 100, color=INK, linestyle="--", linewidth=1, zorder=1)
+        is_sideways = draw is _boxes  # so that names of any length can be read
+        rule = axes.axvline if is_sideways else axes.axhline
+        rule(level / 100, color=INK, linestyle="--", linewidth=1, zorder=1)
         draw(axes, table[table["percent"] == level], own)
+        labels = [x, "coverage (PICP)"][:: -1 if is_sideways else 1]
         axes.set(
-            title=f"{title} (dashed: the promised {level:g}%)", xlabel=x, ylabel="coverage (PICP)"
+            title=f"{title} (dashed: the promised {level:g}%)", xlabel=labels[0], ylabel=labels[1]
         )
-    return with_legend(figure, 4 if max(map(len, own)) < 20 else 2)
+    return with_legend(figure, 4)
 
 
 def _boxes(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
     colours = {name: look.colour for name, look in own.items()}
     sns.boxplot(
         rows,
-        x="method",
-        y="coverage",
+        x="coverage",
+        y="method",
         hue="method",
         palette=colours,
         saturation=1,
@@ -80,40 +84,28 @@ def _boxes(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
         fliersize=3,
         ax=axes,
     )
-    if len(own) * max(map(len, own)) > 115:  # letters that fit side by side
-        for label in axes.get_xticklabels():
-            label.set(rotation=35, ha="right")
 
 
 def _against_width(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
-    rows = rows.assign(x=rows.get("pinaw", rows["loss"]))  # a quantile has no width
+    """A series with an infinite bound stands at the right edge, and so does its method's mean."""
+    x = rows.get("pinaw", rows["loss"])  # a quantile has no width
+    largest = x[np.isfinite(x)].max() if np.isfinite(x).any() else 1
+    edge = largest + 0.15 * (np.ptp(x[np.isfinite(x)]) if np.isfinite(x).any() else 1) + 1e-9
     for name, look in own.items():
-        x, y = (
-            rows.loc[(rows["method"] == name) & np.isfinite(rows["x"]), ["x", "coverage"]]
-            .to_numpy()
-            .T
+        own_x, y = (
+            column[(rows["method"] == name) & x.notna()] for column in (x, rows["coverage"])
         )
-        if len(x):
-            axes.scatter(
-                x,
-                y,
-                14,
-                look.colour,
-                marker=look.marker,
-                alpha=0.35,
-                linewidth=0,
-                rasterized=len(x) > 2_000,
-            )
-            axes.scatter(
-                x.mean(),
-                y.mean(),
-                110,
-                look.colour,
-                marker=look.marker,
-                edgecolor=INK,
-                label=name,
-                zorder=3,
-            )
+        if len(y):
+            style: dict[str, Any] = {"color": look.colour, "marker": look.marker}
+            faint: dict[str, Any] = {"alpha": 0.35, "linewidth": 0, "rasterized": len(y) > 2_000}
+            axes.scatter(own_x.clip(upper=edge), y, 14, **style, **faint)
+            mean = min(own_x.mean(), edge), y.mean()
+            axes.scatter(*mean, 110, **style, edgecolor=INK, label=name, zorder=3)
+    if np.isinf(x).any():
+        low = axes.get_xlim()[0]
+        ticks = [tick for tick in axes.get_xticks() if low <= tick <= largest]
+        axes.set_xticks([*ticks, edge], [*(f"{tick:.4g}" for tick in ticks), "infinite"])
+        axes.axvline((largest + edge) / 2, color=INK, linestyle=":", linewidth=1)
 
 
 def draw_lines(axes: Axes, rows: pd.DataFrame, own: Looks, y: str = "coverage") -> None:

@@ -61,7 +61,9 @@ def over_blocks(table: pd.DataFrame, label: str) -> Figure:
 def critical_difference(ranks: pd.DataFrame) -> Figure:
     """A panel for each level. Two methods differ by Nemenyi's test if their bars do not overlap."""
     levels, own = common(ranks).groupby("percent"), looks(ranks["method"].unique())
-    figure = Figure((7.5, len(levels) * (1.3 + 0.24 * len(own))))
+    figure = Figure(
+        (max(7.5, 4.5 + max(map(len, own)) / 13), len(levels) * (1.5 + 0.24 * len(own)))
+    )
     for axes, (level, rows) in zip(
         figure.subplots(len(levels), squeeze=False).flat, levels, strict=True
     ):
@@ -75,8 +77,9 @@ def critical_difference(ranks: pd.DataFrame) -> Figure:
             yticks=range(len(rows)),
             yticklabels=rows["method"],
             ylim=(len(rows) - 0.4, -0.6),
+            xlim=(0.8, len(rows) + 0.2),
             xlabel="mean rank, 1 being best\nMethods differ where their bars do not overlap",
-            title=f"Level {level:g}%, datasets: {best['n_datasets']}. "
+            title=f"Level {level:g}%, datasets: {best['n_datasets']}\n"
             f"The critical difference is {best['rank_high'] - best['rank_low']:.1f}",
         )
     return figure

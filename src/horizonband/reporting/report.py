@@ -15,6 +15,7 @@ from horizonband.evaluation.metrics import coverage_by_step, coverage_over_time,
 from horizonband.evaluation.results import read_intervals
 from horizonband.evaluation.seeds import over_seeds
 from horizonband.evaluation.verdicts import Verdicts
+from horizonband.methods.catalog import display_names
 from horizonband.reporting.pages import Columns, write_page
 from horizonband.reporting.style import palette
 from horizonband.reporting.terms import common
@@ -59,6 +60,7 @@ def _content(folder: Path) -> dict[str, Any]:
     data = {
         "asked": kind.asked,
         "methods": list(metrics["method"].unique()),
+        "names": {name: name for name in colours} | display_names(record["methods"]),
         "colours": colours,
         "levels": [level["percent"] for level in levels],
         "summary": (folder / "summary.csv").read_text(encoding="utf-8"),

@@ -2,17 +2,20 @@
 
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
 
 from horizonband.data.archive import replacing
 from horizonband.reporting.fonts import FONT, make_legible
 from horizonband.reporting.looks import Look, assign
+from horizonband.reporting.terms import MATHEMATICS
 
 INK = "#222222"
 # Without a date, a figure's bytes depend on its content alone.
@@ -69,6 +72,17 @@ def themed() -> Iterator[None]:
     }
     with _DRAWING, matplotlib.rc_context(settings):
         yield
+
+
+@themed()
+def with_mathematics(figure: Figure, labels: Iterable[str]) -> None:
+    """Typeset it in these labels, as far as Matplotlib can. Other names keep their dollar signs."""
+    for label in filter(MATHEMATICS.search, labels):
+        with suppress(ValueError):
+            MathTextParser("path").parse(label)
+            ticks = [text for axes in figure.axes for text in axes.get_yticklabels()]
+            for text in [*ticks, *figure.findobj(Text)]:
+                text.set_parse_math(text.get_parse_math() or label in text.get_text())
 
 
 @themed()

@@ -1,10 +1,15 @@
 """Intervals and quantiles are drawn by the same code, so it reads both under common names."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from horizonband.calibration.bands import Band
 from horizonband.data.table_kinds import table_kind
+
+# Pandoc's rule, which leaves amounts such as "$5 to $10" alone.
+MATHEMATICS = re.compile(r"(\$(?=\S)[^$]+(?<=\S)\$(?!\d))")
 
 
 def common(table: pd.DataFrame) -> pd.DataFrame:

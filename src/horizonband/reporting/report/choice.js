@@ -101,7 +101,7 @@ function followChoice(show) {
   showChoice = show;
   fill(byId("level"), data.levels.map((level) => `${level}%`), data.levels);
   byId("level").parentElement.hidden = data.levels.length < 2;
-  if (data.methods) fill(byId("method"), data.methods);
+  if (data.methods) fill(byId("method"), data.methods.map((name) => data.names[name]), data.methods);
   for (const control of document.querySelectorAll(".controls input, .controls select")) {
     control.addEventListener("keydown", ({ key }) => (run = key === "Enter" ? null : (run ?? { control })));
     for (const type of ["blur", "pointerdown"]) control.addEventListener(type, () => (run = null));

@@ -5,7 +5,7 @@ function drawCoverage(level) {
   const traces = (tables, make) =>
     data.methods
       .filter((method) => tables[`${method} ${level}`])
-      .map((method, i) => ({ name: method, ...make(rowsOf(tables[`${method} ${level}`]), data.colours[method], i) }));
+      .map((method, i) => ({ name: data.names[method], ...make(rowsOf(tables[`${method} ${level}`]), data.colours[method], i) }));
   const promise = { type: "line", xref: "paper", x0: 0, x1: 1, y0: level / 100, y1: level / 100 };
   const layout = (title) => ({
     shapes: [{ ...promise, line: { color: INK, width: 1, dash: "dash" } }],

@@ -47,17 +47,18 @@ datasets:
   led_pair: {source: led_pair, length: 2400, horizon: 4, test_size: 1200, settings: *published, default: false}
 
   # For the benchmark. No stride shares a factor with its data's cycle.
-  cash: &bench {source: nn5, keep_every: 6, horizon: 14, test_size: 364, stride: 5, series_per_job: 16, default: false}
-  tourism: {<<: *bench, source: tourism_monthly, keep_every: 18, horizon: 12, test_size: 60}
-  hourly: {<<: *bench, source: m4_hourly, keep_every: 28, horizon: 24, test_size: 240}
+  cash: &bench {source: nn5, keep_every: 6, horizon: 14, test_size: 364, validation_size: 140, stride: 5, series_per_job: 16, default: false}
+  tourism: {<<: *bench, source: tourism_monthly, keep_every: 18, horizon: 12, test_size: 60, validation_size: 36}
+  hourly: {<<: *bench, source: m4_hourly, keep_every: 28, horizon: 24, test_size: 240, validation_size: 120}
   retail: {<<: *bench, source: m5, keep_every: 1}
-  prices: {<<: *bench, source: electricity_prices, keep_every: 1, horizon: 24, test_size: 480}
+  prices: {<<: *bench, source: electricity_prices, keep_every: 1, horizon: 24, test_size: 480, validation_size: 240}
   jump: &changes
     source: level_jump
     seeds: [0, 1, 2, 3, 4, 5, 6, 7]
     length: 680
     horizon: 14
     test_size: 280
+    validation_size: 120
     stride: 5
     series_per_job: 16
     default: false
@@ -103,19 +104,63 @@ variants:
   path_bonferroni: {method: auto, band: path, joint: bonferroni}
   total: {method: auto, band: total}
 
-  # The benchmark: three forecasters under every calibrator.
-  seasonal:
+  # The benchmark. A rival's trials are the score of its paper, and symmetric ones, scaled or not.
+  naive_adaptive: &adaptive {forecaster: seasonal_naive, calibrator: adaptive}
+  naive_adaptive_tuned:
+    <<: *adaptive
+    tune: [{shared: [true, false], asymmetric: &both [false, true]}, {grid: true, asymmetric: *both}]
+  naive_aenbmimocqr:
     forecaster: seasonal_naive
-    calibrator: &all [adaptive, aenbmimocqr, split, nexcp, aci, agaci, dtaci, pid, acmcp, spci]
-  network: {forecaster: mimo, calibrator: *all}
-  blend: {forecaster: auto, calibrator: *all}
-  seasonal_finite: &finite
+    calibrator: aenbmimocqr
+    origins: every
+    tune: {window: &windows [50, 100, 300], rate: [null, 0.02]}
+  naive_split: &split
     forecaster: seasonal_naive
-    calibrator: [aci, dtaci]
+    calibrator: split
+    tune: &by_window
+      - &as_published {calibrator_params: {symmetric: false}}
+      - {score: &scores [cqr, scaled], calibrator_params: {symmetric: true, window: *windows}}
+  naive_nexcp: &nexcp
+    <<: *split
+    calibrator: nexcp
+    tune:
+      - *as_published
+      - {score: *scores, calibrator_params: {symmetric: true, window: 300, decay: [0.97, 0.99, 0.997]}}
+  naive_aci: &aci
+    <<: *split
+    calibrator: aci
     calibrator_params: {finite: true}
-  network_finite: {<<: *finite, forecaster: mimo}
-  blend_finite: {<<: *finite, forecaster: auto}
-  paths: {forecaster: [seasonal_naive, mimo, auto], calibrator: [adaptive, copulacpts], band: path}
+    tune: [*as_published, {score: *scores, calibrator_params: {symmetric: true, rate: [0.002, 0.01, 0.05]}}]
+  naive_agaci: {<<: *split, calibrator: agaci}
+  naive_dtaci: {<<: *aci, calibrator: dtaci, tune: *by_window}
+  naive_pid: &pid
+    <<: *split
+    calibrator: pid
+    tune:
+      - *as_published
+      - {score: *scores, calibrator_params: {symmetric: true, scorecaster: none, rate: [0.003, 0.01, 0.03]}}
+  naive_acmcp:
+    <<: *split
+    calibrator: acmcp
+    tune: [*as_published, {score: *scores, calibrator_params: {symmetric: true, rate: [0.003, 0.01, 0.03]}}]
+  naive_spci:
+    <<: *split
+    calibrator: spci
+    tune:
+      - {score: *scores, calibrator_params: {symmetric: *both}}
+      - {score: *scores, calibrator_params: {lags: 3}}
+  naive_multiqt: &multiqt
+    <<: *split
+    calibrator: multiqt
+    tune:
+      - {calibrator_params: {symmetric: false, rate: [0.03, 0.1]}}
+      - {score: *scores, calibrator_params: {symmetric: true, rate: [0.03, 0.1, 0.3]}}
+  auto_split: {<<: *split, forecaster: auto}
+  auto_nexcp: {<<: *nexcp, forecaster: auto}
+  auto_aci: {<<: *aci, forecaster: auto}
+  auto_pid: {<<: *pid, forecaster: auto}
+  auto_multiqt: {<<: *multiqt, forecaster: auto}
+  paths: {forecaster: auto, calibrator: [adaptive, copulacpts], band: path}
 
 ablation:
   parts:
@@ -139,9 +184,9 @@ extension_seeds: [0, 1, 2, 3, 4]
 benchmark:
   seasonal:
     datasets: &nine [cash, tourism, hourly, retail, prices, jump, rise, fall, drift]
-    methods: [seasonal, seasonal_finite]
-  network: {datasets: *nine, methods: [network, network_finite]}
-  blend: {datasets: *nine, methods: [blend, blend_finite]}
+    methods: [naive_adaptive, naive_adaptive_tuned, naive_aenbmimocqr, naive_split, naive_nexcp, naive_aci,
+      naive_agaci, naive_dtaci, naive_pid, naive_acmcp, naive_spci, naive_multiqt]
+  blend: {datasets: *nine, methods: [auto, auto_split, auto_nexcp, auto_aci, auto_pid, auto_multiqt]}
   paths: {datasets: *nine, methods: [paths]}
 
 reference:

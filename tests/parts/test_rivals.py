@@ -17,6 +17,7 @@ from horizonband.parts.loading import BUILT_IN_CALIBRATORS, CALIBRATOR
 from horizonband.parts.protocols import Forecast, History, Outcomes
 
 RIVALS = ROOT.parent / "shared/rivals"
+OF_ONE_SERIES = [name for name in BUILT_IN_CALIBRATORS if name != "multiqt"]
 AUTHORS = {"gain": 2, "first_step": 0.1}
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 
@@ -260,7 +261,7 @@ def test_copulacpts_is_its_definition():
     np.testing.assert_allclose(last["upper"], radii)
 
 
-@pytest.mark.parametrize("name", BUILT_IN_CALIBRATORS)
+@pytest.mark.parametrize("name", OF_ONE_SERIES)
 def test_the_level_is_kept_on_drifting_data(name):
     hits = []
     for seed in range(3):
@@ -274,7 +275,7 @@ def test_the_level_is_kept_on_drifting_data(name):
     assert np.all(np.abs(np.mean(hits, axis=0) - 0.9) <= 0.03), hits
 
 
-@pytest.mark.parametrize("name", BUILT_IN_CALIBRATORS)
+@pytest.mark.parametrize("name", OF_ONE_SERIES)
 def test_a_mirror_in_another_unit_gives_the_mirrored_interval(name):
     table = drifting(7, 260)
     ours, mirrored = (driven(made(name), table.assign(y=table["y"] * k)) for k in (1, -(2.0**-30)))
@@ -292,6 +293,8 @@ def test_updates_equal_the_backtest_with_gaps_and_a_constant(name, tmp_path):
     data = sales(2, 260).assign(y=lambda t: t["y"].mask(t.index % 37 == 9).mask(t.index >= 260, 5))
     band = "path" if name == "copulacpts" else "step"
     model = hb.IntervalForecaster(4, forecaster="seasonal_naive", calibrator=name, band=band)
+    if name in ("multiqt", "pid", "spci"):
+        model.set_params(settings={"score": "scaled"}, calibrator_params={"symmetric": True})
     result = model.backtest(data, 8)
     assert result.failures.empty
     days = data["ds"].unique()
@@ -310,3 +313,49 @@ def test_finite_takes_the_largest_score():
     table = drifting(0, 200, 1).assign(y=lambda t: t["y"] + 9 * np.maximum(t.index - 150, 0))
     plain, finite = (driven(made("aci", finite=one), table).iloc[-1] for one in (False, True))
     assert np.isinf(plain["upper"]) and finite["upper"] == table["y"].iloc[:-1].max()
+
+
+def one_step_table(y, point=0.0):
+    return pd.DataFrame(
+        {"ds": np.arange(len(y)) + 1, "cutoff": np.arange(len(y)), "y": y, "m": point}
+    )
+
+
+def test_multiqt_by_hand():
+    """The quantiles are 0.1, 0.25, 0.75 and 0.9, and η is the last absolute residual.
+
+    After y = 2, above all four zeros, θ = 2τ = (0.2, 0.5, 1.5, 1.8).
+    y = 1 lies below the upper two, so θ = (0.3, 0.75, 1.25, 1.7).
+    y = 0.5 lies below all but the first, so θ = (0.35, 0.375, 1.125, 1.65).
+    y = 1.5 lies below the last alone, so θ = (0.5, 0.75, 2.25, 1.5), whose last two are pooled.
+    y = 1.8 lies below those two at 1.875, so θ = (0.68, 1.2, 1.8, 1.32), and they are pooled again.
+    """
+    given = {"calibrator": "multiqt", "calibrator_params": {"rate": 1, "window": 1}}
+    rows = hb.calibrate(one_step_table([2, 1, 0.5, 1.5, 1.8, 0]), [50, 80], **given)
+    inner, outer = (rows[rows["level"] == level] for level in (50, 80))
+    found = np.column_stack([outer["lower"], inner["lower"], inner["upper"], outer["upper"]])
+    expected = [[0] * 4, [0.2, 0.5, 1.5, 1.8], [0.3, 0.75, 1.25, 1.7], [0.35, 0.375, 1.125, 1.65]]
+    expected += [[0.5, 0.75, 1.875, 1.875], [0.68, 1.2, 1.56, 1.56]]
+    np.testing.assert_allclose(found, expected)
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_multiqt_keeps_its_levels_and_they_never_cross(symmetric):
+    given = {"calibrator": "multiqt", "calibrator_params": {"rate": 0.5, "symmetric": symmetric}}
+    model = hb.IntervalForecaster(3, level=[10, 80, 85], forecaster="naive", **given)
+    result = model.set_params(settings={"nesting": "none"}).backtest(sales(1, 900), 700, stride=1)
+    lower, upper = (result.intervals[side].to_numpy().reshape(3, -1) for side in ("lower", "upper"))
+    assert (np.diff(np.vstack([lower[::-1], upper]), axis=0) >= -1e-9).all()
+    assert symmetric or result.summary["picp"][0] == pytest.approx(0.1, abs=0.03)
+    np.testing.assert_allclose(result.summary["picp"][1:], [0.8, 0.85], atol=0.03)
+
+
+def test_scaled_scores_follow_the_noise():
+    rng = np.random.default_rng(0)
+    y = 1000 + np.append(rng.normal(0, 1, 300), rng.normal(0, 8, 100))
+    given = {"forecaster": "naive", "calibrator": "split", "calibrator_params": {"window": 300}}
+    plain, scaled = (
+        hb.IntervalForecaster(2, settings={"score": score}, **given).backtest(y, 100, stride=1)
+        for score in ("cqr", "scaled")
+    )
+    assert plain.summary["picp"][0] < 0.7 and scaled.summary["picp"][0] > 0.78

@@ -20,7 +20,7 @@ from horizonband.live.changes import compare
 from horizonband.live.model import Model
 from horizonband.live.other_levels import asked_for, forecast_at
 from horizonband.live.scenarios import Thresholds, thresholds, with_chances
-from horizonband.live.stored_parts import is_table, require_named
+from horizonband.live.stored_parts import require_named
 from horizonband.methods.catalog import (
     HALVES,
     changed_settings,
@@ -30,7 +30,7 @@ from horizonband.methods.catalog import (
 )
 from horizonband.methods.checks import check_data
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import name_of
+from horizonband.parts.loading import is_table, name_of
 from horizonband.reading.meaning import check_same_meaning
 from horizonband.reading.plans import read_future
 from horizonband.reading.rereading import read_whole_history

@@ -16,7 +16,7 @@ from horizonband.forecasters.base import Forecaster, lengths, make_forecaster
 from horizonband.forecasters.findings import Explanation, Findings
 from horizonband.forecasters.past_origins import past_origins
 from horizonband.forecasters.units import each_unit
-from horizonband.parts.loading import name_of
+from horizonband.parts.loading import is_table
 
 MOST_ORIGINS = 400  # past ones of each series
 
@@ -108,7 +108,7 @@ class Combined(Forecaster):
     def _labels(self) -> list[str]:
         """A table goes by its path, and a second forecaster of one name gets a number."""
         labels = [
-            name_of(one.forecaster) if one.forecaster_label == "table" else one.forecaster_label
+            one.forecaster if is_table(one.forecaster) else one.forecaster_label
             for one in self.settings.sources
         ]
         earlier = [labels[:at].count(label) for at, label in enumerate(labels)]

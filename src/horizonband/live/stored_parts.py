@@ -8,7 +8,7 @@ from typing import Any
 from horizonband.errors import SetupError
 from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import FORECASTER, ROLES, TABLE, Role, Unnamed, name_of
+from horizonband.parts.loading import FORECASTER, ROLES, Role, Unnamed, is_table, name_of
 
 
 def settings_state(settings: Settings) -> dict[str, Any]:
@@ -44,10 +44,6 @@ def restored_settings(state: dict[str, Any], named: dict[str, Any]) -> Settings:
     stored["combine"] = _with_tables(_restored_combine(state, given), given)
     stored["forecaster"] = _with_tables([stored.get("forecaster")], [named.get("forecaster")])[0]
     return Settings(**stored)
-
-
-def is_table(part: Any) -> bool:
-    return isinstance(part, str) and part.startswith(TABLE)
 
 
 def _with_tables(stored: list[Any], named: Sequence[Any]) -> list[Any]:

@@ -12,7 +12,7 @@ from horizonband.data.panel import Panel, Series, resized
 from horizonband.errors import InputError, listing
 from horizonband.forecasters.table import ForecastTable
 from horizonband.methods.settings import Settings
-from horizonband.parts.loading import CALIBRATOR, FORECASTER, TABLE
+from horizonband.parts.loading import CALIBRATOR, FORECASTER, is_table
 
 RECENT = 30  # values of a series that are held against the limits
 
@@ -45,7 +45,7 @@ def check_data(panel: Panel, settings: Settings) -> list[str]:
 def check_tables(panel: Panel, settings: Settings) -> None:
     """A table of forecasts has to tell the panel's series apart."""
     for one in settings.sources:
-        if isinstance(part := one.forecaster, ForecastTable) or str(part).startswith(TABLE):
+        if isinstance(part := one.forecaster, ForecastTable) or is_table(part):
             table = FORECASTER.make(part, one.forecaster_params)
             table.check_names([series.name for series in panel.targets()])
 

@@ -42,8 +42,9 @@ class Role(NamedTuple):
         name = name_of(part)
         if name.startswith(CHRONOS):
             return re.sub(r"[^\w-]", "-", PurePath(name.removeprefix(CHRONOS)).name) or "chronos"
-        is_table = name.startswith(TABLE) or name == self.home(TABLE)
-        return "table" if is_table else name.replace(":", ".").split(".")[-1]
+        if is_table(name) or name == self.home(TABLE):
+            return "table"
+        return name.replace(":", ".").split(".")[-1]
 
     def make(self, part: Any, params: dict[str, Any], seed: int | None = None) -> Any:
         """``part`` is a name, a class or an instance. An instance is given back as it is.
@@ -140,6 +141,11 @@ def name_of(part: Any) -> str:
         return part if isinstance(part, str) else part.name
     kind = part if inspect.isclass(part) or inspect.isfunction(part) else type(part)
     return f"{kind.__module__}:{kind.__qualname__}"
+
+
+def is_table(part: Any) -> bool:
+    """Whether it names a file of forecasts."""
+    return isinstance(part, str) and part.startswith(TABLE)
 
 
 def _seeds(kind: Any, seed: int | None) -> dict[str, int]:

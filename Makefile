@@ -39,7 +39,7 @@ test-old-pandas: install
 		statsforecast==2.1.1 coreforecast==0.0.20 utilsforecast==0.2.17 fugue==0.9.9 triad==1.0.4 \
 		adagio==0.2.6 tqdm fsspec==2026.2.0 fev==0.10.0 datasets==4.8.5 dill==0.4.1 httpx==0.29.0 \
 		httpcore==1.0.9 huggingface_hub==1.33.0 multiprocess==0.70.19 xxhash==4.1.0 h11 anyio
-	PYTHONPATH=.venv/old-pandas $(PYTEST) tests/reading tests/cli/test_nights.py \
+	PYTHONPATH=.venv/old-pandas $(PYTEST) -p no:huggingface_hub tests/reading tests/cli/test_nights.py \
 		--ignore tests/reading/test_random_exports.py \
 		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py \
 		tests/parts/test_built_in.py tests/evaluation/test_points.py tests/evaluation/test_fev.py

@@ -5,7 +5,6 @@ to the values since some break, and the mixture weights models and breaks by the
 """
 
 from functools import cache
-from itertools import product
 from math import lgamma
 from typing import NamedTuple
 
@@ -44,38 +43,37 @@ CURVES = [
     for pace in (0.06, 0.1, 0.16)
     for at in (-2, -0.7, 0.5, 1.7, 2.8, 4)
 ]
-MODELS = [*product(WINDOWS, TRENDS), *product(WINDOWS[-1:], CURVES)]
 
 
 class Model(NamedTuple):
     whitening: np.ndarray  # (window, window): from values to their standardised innovations
-    log_spread: float  # of those innovations
+    cost: np.ndarray  # (1,): the log spread of those, less the log of the model's prior
     ahead: np.ndarray  # (window, steps): from the innovations to the forecasts
-    variance: np.ndarray  # (steps,), in that of the noise
+    variance: np.ndarray  # (1, steps), in that of the noise
 
 
 def predicted(latest: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]:
     """From (rows, longest window) to means and deviations of (rows, steps); NaN for too few."""
     gaps, latest = np.isnan(latest), filled_forward(latest.T).T
-    last, merits, means, variances = latest[:, -1:], [], [], []
-    before = {window: _before_break(latest[:, : 1 - window]) for window in WINDOWS}
-    for window, trend in MODELS:
-        model, count = _model(window, trend, horizon), window - 1
-        innovations = (latest[:, -window:] - last) @ model.whitening
-        squares = (innovations[:, 1:] ** 2).sum(axis=1) + 1e-12
-        merit = _evidence(squares, count) - model.log_spread + before[window]
-        merit -= np.log(len(CURVES)) if trend.pace else 0
+    last, fits = latest[:, -1:], []
+    for window in WINDOWS:
+        models, count = _models(window, horizon), window - 1
+        innovations = (latest[:, -window:] - last) @ models.whitening  # (models, rows, window)
+        squares = np.einsum("mrw,mrw->mr", innovations[..., 1:], innovations[..., 1:]) + 1e-12
+        merit = _evidence(squares, count) - models.cost + _before_break(latest[:, : 1 - window])
         usable = (gaps[:, -window:].mean(axis=1) <= MOST_GAPS) & ~np.isnan(merit)
-        merits.append(np.where(usable, merit, -np.inf))
-        means.append(innovations @ model.ahead)
-        variances.append(squares[:, None] / (count - 2) * model.variance)
+        innovations[~usable], squares[~usable] = 0, 0
+        variance = squares[..., None] / (count - 2) * models.variance
+        fits.append((np.where(usable, merit, -np.inf), innovations @ models.ahead, variance))
+    merits, means, variances = map(np.concatenate, zip(*fits, strict=True))
     with np.errstate(invalid="ignore"):
-        weights = np.exp(np.array(merits) - np.max(merits, axis=0))[..., None]
+        weights = np.exp(merits - merits.max(axis=0))
     weights /= weights.sum(axis=0)
-    mean = (weights * np.nan_to_num(means)).sum(axis=0)
+    mean = np.einsum("mr,mrs->rs", weights, means)
+    means -= mean
+    variances += np.square(means, out=means)
     # Averaged as deviations, so that an unlikely model with a huge one counts for little.
-    deviations = np.sqrt(np.nan_to_num(variances + (np.array(means) - mean) ** 2))
-    return last + mean, (weights * deviations).sum(axis=0)
+    return last + mean, np.einsum("mr,mrs->rs", weights, np.sqrt(variances, out=variances))
 
 
 def _before_break(values: np.ndarray) -> np.ndarray:
@@ -97,6 +95,14 @@ _LOG_GAMMA = np.array([0, *(lgamma(count / 2) for count in range(1, WINDOWS[-1])
 
 
 @cache
+def _models(window: int, horizon: int) -> Model:
+    """All those of one window, along a further first axis. Only the longest has the curves."""
+    trends = TRENDS + CURVES * (window == WINDOWS[-1])
+    return Model(
+        *map(np.stack, zip(*(_model(window, one, horizon) for one in trends), strict=True))
+    )
+
+
 def _model(window: int, trend: Trend, horizon: int) -> Model:
     time = np.arange(window + horizon, dtype=float)
     seen, coming = time[:window, None], time[window:]
@@ -113,7 +119,8 @@ def _model(window: int, trend: Trend, horizon: int) -> Model:
     factor = np.linalg.cholesky(kernel(seen, seen.T))
     ahead = np.linalg.solve(factor, kernel(seen, coming))
     variance = kernel(coming, coming) - (ahead**2).sum(axis=0)
-    return Model(np.linalg.inv(factor).T, np.log(np.diag(factor)[1:]).sum(), ahead, variance)
+    cost = np.log(np.diag(factor)[1:]).sum(keepdims=True) + np.log(len(CURVES) if trend.pace else 1)
+    return Model(np.linalg.inv(factor).T, cost, ahead, variance[None])
 
 
 def _travel(steps: np.ndarray) -> np.ndarray:

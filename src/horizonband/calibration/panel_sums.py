@@ -1,6 +1,7 @@
 """Sums over the series of a panel, never over one that is further on than the one that asks."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -46,14 +47,17 @@ class PanelSums(Stored):
                 return values + 0.0
             nearby = np.searchsorted(steps, np.arange(values.shape[-1]))
             return values + _looked_up(self.sample[name], clocks)[..., nearby]
-        order = np.argsort(clocks, kind="stable")
-        ordered, sums = clocks[order], values[order].cumsum(axis=0, dtype=float)
-        ends = np.flatnonzero(np.diff(ordered, append=np.inf) > 0)
+        if (clocks == clocks[0]).all():  # as is usual, and much quicker
+            times, counts, sums = clocks[:1], np.array([len(clocks)]), values.sum(0, float)[None]
+        else:
+            order = np.argsort(clocks, kind="stable")
+            counts = np.flatnonzero(np.diff(clocks[order], append=np.inf) > 0) + 1
+            times, sums = clocks[order[counts - 1]], values[order].cumsum(0, float)[counts - 1]
         parts = self._kept.setdefault(name, [])
-        parts.append((ordered[ends], ends + 1, sums[ends][..., steps]))
+        parts.append((times, counts, sums[..., steps]))
         if len(parts) > 100:
             parts[:] = [_joined(parts)]
-        return sums[np.searchsorted(ordered, clocks, side="right") - 1]
+        return sums[np.searchsorted(times, clocks)]
 
     def forget(self, now: float) -> None:
         """Keep only the times just before ``now``, and later ones."""
@@ -84,6 +88,7 @@ def _looked_up(table: Table, clocks: np.ndarray) -> np.ndarray:
     return np.where((rows >= 0).reshape(-1, *[1] * (sums.ndim - 1)), sums[rows], 0)
 
 
+@cache
 def _kept_steps(count: int) -> np.ndarray:
     if count <= MOST_STEPS:
         return np.arange(count)

@@ -19,8 +19,11 @@ class ExponentialWeights(Stored):
 
     def now(self) -> np.ndarray:
         """weight ∝ prior × exp(−loss)."""
-        weights = self.prior * np.exp(self.losses.min(axis=-2, keepdims=True) - self.losses)
-        return weights / weights.sum(axis=-2, keepdims=True)
+        return _shares(self.prior * np.exp(self.least_losses() - self.losses))
+
+    def least_losses(self) -> np.ndarray:
+        """Over the candidates. NumPy finds them several times faster along a last axis."""
+        return np.asarray(self.losses.swapaxes(-1, -2).copy().min(axis=-1)[..., None, :])
 
     def learn(
         self, losses: np.ndarray, kept: np.ndarray, clock: np.ndarray, moving: np.ndarray
@@ -34,7 +37,11 @@ class ExponentialWeights(Stored):
         self.losses = self.losses * kept.reshape(kept.shape + (1,) * (losses.ndim - kept.ndim))
         self.losses += losses
         own = self.now()
-        others = np.maximum(self.so_far(own, clock) - own, 0) + self.first_prior
-        others /= others.sum(axis=-2, keepdims=True)
+        others = _shares(np.maximum(self.so_far(own, clock) - own, 0) + self.first_prior)
         prior = (1 - OWN_PRIOR) * others + OWN_PRIOR * self.first_prior
         self.prior = np.where(moving.reshape(by_series), prior, self.prior)
+
+
+def _shares(weights: np.ndarray) -> np.ndarray:
+    """So that they add up to 1 over the candidates."""
+    return np.asarray(weights / weights.swapaxes(-1, -2).copy().sum(axis=-1)[..., None, :])

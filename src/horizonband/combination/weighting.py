@@ -77,7 +77,7 @@ class Combination(Stage):
         self.weights = ExponentialWeights(np.stack(priors, axis=-1).repeat(2, -1), self.so_far)
 
     def issue(self, new: Slice) -> Slice:
-        weights = np.einsum("scx,cm->sxm", self.weights.now(), self.candidates)
+        weights = self.weights.now().swapaxes(1, 2) @ self.candidates
         active, origin = new.active[:, 0], new.origin[:, 0]
         weights[active & self._lacks_a_forecaster(new)] = np.nan
         self.issued[active, new.slot[active, 0]] = weights[active]
@@ -105,7 +105,7 @@ class Combination(Stage):
         kept = np.exp(-counts.sum(axis=1, keepdims=True) / MEMORY)
         self.weights.learn(RATE * regrets, kept, due.clock, due.active.sum(axis=1) > 0)
         behind = self.weights.losses
-        np.minimum(behind, behind.min(axis=1, keepdims=True) + MAX_LAG, out=behind)
+        np.minimum(behind, self.weights.least_losses() + MAX_LAG, out=behind)
         added = np.sum([share, share * losses], axis=-1)
         self.usual = self.usual * np.exp(-added[0] / USUAL_MEMORY) + added
         return combined

@@ -82,6 +82,7 @@ def _boxes(axes: Axes, rows: pd.DataFrame, own: Looks) -> None:
         saturation=1,
         width=0.6,
         fliersize=3,
+        medianprops={"color": "white", "linewidth": 2},
         ax=axes,
     )
 

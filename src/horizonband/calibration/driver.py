@@ -72,6 +72,12 @@ class Driver(Stored):
                 self.issue(forecasts, issuing)
             self.reveal(forecasts, until)
 
+    def skim(self, forecasts: Forecasts, until: np.ndarray, pace: int) -> None:
+        """The same from every ``pace``-th origin. ``until`` is one of those."""
+        self.schedule.pace = pace
+        self.advance(forecasts, until)
+        self.schedule.pace = 1
+
     def walk(self, raw: np.ndarray, y: np.ndarray) -> None:
         """Take one series through these values, each forecast one step ahead."""
         origins = self.schedule.seen[:, None] + np.arange(len(y))
@@ -129,9 +135,12 @@ class Driver(Stored):
 
     def _due(self, forecasts: Forecasts, until: np.ndarray) -> Slice:
         """Move the schedule on, and let the stages learn from what falls due."""
-        schedule, stop = self.schedule, self.schedule.seen + 1
+        schedule, stop = self.schedule, self.schedule.seen + self.schedule.pace
         if self.settings.origins == "block":  # no forecast tells in what pieces its values came
-            stop = schedule.latest_origin(schedule.seen[:, None])[:, 0] + schedule.stride
+            stop = (
+                schedule.latest_origin(schedule.seen[:, None])[:, 0]
+                + schedule.pace * schedule.stride
+            )
         stop = np.where(schedule.seen < until, np.minimum(until, stop), schedule.seen)
         due = self.slice_of(forecasts, *schedule.falling_due(stop), stop)
         for stage in self.stages:

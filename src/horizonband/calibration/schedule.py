@@ -16,6 +16,7 @@ class Schedule(Stored):
 
     def __init__(self, settings: CalibratorSettings, clocks: np.ndarray) -> None:
         self.clocks, self.horizon = clocks, settings.horizon
+        self.pace = 1  # with more, only so many-th origins count, and values come so many at a time
         # The values that have to come after an origin before each step can be scored.
         whole_path = self.horizon * settings.promise.scores_paths
         self.wait = np.maximum(np.arange(1, self.horizon + 1), whole_path)
@@ -34,7 +35,7 @@ class Schedule(Stored):
 
     def latest_origin(self, positions: np.ndarray) -> np.ndarray:
         """The last origin at or before each of (series, positions)."""
-        return positions - (positions - self.first[:, None]) % self.stride[:, None]
+        return positions - (positions - self.first[:, None]) % (self.pace * self.stride[:, None])
 
     def falling_due(self, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(series, steps): the origins of what the values up to ``stop`` score, and if any does."""

@@ -77,7 +77,7 @@ class Forecasts:
         np.put_along_axis(places, self.origins - before, np.arange(self.origins.shape[1]), axis=1)
         return before, places
 
-    def part(self, origins: slice) -> Self:
+    def part(self, origins: slice | np.ndarray) -> Self:
         """Those from some of the origins."""
         return self._changed([self], lambda arrays: arrays[0][:, origins])
 

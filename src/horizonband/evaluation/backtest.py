@@ -105,7 +105,8 @@ def _run(series: list[Series], trials: list[Trial], jobs: int | None) -> dict[st
         series, following = split_off_sample(series, settings.sample, origins.test_size)
     share = 2 * len(series) / (2 * len(series) + len(following))
     with progress.part(0, 0.7 * share):
-        rolled = roll_forward(series, settings, origins, jobs)
+        may_thin = all(trial.settings.thins for trial in trials)
+        rolled = roll_forward(series, settings, origins, jobs, may_thin)
 
     def calibrated(trial: Trial) -> tuple[str, Replayed]:
         sample, sample_fits = replay(series, *rolled, trial)

@@ -87,7 +87,9 @@ def follow(
 def _follow(unit: list[Series], sample_fits: dict[str, SampleFit], trial: Trial) -> Replayed:
     if (sample_fit := sample_fits.get(frequency_of(unit[0]))) is None:
         raise InputError("the sample that it follows could not be forecast")
-    rolled = roll(unit, trial.settings, trial.origins, global_model=sample_fit.global_model)
+    rolled = roll(
+        unit, trial.settings, trial.origins, 1, sample_fit.global_model, trial.settings.thins
+    )
     return _replay_unit(unit, rolled, trial, sample_fit.sums)[0]
 
 

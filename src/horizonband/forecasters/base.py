@@ -23,6 +23,7 @@ class Forecaster(Stored):
     def __init__(self, settings: ForecasterSettings) -> None:
         self.settings = settings
         self.jobs: int | None = 1  # threads that it may use within its unit
+        self.may_thin = False  # whether the calibrator passes over most older held-out forecasts
         self.findings = Findings.none()  # as of the data that it last forecast from
 
     def fit(self, unit: list[Series]) -> Forecasts:
@@ -55,10 +56,12 @@ class Forecaster(Stored):
         return np.stack([paths(series.y, at, self.settings.horizon) for series, at in pairs])
 
 
-def make_forecaster(settings: ForecasterSettings, jobs: int | None = 1) -> Forecaster:
+def make_forecaster(
+    settings: ForecasterSettings, jobs: int | None = 1, may_thin: bool = False
+) -> Forecaster:
     kind = import_object(EACH_LEVEL if settings.trains_levels_apart else settings.can.forecaster)
     forecaster = kind(settings)
-    forecaster.jobs = jobs
+    forecaster.jobs, forecaster.may_thin = jobs, may_thin
     return forecaster
 
 

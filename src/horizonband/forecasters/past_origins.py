@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from horizonband.data.calendar import Calendar
 from horizonband.data.panel import Series
 
 # Steps that the origins are spread over. More holds more kinds of error, and older ones.
 LEAST_SPAN, HORIZONS = 150, 8
+OVERLAP = 4  # older forecasts that hold each value, at least; more tell little that is new
 
 
 def past_origins(
@@ -21,9 +23,23 @@ def past_origins(
     room = np.maximum(ends - shortest, 0)
     spans = np.minimum(room, max(LEAST_SPAN, HORIZONS * horizon))
     strides = np.clip(-(-spans // budget), 1, horizon)
-    # Origins a whole cycle apart would tie each step to one day of the week.
-    cycles = math.prod(unit[0].calendar.seasons())
-    while (tied := np.gcd(strides, cycles) > 1).any():
-        strides -= tied
+    strides = _off_the_cycles(strides, unit[0].calendar)
     count = max(min(budget, (room // strides).max()), 1)
     return ends[:, None] - strides[:, None] * np.arange(count, 0, -1), strides
+
+
+def pace_of(horizon: int, calendar: Calendar) -> int:
+    """The steps between thinned origins."""
+    return int(_off_the_cycles(np.array(max(horizon // OVERLAP, 1)), calendar))
+
+
+def stays_when_thinned(back: np.ndarray, horizon: int, calendar: Calendar) -> np.ndarray:
+    """For origins so far ``back``: all whose forecasts are still pending, and some before those."""
+    return (back <= horizon) | ((back - horizon) % pace_of(horizon, calendar) == 0)
+
+
+def _off_the_cycles(strides: np.ndarray, calendar: Calendar) -> np.ndarray:
+    """Origins a whole cycle apart would tie each step to one day of the week."""
+    while (tied := np.gcd(strides, math.prod(calendar.seasons())) > 1).any():
+        strides = strides - tied
+    return strides

@@ -42,10 +42,14 @@ class Origins(NamedTuple):
 
 
 def roll_forward(
-    series: list[Series], settings: ForecasterSettings, origins: Origins, jobs: int | None = 1
+    series: list[Series],
+    settings: ForecasterSettings,
+    origins: Origins,
+    jobs: int | None = 1,
+    may_thin: bool = False,
 ) -> tuple[list[Rolled], dict[str, str]]:
     """Each unit's raw forecasts, and the failures."""
-    work = partial(roll, settings=settings, origins=origins, jobs=jobs)
+    work = partial(roll, settings=settings, origins=origins, jobs=jobs, may_thin=may_thin)
     return each_unit(work, series, settings, origins.test_size, jobs)
 
 
@@ -55,6 +59,7 @@ def roll(
     origins: Origins,
     jobs: int | None = 1,
     global_model: dict[str, Any] | None = None,
+    may_thin: bool = False,
 ) -> Rolled:
     """Forecast from every origin that a calibrator may ask for, following any ``global_model``.
 
@@ -65,7 +70,7 @@ def roll(
     given = [global_model, *global_model["later"]] if global_model else []
     held_out, tests, findings, models = list[Forecasts](), [], Findings.none(), []
     for number, first in enumerate(range(0, test_size, span)):
-        forecaster = make_forecaster(settings, jobs)
+        forecaster = make_forecaster(settings, jobs, may_thin)
         past = [one.head(len(one) - test_size + first) for one in unit]
         if settings.can.is_open:  # what is known in advance does not end with the training part
             past = [replace(cut, exog=one.exog) for cut, one in zip(past, unit, strict=True)]

@@ -42,7 +42,7 @@ class Fitted:
         sample_fits: dict[str, SampleFit],
         centres: Centres,
     ) -> Self:
-        forecaster, length = make_forecaster(settings, jobs), lengths(unit)
+        forecaster, length = make_forecaster(settings, jobs, settings.thins), lengths(unit)
         sample = sample_fits.get(frequency_of(unit[0]))
         with progress.part(0, 0.8):
             held_out = (

@@ -28,6 +28,7 @@ from horizonband.data.forecasts import Forecasts
 from horizonband.data.panel import Series, paths, start_clocks
 from horizonband.errors import SetupError
 from horizonband.forecasters.findings import Findings
+from horizonband.forecasters.past_origins import pace_of, stays_when_thinned
 from horizonband.methods.settings import Settings
 from horizonband.scenarios.drawn_bands import DRAWS, DrawnBands, quantiles_of, quantity_of
 from horizonband.scenarios.past_errors import ErrorPaths
@@ -101,20 +102,26 @@ class Calibration(Stored):
 
     def start(self, held_out: Forecasts, sample: Tables | None = None) -> None:
         """Take the first scores. ``sample`` is the sums of the sample that the series follow."""
-        settings, self.sums.sample = self.settings, sample
+        settings, horizon, self.sums.sample = self.settings, self.settings.horizon, sample
         if held_out.points_only and not settings.conformal:
             raise SetupError(
                 f"{settings.forecaster_label} gives points only, so it needs a calibrator"
             )
         if not settings.replays:
             self.past_errors.learn_all(held_out)
-        elif settings.can.remakes_the_past and (gaps := np.diff(held_out.origins[0]) > 1).any():
+        elif (
+            settings.can.remakes_the_past and (gaps := np.diff(held_out.origins[0]) > horizon).any()
+        ):
             earlier = int(np.flatnonzero(gaps)[-1]) + 1  # origins that serve the draws alone
             self.past_errors.learn_all(held_out.part(slice(earlier)))
             held_out = held_out.part(slice(earlier, None))
+        if settings.thins:
+            back = self.trained[0] - held_out.origins[0]
+            stays = stays_when_thinned(back, horizon, self.series[0].calendar)
+            held_out = held_out if stays.all() else held_out.part(stays)
         held_out = self._observed(held_out)
         if self.unsettled:
-            times = held_out.origins[..., None] + np.arange(settings.horizon)
+            times = held_out.origins[..., None] + np.arange(horizon)
             is_beyond = (times >= self.trained[:, None, None])[..., None, None]
             held_out = replace(held_out, values=np.where(is_beyond, np.nan, held_out.values))
         self._start(self.driver, held_out)
@@ -214,6 +221,9 @@ class Calibration(Stored):
             driver.start(driver.gather(held_out, self.trained))
         elif settings.replays:
             driver.start()
+            if settings.thins:
+                pace = pace_of(settings.horizon, self.series[0].calendar)
+                driver.skim(held_out, self.trained - settings.horizon, pace)
             driver.advance(held_out, self.trained)
         else:  # a calibrator that takes its first scores together
             values, y = held_out.values[..., 0, :], held_out.y[..., driver.steps[0] - 1 :]

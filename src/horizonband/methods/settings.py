@@ -85,6 +85,11 @@ class Settings(ForecasterSettings, PaperSettings):
         return self.can.has_members or self.is_adaptive or self.delegates
 
     @property
+    def thins(self) -> bool:
+        """Whether it lives through only some of the older held-out forecasts, which overlap."""
+        return self.is_adaptive and self.can.remakes_the_past
+
+    @property
     def shares_weights(self) -> bool:
         """Whether a combination leans on the panel. Another calibrator leaves that as it is."""
         return self.shared or self.calibrator not in (None, "adaptive")

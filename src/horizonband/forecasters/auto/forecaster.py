@@ -21,6 +21,7 @@ from horizonband.forecasters.auto.seasons import own_seasons
 from horizonband.forecasters.auto.special.renaming import under_present_names
 from horizonband.forecasters.base import Forecaster, lengths
 from horizonband.forecasters.findings import Explanation, Findings
+from horizonband.forecasters.past_origins import HORIZONS, LEAST_SPAN, stays_when_thinned
 from horizonband.forecasters.training_dates import training_dates
 from horizonband.parallel import in_threads
 
@@ -39,7 +40,8 @@ class Auto(Forecaster):
             learnt = progress.each(lambda d: learn(unit, d, self.settings, self.jobs), dates)
             models, first_fits = map(list, zip(*learnt, strict=True))
         affordable = max(REPLAY_CELLS // (len(unit) * horizon), 2 * horizon)
-        global_model = {"models": models, "replayed": min(max(150, 8 * horizon), affordable)}
+        replayed = min(max(LEAST_SPAN, HORIZONS * horizon), affordable)
+        global_model = {"models": models, "replayed": replayed}
         with progress.part(0.7, 1):
             return self.follow(unit, global_model, first_fits)
 
@@ -71,6 +73,8 @@ class Auto(Forecaster):
         ]
         most, horizon = length.max() - FIRST_ORIGIN, self.settings.horizon
         back = np.arange(1, min(self.replayed, most) + 1)
+        if self.may_thin:
+            back = back[stays_when_thinned(back, horizon, unit[0].calendar)]
         if self.settings.point == "mean":  # which rests on rare values, so on a longer past
             back = np.r_[back, self.replayed + horizon + 1 : min(REMEMBERED, most) : horizon]
         return self._forecasts(unit, length[:, None] - back[::-1], True, first_fits)

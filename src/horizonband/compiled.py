@@ -8,17 +8,21 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 from horizonband.errors import SetupError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function, **options: Any) -> Function:
-    """Sums may be reordered, to use vector instructions. NaN and infinity keep their rules."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"}} | options
+# Sums may be reordered, to use vector instructions. NaN and infinity keep their rules.
+OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc"}}
+
+
+def compiled(function: Function) -> Function:
+    """For a loop that Python calls."""
     try:
-        return numba.njit(function, cache=True, **options)
+        return numba.njit(function, cache=True, nogil=True, **OPTIONS)
     except RuntimeError:
         raise SetupError(
             "there is no folder to keep compiled code in",
@@ -26,11 +30,11 @@ def compiled(function: Function, **options: Any) -> Function:
         ) from None
 
 
+def compiled_part(function: Function, **options: Any) -> Function:
+    """For a function that such a loop calls. Without an entry for Python, it compiles sooner."""
+    return register_jitable(**OPTIONS | {"forceinline": True} | options)(function)
+
+
 def compiled_fused(function: Function) -> Function:
-    """For sums of products, in the order written, with the processor's fused multiply-add."""
-    return compiled(function, fastmath={"contract"})
-
-
-def compiled_inline(function: Function) -> Function:
-    """For a small function within a loop."""
-    return compiled(function, forceinline=True)
+    """A part that sums products in the order written, with the processor's fused multiply-add."""
+    return compiled_part(function, fastmath={"contract"}, forceinline=False)

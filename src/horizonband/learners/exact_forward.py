@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from horizonband.compiled import compiled, compiled_fused, compiled_inline
+from horizonband.compiled import compiled, compiled_fused, compiled_part
 
 BLOCK = 256  # rows that go through a layer together; fewer spend more time between loops
 TILE = 4  # layers are padded to a multiple of this
@@ -65,18 +65,18 @@ def _layer(below: np.ndarray, kernel: np.ndarray, bias: np.ndarray, above: np.nd
                 second[row] = second[row] + a2 * p + b2 * q + c2 * r + d2 * s
 
 
-@compiled_inline
+@compiled_part
 def _four(values: np.ndarray, at: int) -> tuple[np.ndarray, ...]:
     return values[at], values[at + 1], values[at + 2], values[at + 3]
 
 
-@compiled
+@compiled_part
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     for at in range(len(source)):
         target[at] = source[at]
 
 
-@compiled
+@compiled_part
 def _rectify(values: np.ndarray) -> None:
     for at in range(len(values)):
         values[at] = max(values[at], np.float32(0))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled_inline
+from horizonband.compiled import compiled, compiled_part
 from horizonband.stored import Stored
 
 # More smoothing parameters fit more kinds of series, and cost time in proportion.
@@ -149,7 +149,7 @@ class Filters(Stored):
         return paths
 
 
-@compiled_inline
+@compiled
 def _forecast_all(
     bank: Bank, state: State, scratch: Scratch, clock: np.ndarray, paths: np.ndarray
 ) -> None:
@@ -159,13 +159,13 @@ def _forecast_all(
         _blend(bank, state, scratch, series, scales, clock[series], ceiling, paths[series])
 
 
-@compiled_inline
+@compiled_part
 def _ceiling(state: State, series: int) -> float:
     """It keeps a logged trend from overflowing."""
     return np.log(state.extremes[series, 1]) + 3
 
 
-@compiled_inline
+@compiled
 def _advance(
     bank: Bank,
     state: State,
@@ -213,7 +213,7 @@ def _advance(
         _blend(bank, state, scratch, series, scales, clock[series], ceiling, paths[series])
 
 
-@compiled_inline
+@compiled_part
 def _score(losses: np.ndarray, forecasts: np.ndarray, value: float, rate: float) -> None:
     """Move the running losses (scales, filters) towards these forecasts' absolute errors."""
     if np.isnan(forecasts[PLAIN, 0]):
@@ -234,7 +234,7 @@ def _score(losses: np.ndarray, forecasts: np.ndarray, value: float, rate: float)
             )
 
 
-@compiled_inline
+@compiled_part
 def _ahead(
     bank: Bank, state: State, series: int, scale: int, step: int, clock: int, out: np.ndarray
 ) -> None:
@@ -249,7 +249,7 @@ def _ahead(
             out[k] += seasonal[k]
 
 
-@compiled_inline
+@compiled_part
 def _learn(
     bank: Bank,
     state: State,
@@ -307,7 +307,7 @@ def _learn(
                     seasonal[k] += max(gammas[k], (gammas[k] > 0) / visits) * errors[k]
 
 
-@compiled_inline
+@compiled_part
 def _start_first_cycle(
     bank: Bank, state: State, scratch: Scratch, series: int, scales: int, value: float, clock: int
 ) -> None:
@@ -335,7 +335,7 @@ def _start_first_cycle(
                     state.seasonal[series, scale, phase, k] = 0.0 if np.isnan(shape) else shape
 
 
-@compiled_inline
+@compiled_part
 def _weigh(
     losses: np.ndarray, steady: np.ndarray, scales: int, seen: int, weights: np.ndarray
 ) -> None:
@@ -366,7 +366,7 @@ def _weigh(
                 row[k] *= 1 / total
 
 
-@compiled_inline
+@compiled_part
 def _blend(
     bank: Bank,
     state: State,
@@ -404,7 +404,7 @@ def _blend(
                 paths[reach, step] += share * value
 
 
-@compiled_inline
+@compiled_part
 def _sum(values: np.ndarray) -> float:
     total = 0.0
     for k in range(len(values)):
@@ -412,7 +412,7 @@ def _sum(values: np.ndarray) -> float:
     return total
 
 
-@compiled_inline
+@compiled_part
 def _dot(weights: np.ndarray, values: np.ndarray) -> float:
     total = 0.0
     for k in range(len(weights)):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled, compiled_part
 from horizonband.data.calendar import DAY, MONTHLY, Calendar
 from horizonband.stored import Stored
 
@@ -150,7 +150,9 @@ def _advance(
                 shifts = state.shifts
                 usual = state.gain * expected[series] + state.offset
                 back = position[series] - rules.cycle
-                recurs = ((runs[series, :, 0] <= back) & (back <= runs[series, :, 1])).any()
+                recurs = False
+                for run in range(LOGGED_RUNS):
+                    recurs |= runs[series, run, 0] <= back <= runs[series, run, 1]
                 verdict = _judge(rules, state, value, usual, recurs and back >= 0)
                 if verdict != ORDINARY:
                     shifted = state.shifts > shifts or state.steps >= rules.outage
@@ -167,7 +169,7 @@ def _advance(
             out[field, series] = results[field]
 
 
-@compiled
+@compiled_part
 def _judge(rules: Rules, state: Any, value: float, usual: float, recurs: bool) -> int:
     miss = value - usual
     limit = state.gain * _limit(state)
@@ -200,7 +202,7 @@ def _judge(rules: Rules, state: Any, value: float, usual: float, recurs: bool) -
     return ORDINARY
 
 
-@compiled
+@compiled_part
 def _limit(state: Any) -> float:
     """The error of a steady value beyond which it is an outlier."""
     if state.errors < FEWEST_ERRORS:
@@ -216,7 +218,7 @@ def _limit(state: Any) -> float:
     return max(limit, 1e-9 * state.largest_value)
 
 
-@compiled
+@compiled_part
 def _goes_on(
     rules: Rules, state: Any, value: float, usual: float, limit: float, outlier: bool
 ) -> bool:
@@ -240,14 +242,14 @@ def _goes_on(
     return True
 
 
-@compiled
+@compiled_part
 def _shift_level(state: Any, factor: float, shift: float) -> None:
     state.gain, state.offset = factor * state.gain, factor * state.offset + shift
     state.shifts += 1
     _close(state)
 
 
-@compiled
+@compiled_part
 def _add(state: Any, usual: float, miss: float) -> None:
     state.count += 1
     state.expected += usual
@@ -257,24 +259,24 @@ def _add(state: Any, usual: float, miss: float) -> None:
     state.miss_products += usual * miss
 
 
-@compiled
+@compiled_part
 def _close(state: Any) -> None:
     state.steps = state.count = state.expected = state.expected_squares = 0
     state.miss = state.miss_squares = state.miss_products = 0
 
 
-@compiled
+@compiled_part
 def _is_outage(state: Any) -> bool:
     return state.expected > 0 and abs(1 + state.miss / state.expected) < OUTAGE
 
 
-@compiled
+@compiled_part
 def _is_silent(state: Any) -> bool:
     """Whether the run has had nothing but zeros."""
     return state.expected > 0 and abs(1 + state.miss / state.expected) < 1e-9
 
 
-@compiled
+@compiled_part
 def _fit_run(state: Any) -> tuple[float, float, float]:
     """The run's values as ``factor × usual + shift``, and their scatter about that.
 
@@ -298,7 +300,7 @@ def _fit_run(state: Any) -> tuple[float, float, float]:
     return factor, shift, np.sqrt(squares / max(count - 1, 1))
 
 
-@compiled
+@compiled_part
 def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, float, float]:
     """The gain and offset of the likelier reading, those of the other, and the two margins."""
     gain, offset = state.gain, state.offset
@@ -320,9 +322,11 @@ def _readings(rules: Rules, state: Any) -> tuple[float, float, float, float, flo
     return gain, offset, new_gain, new_offset, below, above
 
 
-@compiled
+@compiled_part
 def _log(runs: np.ndarray, position: int, verdict: int, shifted: bool) -> None:
     if verdict == OPENS_RUN:
-        runs[1:] = runs[:-1].copy()
+        for run in range(LOGGED_RUNS - 1, 0, -1):
+            for column in range(runs.shape[1]):
+                runs[run, column] = runs[run - 1, column]
         runs[0, 0] = position
     runs[0, 1], runs[0, 2] = position, shifted

@@ -107,7 +107,7 @@ class Regression:
     def _refined(self, start: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """Huber's regression, by reweighted least squares."""
         coefficients, used = start.copy(), np.flatnonzero(variance)
-        x, single = self.x[:, used], np.zeros(len(self.x), dtype=np.int64)
+        x, single = self.x.take(used, axis=1), np.zeros(len(self.x), dtype=np.int64)
         for _ in range(REWEIGHTINGS if len(used) else 0):
             errors, weight, noise = self.errors(coefficients)
             target = errors + x @ (coefficients - mean)[used]
@@ -157,7 +157,8 @@ def _sums_by_fold(
             moments[fold[row], i] += weighted * target[row]
             for j in range(i + 1):
                 gram[i, j] += weighted * values[j]
-    for i in range(count):
-        for j in range(i):
-            grams[:, j, i] = grams[:, i, j]
+    for gram in grams:
+        for i in range(count):
+            for j in range(i):
+                gram[j, i] = gram[i, j]
     return grams, moments

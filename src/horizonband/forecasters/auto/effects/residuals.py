@@ -67,8 +67,9 @@ def robust_errors(
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Each value less a level and a cycle that no outlier has moved; Huber's weights; the noise."""
     kept, errors, weight = np.empty((len(values), 1)), np.zeros(len(values)), np.zeros(len(values))
-    kept[:, 0] = values
-    limit, count = np.inf, known.sum()
+    limit, count = np.inf, 0
+    for row in range(len(values)):
+        kept[row, 0], count = values[row], count + known[row]
     for _ in range(3):
         filtered, total = without_level(kept, known, reach, phase), 0.0
         for row in range(len(values)):

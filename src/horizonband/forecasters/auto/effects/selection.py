@@ -29,24 +29,13 @@ class Folds(NamedTuple):
 
 def select(folds: Folds, terms: Terms, variance: np.ndarray) -> np.ndarray:
     """(columns,): the prior ``variance``, raised by each term that pays."""
-    return _select(*folds, *terms, variance)
-
-
-@compiled
-def _select(
-    grams: np.ndarray,
-    moments: np.ndarray,
-    variances: np.ndarray,
-    prices: np.ndarray,
-    variance: np.ndarray,
-) -> np.ndarray:
+    (grams, moments), (variances, prices) = folds, terms
     losses = _held_out(grams, moments, variance)
     for _ in range(PASSES):
         margins = np.zeros(len(prices))
-        for term in range(len(prices)):
-            if (variances[term] > variance).any():
-                tried = _held_out(grams, moments, np.maximum(variance, variances[term]))
-                margins[term] = _margin(losses - tried, prices[term])
+        for term in np.flatnonzero((variances > variance).any(axis=1)).tolist():
+            tried = _held_out(grams, moments, np.maximum(variance, variances[term]))
+            margins[term] = _margin(losses - tried, prices[term])
         if not (margins > 0).any():
             break
         # The best goes in first, and each of the others must still pay after it.
@@ -59,11 +48,11 @@ def _select(
     return variance
 
 
-@compiled
 def _margin(gains: np.ndarray, price: float) -> float:
     """By how much the folds' gains exceed the price, or 0 if they may be chance."""
-    error = gains.std() * len(gains) / np.sqrt(max(len(gains) - 1, 1))
-    return gains.sum() - price if gains.sum() > CONSISTENT * error else 0.0
+    count, total = len(gains), float(gains.sum())
+    error = (max(count * (gains @ gains) - total**2, 0) / max(count - 1, 1)) ** 0.5
+    return total - price if total > CONSISTENT * error else 0.0
 
 
 @compiled

@@ -119,6 +119,8 @@ def _middle_of_neighbours(values: np.ndarray, lag: int, each_side: int) -> np.nd
                         ordered[place] = values[other, slot]
                         count += 1
             if count >= 2:
-                cut = (count + 1) // 4
-                middle[period, slot] = ordered[cut : count - cut].mean()
+                cut, total = (count + 1) // 4, 0.0
+                for place in range(cut, count - cut):
+                    total += ordered[place]
+                middle[period, slot] = total / (count - 2 * cut)
     return middle

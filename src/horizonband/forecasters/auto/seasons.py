@@ -35,7 +35,7 @@ def own_seasons(series: Series, usual: list[int], given: tuple[int, ...]) -> lis
         shown = [
             season
             for season in usual
-            if _evidence(rest, clock % season, season) > 0
+            if _evidence(rest, clock, [season])[0] > 0
             or _autocorrelation(innovations, season) > AUTOCORRELATION
         ]
         kept += [season for season in usual if season in (*unsure, *shown) and season not in kept]
@@ -81,7 +81,7 @@ def _further_cycle(
     ]
     if not lengths or not np.nanstd(rest) > 1e-6:
         return []
-    evidence = _evidence_by_length(rest, clock, np.array(lengths))
+    evidence = _evidence(rest, clock, lengths)
     best, strength = lengths[int(evidence.argmax())], evidence.max()
     if strength < max(EVIDENCE, SHARE * count):
         return []
@@ -92,7 +92,7 @@ def _further_cycle(
         dates = series.calendar.local_days(positions).astype("M8[D]")
         month = dates.astype("M8[M]")
         for distance in (dates - month, (month + 1).astype("M8[D]") - 1 - dates):
-            if _evidence(rest, distance.astype(np.int64), 31) > strength:
+            if _evidence(rest, distance.astype(np.int64), [31])[0] > strength:
                 return []
     return [best]
 
@@ -113,21 +113,27 @@ def _phase_means(values: np.ndarray, phase: np.ndarray, season: int) -> np.ndarr
     return np.bincount(phase, np.nan_to_num(values), season) / np.maximum(counts, 1)
 
 
-@compiled
-def _evidence_by_length(values: np.ndarray, clock: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    return np.array([_evidence(values, clock % length, length) for length in lengths])
+def _evidence(values: np.ndarray, clock: np.ndarray, lengths: list[int]) -> np.ndarray:
+    """By cycle length: twice the log likelihood that a mean for each phase gains, less a price."""
+    known = ~np.isnan(values)
+    values, clock, seasons = values[known], clock[known] - clock.min(), np.array(lengths)
+    explained = _explained(np.bincount(clock, values), 1.0 * np.bincount(clock), seasons)
+    left = np.maximum(1 - explained / max(values @ values, 1e-300), 1e-9)
+    return np.asarray(-len(values) * np.log(left) - PRICE * (seasons - 1))
 
 
 @compiled
-def _evidence(values: np.ndarray, phase: np.ndarray, season: int) -> float:
-    """Twice the gain in log likelihood from a mean for each phase, less the price of those."""
-    sums, counts = np.zeros(season), np.zeros(season)
-    squares = 0.0
-    for time in range(len(values)):
-        if not np.isnan(values[time]):
-            sums[phase[time]] += values[time]
-            counts[phase[time]] += 1
-            squares += values[time] ** 2
-    explained = (sums**2 / np.maximum(counts, 1)).sum()
-    left = max(1 - explained / max(squares, 1e-300), 1e-9)
-    return -counts.sum() * np.log(left) - PRICE * (season - 1)
+def _explained(sums: np.ndarray, counts: np.ndarray, seasons: np.ndarray) -> np.ndarray:
+    """The squares that the means of each season's phases explain. The rest is by time."""
+    explained = np.zeros(len(seasons))
+    for at in range(len(seasons)):
+        season = seasons[at]
+        total, count = np.zeros(season), np.zeros(season)
+        for start in range(0, len(sums), season):
+            new_sums, new_counts = sums[start : start + season], counts[start : start + season]
+            for phase in range(len(new_sums)):
+                total[phase] += new_sums[phase]
+                count[phase] += new_counts[phase]
+        for phase in range(season):
+            explained[at] += total[phase] ** 2 / max(count[phase], 1.0)
+    return explained

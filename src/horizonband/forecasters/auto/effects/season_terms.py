@@ -60,8 +60,9 @@ def event_seasons(events: tuple[Event, ...]) -> list[Season]:
 def week_season(days: np.ndarray, errors: np.ndarray) -> tuple[Season, float]:
     """The part of the year in which the weekdays' ``errors`` stand out most, and by how much."""
     cells = (days + 3) % 7 * YEAR + day_of_year(days)
-    sums, counts = (np.bincount(cells, w, 7 * YEAR).reshape(7, YEAR) for w in (errors, errors != 0))
-    first, last, gain = _most_unlike(sums.T.copy(), counts.T.copy())
+    tables = (np.bincount(cells, w, 7 * YEAR).reshape(7, YEAR) for w in (errors, errors != 0))
+    running = (np.hstack([np.zeros((7, 1)), table, table]).cumsum(axis=1) for table in tables)
+    first, last, gain = _most_unlike(*running)
     return Season(kind="week", name=WEEK_NAME, first=first, last=last), gain
 
 
@@ -143,17 +144,21 @@ def moving_holidays(country: str) -> list[str]:
 
 @compiled
 def _most_unlike(sums: np.ndarray, counts: np.ndarray) -> tuple[int, int, float]:
-    """Of (days of the year, weekdays): a span of up to half a year, and the squares it explains."""
-    best, totals = (0, 0, 0.0), counts.sum(axis=0)
-    inside, seen = np.zeros(7), np.zeros(7)
-    for first in range(YEAR):
-        inside[:], seen[:] = 0.0, 0.0
-        for length in range(YEAR // 2):
-            last, gain = (first + length) % YEAR, 0.0
-            for day in range(7):
-                inside[day] += sums[last, day]
-                seen[day] += counts[last, day]
-                gain += inside[day] ** 2 / (seen[day] * (1 - seen[day] / (totals[day] + 1)) + 1)
-            if length >= SHORTEST_SEASON and gain > best[2]:
-                best = (first, last, gain)
+    """A span of up to half a year, and the squares that the weekdays' means in it explain.
+
+    The arrays are (weekdays, days): running totals from 0, twice through the year.
+    """
+    best, gains = (0, 0, 0.0), np.empty(YEAR)
+    for length in range(SHORTEST_SEASON + 1, YEAR // 2 + 1):
+        gains[:] = 0.0
+        for day in range(7):
+            sums_after, counts_after = sums[day, length:], counts[day, length:]
+            share = 1 / (counts[day, YEAR] + 1)
+            for first in range(YEAR):
+                inside = sums_after[first] - sums[day, first]
+                seen = counts_after[first] - counts[day, first]
+                gains[first] += inside**2 / (seen * (1 - seen * share) + 1)
+        for first in range(YEAR):
+            if gains[first] > best[2]:
+                best = (first, (first + length - 1) % YEAR, gains[first])
     return best

@@ -6,11 +6,11 @@ is left.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled, compiled_part
 from horizonband.forecasters.auto.special.candidates import Candidates, Kind
 from horizonband.forecasters.auto.special.sheet import Grid
 
@@ -65,7 +65,7 @@ def search(
     ranks = np.array([kind.rank for kind in Kind])[kinds]
     needed = np.array([NEEDED.get(kind, NEEDED_IF_GIVEN) for kind in Kind])[kinds]
     needed = np.where(allowed, np.where(given, NEEDED_IF_GIVEN, needed), np.inf)
-    owner, picked = _pursue(seen.starts, seen.periods, excess, noise, ranks, needed, given)
+    owner, picked = _pursue(seen, excess, noise, ranks, needed, given)
     picked = picked[np.isin(picked, owner)]  # others may have taken all periods of one
 
     ordinary = np.sort((excess / noise)[(owner < 0) & np.isfinite(excess)])
@@ -100,10 +100,8 @@ def _chance(sizes: np.ndarray, ordinary: np.ndarray) -> float:
     return sum(map(math.exp, terms))
 
 
-@compiled
 def _pursue(
-    starts: np.ndarray,
-    periods: np.ndarray,
+    seen: Occurrences,
     excess: np.ndarray,
     noise: np.ndarray,
     ranks: np.ndarray,
@@ -115,53 +113,82 @@ def _pursue(
     A candidate may take periods from one of a higher rank, as a closure does from the month's end.
     """
     owner, rank = np.full(len(excess), -1), np.full(len(excess), UNCLAIMED)
-    fit = _log_density(excess, noise)  # of each period, as it is explained so far
-    margins, effects = np.full(len(ranks), np.inf), np.zeros(len(ranks))
-    fresh, picked = np.zeros(len(ranks), dtype=np.bool_), np.empty(0, dtype=np.int64)
-    counts = np.zeros(len(ranks), dtype=np.int64)
-    margins[np.isinf(needed)] = -np.inf
-    while True:
-        # Evidence only falls as others claim periods, so only the leader is worked out again.
-        best = np.argmax(margins)
-        if margins[best] <= 0:
-            return owner, picked
-        own = periods[starts[best] : starts[best + 1]]
-        own = own[rank[own] > ranks[best]]
-        if not fresh[best]:
-            margins[best], fresh[best] = -np.inf, True
-            for count in (len(own), *LATEST):
-                partial = count < len(own)
-                if count > len(own) or count < 2 - given[best] or (partial and ranks[best] == 0):
-                    continue
-                latest = own[len(own) - count :]
-                effect, evidence = _evidence(excess[latest], noise[latest], fit[latest])
-                margin = evidence - needed[best] - LATEST_PRICE * partial
-                if margin > margins[best]:
-                    margins[best], effects[best], counts[best] = margin, effect, count
-            continue
-        own = own[len(own) - counts[best] :]
+    fit = _log_density(excess, noise, 0.0)  # of each period, as it is explained so far
+    open_candidates, picked = np.flatnonzero(np.isfinite(needed)), []
+    while len(open_candidates):
+        margins, effects, counts = _margins(
+            open_candidates, *seen, excess, noise, fit, rank, ranks, needed, given
+        )
+        if margins[at := margins.argmax()] <= 0:
+            break
+        own = seen.of(best := open_candidates[at])
+        own = own[rank[own] > ranks[best]][-counts[at] :]
         owner[own], rank[own] = best, ranks[best]
-        fit[own] = _shared_fit(excess[own], noise[own], effects[best])
-        picked, margins[best] = np.append(picked, best), -np.inf
-        fresh[:] = False
+        fit[own] = _log_density(excess[own], noise[own], effects[at])
+        picked.append(best)
+        # Evidence only falls as others claim periods, so one without enough is out for good.
+        open_candidates = open_candidates[(margins > 0) & (open_candidates != best)]
+    return owner, np.array(picked, int)
 
 
 @compiled
-def _evidence(excess: np.ndarray, noise: np.ndarray, fit: np.ndarray) -> tuple[float, float]:
+def _margins(
+    numbers: np.ndarray,
+    starts: np.ndarray,
+    periods: np.ndarray,
+    excess: np.ndarray,
+    noise: np.ndarray,
+    fit: np.ndarray,
+    rank: np.ndarray,
+    ranks: np.ndarray,
+    needed: np.ndarray,
+    given: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each of these candidates: its evidence beyond the needed, its effect, and its periods.
+
+    Those are counted from the latest that no candidate of its rank or a lower one has claimed.
+    """
+    margins, effects = np.zeros(len(numbers)), np.zeros(len(numbers))
+    counts, own = np.zeros(len(numbers), np.int64), np.zeros(len(periods), np.int64)
+    ordered = np.zeros(len(periods))
+    for at in range(len(numbers)):
+        number, free = numbers[at], 0
+        for place in range(starts[number + 1] - 1, starts[number] - 1, -1):
+            if rank[periods[place]] > ranks[number]:
+                own[free], free = periods[place], free + 1
+        for count in (free, *LATEST):
+            partial = count < free
+            if count > free or count < 2 - given[number] or (partial and ranks[number] == 0):
+                continue
+            effect, evidence = _evidence(own[:count], excess, noise, fit, ordered)
+            margin = evidence - needed[number] - LATEST_PRICE * partial
+            if margin > margins[at]:
+                margins[at], effects[at], counts[at] = margin, effect, count
+    return margins, effects, counts
+
+
+@compiled_part
+def _evidence(
+    periods: np.ndarray, excess: np.ndarray, noise: np.ndarray, fit: np.ndarray, ordered: np.ndarray
+) -> tuple[float, float]:
     """The effect that some periods share, and how much better it explains them than ``fit``."""
-    effect = float(np.median(excess))
-    gain = (_shared_fit(excess, noise, effect) - fit).sum()
+    count = len(periods)
+    for placed in range(count):  # an insertion sort, for the median
+        at = placed
+        while at > 0 and ordered[at - 1] > excess[periods[placed]]:
+            ordered[at], at = ordered[at - 1], at - 1
+        ordered[at] = excess[periods[placed]]
+    effect, gain, noises = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2, 0.0, 0.0
+    for period in periods:
+        gain += _log_density(excess[period], noise[period], effect) - fit[period]
+        noises += noise[period]
     # The price of a free effect: how much of its prior range the data rules out.
-    spread = max(abs(effect) / noise.mean(), 3.0)
-    return effect, gain - np.log(1 + len(excess) * spread**2) / 2
+    spread = max(abs(effect) * count / noises, 3.0)
+    return effect, gain - np.log(1 + count * spread**2) / 2
 
 
-@compiled
-def _shared_fit(excess: np.ndarray, noise: np.ndarray, effect: float) -> np.ndarray:
-    return _log_density(excess - effect, np.sqrt(noise**2 + (SCATTER * effect) ** 2))
-
-
-@compiled
-def _log_density(errors: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """Of Student's t with four degrees of freedom, but for a constant."""
-    return -2.5 * np.log1p((errors / scale) ** 2 / 3.2) - np.log(scale)
+@compiled_part
+def _log_density(excess: Any, noise: Any, effect: float) -> Any:
+    """Of Student's t with four degrees of freedom around an effect, but for a constant."""
+    variance = noise**2 + (SCATTER * effect) ** 2
+    return -2.5 * np.log1p((excess - effect) ** 2 / variance / 3.2) - np.log(variance) / 2

@@ -31,8 +31,6 @@ from horizonband.forecasters.settings import ForecasterSettings
 from horizonband.stored import Stored
 
 NEVER = 10**9
-# By the series' name and length. Training passes over a series several times, and fits it once.
-FirstFits = dict[tuple[str, int], CovariateFit | None]
 
 
 class Estimate(TypedDict):
@@ -43,6 +41,11 @@ class Estimate(TypedDict):
     by_length: bool  # of a fiscal period
     seasons: season_effects.SeasonFit
     days: calendar_effects.CalendarEffects
+
+
+# Training passes over a series several times, and fits it once. By the series' name and length: the
+# first estimate, and what that expected of the special days.
+FirstFits = dict[tuple[str, int], tuple[Estimate, dict[str, Prior]]]
 
 
 class Reviews(Stored):
@@ -82,7 +85,7 @@ class Reviews(Stored):
         until, upset = position.copy(), []
         for row in np.flatnonzero(moving).tolist():
             if self.made_at[row, 0] < 0:
-                self._review(row, int(self.trained[row]), np.ones(2, bool))
+                self._first_review(row)
             now, due = int(position[row]), self._next_reviews(row)
             if now >= due.min():
                 before = self._plain(row, now)
@@ -148,14 +151,18 @@ class Reviews(Stored):
             wait = (np.flatnonzero(is_telling) + 1).min(initial=wait)
         return np.array([fitted + wait, calendar])
 
+    def _first_review(self, row: int) -> None:
+        seen = int(self.trained[row])
+        key = self.series[row].name, seen
+        self.estimates[row], expected = self.first_fits.get(key, (self.estimates[row], None))
+        self._review(row, seen, np.array([expected is None, expected != self.special]))
+        self.first_fits[key], self.made_at[row] = (self.estimates[row], self.special), seen
+
     def _review(self, row: int, seen: int, is_due: np.ndarray) -> None:
         past, estimate = self.series[row].head(seen), self.estimates[row].copy()
         if is_due[0] and self.panel["forms"]:
-            fits = self.first_fits if seen == self.trained[row] else {}
-            if (past.name, seen) not in fits:
-                found = fit_covariates(past, self.seasons, self.panel, self.settings.horizon)
-                fits[past.name, seen] = found[0] if found else None
-            estimate["covariates"] = fits[past.name, seen] or estimate["covariates"]
+            found = fit_covariates(past, self.seasons, self.panel, self.settings.horizon)
+            estimate["covariates"] = found[0] if found else estimate["covariates"]
         if is_due[1]:
             self._review_calendar(estimate, past)
         self.estimates[row], self.made_at[row, is_due] = estimate, seen

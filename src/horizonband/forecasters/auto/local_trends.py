@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from horizonband.compiled import compiled
 from horizonband.data.panel import filled_forward
 
 WINDOWS = (12, 15, 20, 28, 40)  # values since the break; the longest has none
@@ -46,34 +47,60 @@ CURVES = [
 
 
 class Model(NamedTuple):
-    whitening: np.ndarray  # (window, window): from values to their standardised innovations
+    whitening: np.ndarray  # (window, window − 1): from values to their standardised innovations
     cost: np.ndarray  # (1,): the log spread of those, less the log of the model's prior
-    ahead: np.ndarray  # (window, steps): from the innovations to the forecasts
+    ahead: np.ndarray  # (window, steps): from the values to the forecasts
     variance: np.ndarray  # (1, steps), in that of the noise
 
 
 def predicted(latest: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]:
     """From (rows, longest window) to means and deviations of (rows, steps); NaN for too few."""
     gaps, latest = np.isnan(latest), filled_forward(latest.T).T
-    last, fits = latest[:, -1:], []
+    last, merits, noises, means = latest[:, -1:], [], [], []
     for window in WINDOWS:
-        models, count = _models(window, horizon), window - 1
-        innovations = (latest[:, -window:] - last) @ models.whitening  # (models, rows, window)
-        squares = np.einsum("mrw,mrw->mr", innovations[..., 1:], innovations[..., 1:]) + 1e-12
-        merit = _evidence(squares, count) - models.cost + _before_break(latest[:, : 1 - window])
-        usable = (gaps[:, -window:].mean(axis=1) <= MOST_GAPS) & ~np.isnan(merit)
-        innovations[~usable], squares[~usable] = 0, 0
-        variance = squares[..., None] / (count - 2) * models.variance
-        fits.append((np.where(usable, merit, -np.inf), innovations @ models.ahead, variance))
-    merits, means, variances = map(np.concatenate, zip(*fits, strict=True))
+        models, count, values = _models(window, horizon), window - 1, latest[:, -window:] - last
+        innovations = (values @ models.whitening).reshape(len(values), -1, count)
+        squares = np.einsum("rmw,rmw->rm", innovations, innovations) + 1e-12
+        merit = _evidence(squares, count) - models.cost
+        merit += _before_break(latest[:, : 1 - window])[:, None]
+        usable = (gaps[:, -window:].mean(axis=1, keepdims=True) <= MOST_GAPS) & ~np.isnan(merit)
+        merits.append(np.where(usable, merit, -np.inf))
+        noises.append(squares / (count - 2))
+        means.append(values @ models.ahead)
+    merit = np.hstack(merits)
     with np.errstate(invalid="ignore"):
-        weights = np.exp(merits - merits.max(axis=0))
-    weights /= weights.sum(axis=0)
-    mean = np.einsum("mr,mrs->rs", weights, means)
-    means -= mean
-    variances += np.square(means, out=means)
-    # Averaged as deviations, so that an unlikely model with a huge one counts for little.
-    return last + mean, np.einsum("mr,mrs->rs", weights, np.sqrt(variances, out=variances))
+        weights = np.exp(merit - merit.max(axis=1, keepdims=True))
+    weights /= weights.sum(axis=1, keepdims=True)
+    variances = np.vstack([_models(window, horizon).variance for window in WINDOWS])
+    by_model = np.hstack(means).reshape(len(last), *variances.shape)
+    mean, deviation = _mixed(weights, by_model, np.hstack(noises), variances)
+    return last + mean, deviation
+
+
+@compiled
+def _mixed(
+    weights: np.ndarray, means: np.ndarray, noises: np.ndarray, variances: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mixture's mean and deviation, each (rows, steps).
+
+    ``weights`` and ``noises`` are (rows, models), ``means`` is (rows, models, steps), and
+    ``variances`` is (models, steps). The deviations are averaged, and not their squares, so that an
+    unlikely model with a huge one counts for little.
+    """
+    rows, models, steps = means.shape
+    mean, deviation = np.zeros((rows, steps)), np.zeros((rows, steps))
+    for row in range(rows):
+        for model in range(models):
+            if weights[row, model] != 0:
+                for step in range(steps):
+                    mean[row, step] += weights[row, model] * means[row, model, step]
+        for model in range(models):
+            if weights[row, model] != 0:
+                for step in range(steps):
+                    apart = means[row, model, step] - mean[row, step]
+                    variance = noises[row, model] * variances[model, step] + apart**2
+                    deviation[row, step] += weights[row, model] * np.sqrt(variance)
+    return mean, deviation
 
 
 def _before_break(values: np.ndarray) -> np.ndarray:
@@ -96,11 +123,10 @@ _LOG_GAMMA = np.array([0, *(lgamma(count / 2) for count in range(1, WINDOWS[-1])
 
 @cache
 def _models(window: int, horizon: int) -> Model:
-    """All those of one window, along a further first axis. Only the longest has the curves."""
+    """All those of one window, side by side. Only the longest has the curves."""
     trends = TRENDS + CURVES * (window == WINDOWS[-1])
-    return Model(
-        *map(np.stack, zip(*(_model(window, one, horizon) for one in trends), strict=True))
-    )
+    *parts, variances = zip(*(_model(window, one, horizon) for one in trends), strict=True)
+    return Model._make([*map(np.hstack, parts), np.vstack(variances)])
 
 
 def _model(window: int, trend: Trend, horizon: int) -> Model:
@@ -120,7 +146,8 @@ def _model(window: int, trend: Trend, horizon: int) -> Model:
     ahead = np.linalg.solve(factor, kernel(seen, coming))
     variance = kernel(coming, coming) - (ahead**2).sum(axis=0)
     cost = np.log(np.diag(factor)[1:]).sum(keepdims=True) + np.log(len(CURVES) if trend.pace else 1)
-    return Model(np.linalg.inv(factor).T, cost, ahead, variance[None])
+    whitening = np.linalg.inv(factor).T  # the first innovation only finds the level
+    return Model(whitening[:, 1:], cost, whitening @ ahead, variance[None])
 
 
 def _travel(steps: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled, compiled_part
 from horizonband.forecasters.auto.tuning import LARGE_ERROR, USUAL_WINDOW
 from horizonband.stored import Stored
 
@@ -36,9 +36,8 @@ class Running(Stored):
 
     def mean(self, name: str, table: np.ndarray, smoothing: float) -> np.ndarray:
         """Exponentially weighted, passing over NaN. A smoothing of 1 gives the last known value."""
-        return _mean(
-            np.ascontiguousarray(table, float), smoothing, self.counts, self._kept(name, 2)
-        )
+        table = np.ascontiguousarray(table, float)
+        return _mean(table, float(smoothing), self.counts, self._kept(name, 2))
 
     def count(self, name: str, table: np.ndarray) -> np.ndarray:
         """The known values so far."""
@@ -108,23 +107,37 @@ def _quantiles(table: np.ndarray, window: int, levels: np.ndarray, fewest: int) 
     for series in range(len(table)):
         values, count = table[series], 0
         for column in range(len(values)):
-            if column >= window and not np.isnan(values[column - window]):
-                count -= 1
-                place = 0
-                while ordered[place] != values[column - window]:
-                    place += 1
-                for later in range(place, count):
-                    ordered[later] = ordered[later + 1]
-            if not np.isnan(values[column]):
-                place = count
-                while place > 0 and ordered[place - 1] > values[column]:
-                    ordered[place] = ordered[place - 1]
-                    place -= 1
-                ordered[place] = values[column]
-                count += 1
+            new, old = values[column], values[column - window] if column >= window else np.nan
+            if new != old and not (np.isnan(new) and np.isnan(old)):
+                # A missing value counts as infinite, so it lies just after the known ones.
+                place = count if np.isnan(old) else _place(ordered, count, old)
+                count += np.isnan(old) - 1 * np.isnan(new)
+                _replace(ordered, place, count + np.isnan(new), np.inf if np.isnan(new) else new)
             if column >= window - 1 and count >= fewest:
                 for level in range(len(levels)):
                     rank = levels[level] * (count - 1)
                     below, above = ordered[int(rank)], ordered[min(int(rank) + 1, count - 1)]
-                    found[level, series, column - window + 1] = below + rank % 1 * (above - below)
+                    found[level, series, column - window + 1] = below + (rank - int(rank)) * (
+                        above - below
+                    )
     return found
+
+
+@compiled_part
+def _place(ordered: np.ndarray, count: int, value: float) -> int:
+    """Where a value stands among the first ``count``, by bisection."""
+    first = 0
+    while count > 1:
+        half = count // 2
+        first, count = first + half * (ordered[first + half] <= value), count - half
+    return first
+
+
+@compiled_part
+def _replace(ordered: np.ndarray, place: int, count: int, value: float) -> None:
+    """Put a value in place of another, and move it until the first ``count`` are in order again."""
+    while place > 0 and ordered[place - 1] > value:
+        ordered[place], place = ordered[place - 1], place - 1
+    while place + 1 < count and ordered[place + 1] < value:
+        ordered[place], place = ordered[place + 1], place + 1
+    ordered[place] = value

@@ -48,12 +48,13 @@ def train_members(
     blurred[rng.random(len(x)) < (tuning.DATES_HIDDEN if with_dates else 1), :DATE_INPUTS] = 0
     weights[0][:, :DATE_INPUTS] = 0
     x[:, :DATE_INPUTS] = 0
-    checks = [rng.permutation(np.flatnonzero(folds == m))[:20_000] for m in range(tuning.MEMBERS)]
+    rows = [rng.permutation(np.flatnonzero(folds == m))[:20_000] for m in range(tuning.MEMBERS)]
+    checks = [(x[own], errors[own]) for own in rows]
 
     def held_out_loss(weights: list[np.ndarray]) -> float:
         total = 0.0
-        for member, rows in enumerate(checks):
-            miss = errors[rows] - forward(one_member(weights, member), x[rows])[0]
+        for member, (inputs, targets) in enumerate(checks):
+            miss = targets - forward(one_member(weights, member), inputs)[0]
             total += np.maximum(quantiles * miss, (quantiles - 1) * miss).sum()
         return total
 

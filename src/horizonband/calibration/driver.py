@@ -1,13 +1,14 @@
 """Takes a calibrator through time: it issues, keeps what was shown, and gives that back later."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from horizonband.calibration.display import Display
 from horizonband.calibration.limits import Intervals
-from horizonband.calibration.pending import MOST_PENDING, Pending
+from horizonband.calibration.pending import MOST_PENDING, Pending, at_each_step
 from horizonband.calibration.protocol import CalibratesPanel, PanelForecast, PanelOutcomes
 from horizonband.calibration.schedule import Schedule
 from horizonband.calibration.stages import Alone, Slice, Stage
@@ -152,8 +153,8 @@ class Driver(Stored):
         self, forecasts: Forecasts, origins: np.ndarray, active: np.ndarray, now: np.ndarray
     ) -> Slice:
         rows, nowhere = forecasts.rows(origins), np.zeros_like(active)
-        at = np.arange(len(rows))[:, None], rows, np.arange(rows.shape[1])
-        values, given = forecasts.values[at], forecasts.adjustments
+        at = partial(at_each_step, places=rows)
+        values, given = at(forecasts.values), forecasts.adjustments
         values[rows < 0], is_due = np.nan, active & (rows >= 0)
         observed = forecasts.y if forecasts.observed is None else forecasts.observed
         return Slice(
@@ -162,11 +163,9 @@ class Driver(Stored):
             slot=self.schedule.slot_of(origins),
             active=active,
             values=values,
-            y=np.where(is_due, forecasts.y[at], np.nan),
-            observed=np.where(is_due, observed[at], np.nan),
-            outlier=nowhere if forecasts.outlier is None else forecasts.outlier[at],
+            y=np.where(is_due, at(forecasts.y), np.nan),
+            observed=np.where(is_due, at(observed), np.nan),
+            outlier=nowhere if forecasts.outlier is None else at(forecasts.outlier),
             certain=nowhere,
-            adjustments=Adjustments(*(p[at] for p in given))
-            if given
-            else Adjustments.none(rows.shape),
+            adjustments=Adjustments(*map(at, given)) if given else Adjustments.none(rows.shape),
         )

@@ -32,11 +32,24 @@ class Pending(Stored):
 
     def recall(self, origin: np.ndarray) -> np.ndarray:
         """What was kept for each of (series, steps) origins, or NaN."""
-        series, steps = np.arange(len(origin))[:, None], np.arange(origin.shape[1])
         slot = self._slot(origin)
-        values = self.values[series, slot, steps]
-        values[self.origins[series, slot] != origin] = np.nan
+        values = at_each_step(self.values, slot)
+        values[at_each(self.origins, slot) != origin] = np.nan
         return values
 
     def _slot(self, origin: np.ndarray) -> np.ndarray:
         return origin // self.spacing % self.origins.shape[1]
+
+
+def at_each(table: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """From (series, places, ...), those at (series, steps). It is far faster than indexing."""
+    rows = table.reshape(table.shape[0] * table.shape[1], *table.shape[2:])
+    return rows.take(places + np.arange(len(table))[:, None] * table.shape[1], axis=0)
+
+
+def at_each_step(table: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The same from (series, places, steps, ...), where each step takes its own entry."""
+    (series, count, steps), own = table.shape[:3], np.arange(places.shape[1])
+    if not table.flags.c_contiguous:  # which would be copied whole
+        return table[np.arange(series)[:, None], places, own]
+    return at_each(table.reshape(series, count * steps, *table.shape[3:]), places * steps + own)

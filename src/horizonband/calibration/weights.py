@@ -1,5 +1,7 @@
 """Exponential weights on candidates' losses, with the panel's mean weights as the prior."""
 
+from typing import Any, Self
+
 import numpy as np
 
 from horizonband.calibration.panel_sums import Summing
@@ -9,21 +11,24 @@ OWN_PRIOR = 0.2  # the share of a series' prior that stays the first one, so tha
 
 
 class ExponentialWeights(Stored):
-    """Weights of (series, ..., candidates, tails). ``first_prior`` has that shape too."""
+    """Weights of (series, ..., candidates), with weight ∝ prior × exp(−loss).
+
+    ``first_prior`` has that shape too. No loss is kept more than ``most_behind`` above the least.
+    """
 
     STORED = ("losses", "prior")
 
-    def __init__(self, first_prior: np.ndarray, so_far: Summing) -> None:
-        self.first_prior, self.so_far = first_prior, so_far
-        self.losses, self.prior = np.zeros(first_prior.shape), first_prior.copy()
+    def __init__(
+        self, first_prior: np.ndarray, so_far: Summing, most_behind: float = np.inf
+    ) -> None:
+        self.first_prior, self.so_far, self.most_behind = first_prior, so_far, most_behind
+        self.losses, self.now = np.zeros(first_prior.shape), _shares(first_prior)
+        self.prior = first_prior.copy()
 
-    def now(self) -> np.ndarray:
-        """weight ∝ prior × exp(−loss)."""
-        return _shares(self.prior * np.exp(self.least_losses() - self.losses))
-
-    def least_losses(self) -> np.ndarray:
-        """Over the candidates. NumPy finds them several times faster along a last axis."""
-        return np.asarray(self.losses.swapaxes(-1, -2).copy().min(axis=-1)[..., None, :])
+    def restore(self, state: dict[str, Any]) -> Self:
+        super().restore(state)
+        self.now = _shares(self.prior * _likelihood(self.losses))
+        return self
 
     def learn(
         self, losses: np.ndarray, kept: np.ndarray, clock: np.ndarray, moving: np.ndarray
@@ -33,15 +38,20 @@ class ExponentialWeights(Stored):
         Each series that is ``moving`` then takes the mean weights of the others as its prior. Over
         time that is the EM algorithm for the panel's mixture of candidates.
         """
-        by_series = (-1, *[1] * (losses.ndim - 1))
-        self.losses = self.losses * kept.reshape(kept.shape + (1,) * (losses.ndim - kept.ndim))
-        self.losses += losses
-        own = self.now()
-        others = _shares(np.maximum(self.so_far(own, clock) - own, 0) + self.first_prior)
-        prior = (1 - OWN_PRIOR) * others + OWN_PRIOR * self.first_prior
-        self.prior = np.where(moving.reshape(by_series), prior, self.prior)
+        losses = losses + self.losses * kept.reshape(kept.shape + (1,) * (losses.ndim - kept.ndim))
+        self.losses = np.minimum(losses, losses.min(axis=-1, keepdims=True) + self.most_behind)
+        likelihood = _likelihood(self.losses)
+        own = _shares(self.prior * likelihood)
+        others = np.maximum(self.so_far(own[..., None], clock)[..., 0] - own, 0)
+        prior = (1 - OWN_PRIOR) * _shares(others + self.first_prior) + OWN_PRIOR * self.first_prior
+        prior[~moving] = self.prior[~moving]
+        self.prior, self.now = prior, _shares(prior * likelihood)
+
+
+def _likelihood(losses: np.ndarray) -> np.ndarray:
+    return np.asarray(np.exp(losses.min(axis=-1, keepdims=True) - losses))
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:
     """So that they add up to 1 over the candidates."""
-    return np.asarray(weights / weights.swapaxes(-1, -2).copy().sum(axis=-1)[..., None, :])
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))

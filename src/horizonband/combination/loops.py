@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled, compiled_part
 
 MAX_REGRET = 4.0  # that one value adds
 UNIT = 2.0  # times the best candidate's usual loss, which is about that of a good mixture
@@ -21,19 +21,22 @@ def favour_the_fresh(
     They are still measuring a time that is over. A band's loss is at least its width, but the
     outcomes would take horizons to show that.
     """
-    top, bottom = values.shape[-1] - 1, values.shape[-1] // 2
-    for fresh in np.flatnonzero(forgets):
-        for row in range(values.shape[0]):
-            for step in range(values.shape[1]):
-                cell, weight, widths, total = values[row, step], weights[row, step], 0.0, 0.0
-                for member in range(len(weight)):
-                    width = cell[member, top] - cell[member, bottom]
+    series, steps, members, quantiles = values.shape
+    top, bottom = quantiles - 1, quantiles // 2
+    for fresh in range(members):
+        for row in range(series if forgets[fresh] else 0):
+            for step in range(steps):
+                widths = total = 0.0
+                for member in range(members):
+                    width = values[row, step, member, top] - values[row, step, member, bottom]
                     if np.isfinite(width):
-                        widths, total = widths + weight[member] * width, total + weight[member]
-                ratio = widths / total / (cell[fresh, top] - cell[fresh, bottom])
+                        widths += weights[row, step, member] * width
+                        total += weights[row, step, member]
+                width = values[row, step, fresh, top] - values[row, step, fresh, bottom]
+                ratio = widths / total / width
                 if ratio > OUTDATED[0]:
                     growth = min(ratio, OUTDATED[1]) / OUTDATED[0]
-                    weight[fresh] *= growth ** (POWER * ordinary[row, step])
+                    weights[row, step, fresh] *= growth ** (POWER * ordinary[row, step])
 
 
 @compiled
@@ -47,37 +50,65 @@ def trimmed_means(
     where all those give one value for every quantile.
     """
     series, steps, members, quantiles = values.shape
-    means = np.full((series, steps, quantiles), np.nan)
-    agreed, order = np.zeros((series, steps), np.bool_), np.empty(members, np.int64)
+    means, agreed = np.zeros((series, steps, quantiles)), np.zeros((series, steps), np.bool_)
+    # Those of one series, with the steps last, so that several are worked out at once.
+    column, weight = np.zeros((members, steps)), np.zeros((members, steps))
+    room = np.zeros((3, steps))
     for row in range(series):
         for step in range(steps):
-            cell, weight, count, total = values[row, step], weights[row, step], 0, 0.0
+            total, least, most = 0.0, np.inf, -np.inf
             for member in range(members):
-                if np.isfinite(cell[member].sum()):
-                    order[count], count, total = member, count + 1, total + weight[member]
+                low, high, is_present = np.inf, -np.inf, True
+                for quantile in range(quantiles):
+                    value = values[row, step, member, quantile]
+                    low, high = min(low, value), max(high, value)
+                    is_present &= np.isfinite(value)
+                if is_present:
+                    least, most = min(least, low), max(most, high)
+                    total += weights[row, step, member]
                 else:
-                    weight[member] = 0
-            if not total > 0:
-                continue
-            weight /= total
-            agreed[row, step], first = True, cell[order[0], 0]
-            for quantile in range(quantiles):
-                column = cell[:, quantile]
-                for placed in range(1, count):  # an insertion sort
-                    at = placed
-                    while at > 0 and column[order[at - 1]] > column[order[at]]:
-                        order[at - 1], order[at], at = order[at], order[at - 1], at - 1
-                agreed[row, step] &= column[order[0]] == first == column[order[count - 1]]
-                # Measured from the first that counts, members that agree combine without rounding.
-                below, start, distance = 0.0, np.nan, 0.0
-                for member in order[:count]:
-                    inside = min(below + weight[member], 1 - trim) - max(below, trim)
-                    below += weight[member]
-                    if inside > 0:
-                        start = column[member] if np.isnan(start) else start
-                        distance += inside * (column[member] - start)
-                means[row, step, quantile] = start + distance / (1 - 2 * trim)
+                    weights[row, step, member] = 0
+            agreed[row, step] = least == most and total > 0
+            for member in range(members):
+                weight[member, step] = weights[row, step, member] / total if total > 0 else 0.0
+                weights[row, step, member] = weight[member, step]
+        for quantile in range(quantiles):
+            for member in range(members):
+                for step in range(steps):
+                    column[member, step] = values[row, step, member, quantile]
+            _trim(column, weight, trim, room[0], room[1], room[2])
+            for step in range(steps):
+                means[row, step, quantile] = room[1, step] + room[2, step] / (1 - 2 * trim)
     return means, agreed
+
+
+@compiled_part
+def _trim(
+    values: np.ndarray,
+    weights: np.ndarray,
+    trim: float,
+    below: np.ndarray,
+    start: np.ndarray,
+    distance: np.ndarray,
+) -> None:
+    """Of (members, steps): the first value that counts, and the weighted distances from that.
+
+    Measured so, members that agree combine without rounding.
+    """
+    members, steps = values.shape
+    start[:], distance[:] = np.nan, 0.0
+    for member in range(members):
+        below[:] = 0.0  # the weight of the members with less. Of equal ones, the earlier has less
+        for other in range(members):
+            for step in range(steps):
+                theirs, own = values[other, step], values[member, step]
+                is_less = (theirs < own) | ((theirs == own) & (other < member))
+                below[step] += weights[other, step] * is_less
+        for step in range(steps):
+            inside = min(below[step] + weights[member, step], 1 - trim) - max(below[step], trim)
+            first = values[member, step] if inside > 0 and np.isnan(start[step]) else start[step]
+            start[step] = first
+            distance[step] += inside * (values[member, step] - first) if inside > 0 else 0.0
 
 
 @compiled
@@ -88,42 +119,48 @@ def add_regrets(
     y: np.ndarray,
     counts: np.ndarray,
     usual: np.ndarray,
-    candidates: np.ndarray,
+    shares: np.ndarray,
     quantiles: np.ndarray,
 ) -> np.ndarray:
-    """Add each candidate's loss beyond the best one's to (series, candidates, contexts).
+    """Add each candidate's loss beyond the best one's to (series, contexts, candidates).
 
     The unit comes from the ``usual`` loss of each value's best candidate. The ``issued`` mixture
-    stands in for an absent member. ``counts`` is (series, steps, contexts). The result is the best
-    candidate's loss, of (series, steps), among which a wild one counts as merely large.
+    stands in for an absent member. ``counts`` is (series, steps, contexts), and ``shares`` is
+    (members, candidates). The result is the best candidate's loss, of (series, steps), among which
+    a wild one counts as merely large.
     """
-    least, shares = np.zeros(y.shape), candidates.T.copy()
-    losses, mixed = np.empty(len(candidates)), np.empty(len(candidates))
+    least, (members, candidates) = np.zeros(y.shape), shares.shape
+    losses, mixed = np.zeros(candidates), np.zeros(candidates)
     for row in range(y.shape[0]):
         for step in range(y.shape[1]):
             if not np.isfinite(y[row, step]):
                 continue
-            losses[:], mixture = 0.0, issued[row, step]
-            for at, quantile in enumerate(quantiles):
-                mixed[:] = y[row, step] - mixture[at]
-                for member in range(len(shares)):
-                    apart = values[row, step, member, at] - mixture[at]
+            losses[:] = 0.0
+            for at in range(len(quantiles)):
+                mixed[:] = y[row, step] - issued[row, step, at]
+                for member in range(members):
+                    apart = values[row, step, member, at] - issued[row, step, at]
                     if np.isfinite(apart):
-                        for candidate in range(len(mixed)):
+                        for candidate in range(candidates):
                             mixed[candidate] -= shares[member, candidate] * apart
-                for candidate in range(len(mixed)):
-                    losses[candidate] += _loss(mixed[candidate], quantile)
-            best, unit = losses.min(), UNIT * usual[row]
+                for candidate in range(candidates):
+                    losses[candidate] += _loss(mixed[candidate], quantiles[at])
+            best, unit = np.inf, UNIT * usual[row]
+            for candidate in range(candidates):
+                best = min(best, losses[candidate])
             least[row, step] = min(best, MAX_BEST_LOSS * unit) if unit > 0 else best
             unit = max(unit, best / MAX_BEST_LOSS, 1e-300)
-            for candidate in range(len(losses)):
-                regret = min((losses[candidate] - best) / unit, MAX_REGRET)
-                for context in range(counts.shape[2]):
-                    regrets[row, candidate, context] += counts[row, step, context] * regret
+            for candidate in range(candidates):
+                losses[candidate] = min((losses[candidate] - best) / unit, MAX_REGRET)
+            for context in range(counts.shape[2]):
+                count = counts[row, step, context]
+                for candidate in range(candidates):
+                    regrets[row, context, candidate] += count * losses[candidate]
     return least
 
 
-@compiled
+@compiled_part
 def _loss(miss: float, quantile: float) -> float:
     """The pinball loss, weighted so that a bound counts as in the Winkler score."""
-    return max(quantile * miss, (quantile - 1) * miss) / min(quantile, 1 - quantile)
+    tail = min(quantile, 1 - quantile)
+    return max(quantile / tail * miss, (quantile - 1) / tail * miss)

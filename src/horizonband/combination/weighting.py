@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from horizonband.calibration.panel_sums import Summing
-from horizonband.calibration.pending import NO_ORIGIN
+from horizonband.calibration.pending import NO_ORIGIN, at_each
 from horizonband.calibration.settings import CalibratorSettings
 from horizonband.calibration.stages import Slice, Stage
 from horizonband.calibration.weights import ExponentialWeights
@@ -54,7 +54,7 @@ class Combination(Stage):
         self.horizon, self.quantiles, self.so_far = settings.horizon, settings.raw_quantiles, so_far
         depth = np.sqrt(np.linspace(0, 1, settings.horizon))
         depth = depth if steps is None else depth[steps - 1]
-        self.near_and_far = np.stack([1 - depth, depth], axis=-1)
+        self.near_and_far = 1 - depth, depth
 
     def start(self, slots: int, held_out: Forecasts) -> None:
         assert held_out.members is not None
@@ -74,14 +74,15 @@ class Combination(Stage):
         self.members, self.candidates = members, mixtures(len(members.names))
         unusual = members.prior * np.where(members.knows_effects, 1, UNINFORMED)
         priors = [chances(self.candidates, prior) for prior in (members.prior, unusual)]
-        self.weights = ExponentialWeights(np.stack(priors, axis=-1).repeat(2, -1), self.so_far)
+        self.weights = ExponentialWeights(np.stack(priors, 1).repeat(2, 1), self.so_far, MAX_LAG)
 
     def issue(self, new: Slice) -> Slice:
-        weights = self.weights.now().swapaxes(1, 2) @ self.candidates
+        weights = self.weights.now @ self.candidates
         active, origin = new.active[:, 0], new.origin[:, 0]
         weights[active & self._lacks_a_forecaster(new)] = np.nan
         self.issued[active, new.slot[active, 0]] = weights[active]
-        combined, self.latest = self._combined(new, weights[:, None])
+        self.latest = np.einsum("...x,...xm->...m", self._contexts(new), weights[:, None])
+        combined = self._combined(new, self.latest)
         is_scored = active & ~np.isnan(combined.values[:, :, 0]).all(axis=1)
         self.spacing[is_scored] = np.clip(origin - self.origin, 1, self.horizon)[is_scored]
         self.origin[is_scored] = origin[is_scored]
@@ -92,20 +93,26 @@ class Combination(Stage):
         with importing:
             from horizonband.combination.loops import add_regrets
 
-        combined, _ = self._combined(due, self.issued[np.arange(len(due.y))[:, None], due.slot])
+        contexts, then = self._contexts(due), at_each(self.issued, due.slot)
+        combined = self._combined(due, np.einsum("...x,...xm->...m", contexts, then))
         y = np.where(combined.certain | np.isnan(combined.values[..., 0]), np.nan, due.observed)
         share = np.isfinite(y) * (self.spacing / self.horizon)[:, None]  # of one value
         share *= np.where(np.isnan(due.y), WITHHELD, 1)
-        counts = share[..., None] * self._contexts(due)
+        counts = share[..., None] * contexts
         counts[..., 1::2] += NEAR_IN_FAR * counts[..., ::2]
         regrets, usual = np.zeros(self.weights.losses.shape), self.usual[1] / (self.usual[0] + 1e-9)
         losses = add_regrets(
-            regrets, due.values, combined.values, y, counts, usual, self.candidates, self.quantiles
+            regrets,
+            due.values,
+            combined.values,
+            y,
+            counts,
+            usual,
+            self.candidates.T.copy(),
+            self.quantiles,
         )
-        kept = np.exp(-counts.sum(axis=1, keepdims=True) / MEMORY)
+        kept = np.exp(-counts.sum(axis=1) / MEMORY)
         self.weights.learn(RATE * regrets, kept, due.clock, due.active.sum(axis=1) > 0)
-        behind = self.weights.losses
-        np.minimum(behind, self.weights.least_losses() + MAX_LAG, out=behind)
         added = np.sum([share, share * losses], axis=-1)
         self.usual = self.usual * np.exp(-added[0] / USUAL_MEMORY) + added
         return combined
@@ -119,21 +126,19 @@ class Combination(Stage):
 
     def _contexts(self, part: Slice) -> np.ndarray:
         """(series, steps, 4): how far each forecast belongs to each context."""
-        ordinary = part.adjustments.ordinary[..., None]
-        return np.concatenate(
-            [ordinary * self.near_and_far, (1 - ordinary) * self.near_and_far], -1
-        )
+        ordinary, (near, far) = part.adjustments.ordinary, self.near_and_far
+        other = 1 - ordinary
+        return np.stack([ordinary * near, ordinary * far, other * near, other * far], axis=-1)
 
-    def _combined(self, part: Slice, by_context: np.ndarray) -> tuple[Slice, np.ndarray]:
-        """``by_context`` is (series, steps or 1, contexts, members)."""
+    def _combined(self, part: Slice, weights: np.ndarray) -> Slice:
+        """``weights`` is (series, steps, members), and is changed to those that were used."""
         with importing:
             from horizonband.combination.loops import favour_the_fresh, trimmed_means
 
-        weights = np.einsum("...x,...xm->...m", self._contexts(part), by_context)
         ordinary = np.ascontiguousarray(part.adjustments.ordinary)
         favour_the_fresh(part.values, weights, self.members.forgets, ordinary)
         values, certain = trimmed_means(part.values, weights, TRIM)
-        return part._replace(values=values, certain=certain & self.has_bounds), weights
+        return part._replace(values=values, certain=certain & self.has_bounds)
 
 
 def mixtures(members: int) -> np.ndarray:

@@ -29,8 +29,7 @@ class JointWidening(Stored):
         tails = settings.alphas / 2
         first_factor = normal_scores(tails / cells**INDEPENDENT_CELLS) / normal_scores(tails)
         self.first_factor = first_factor[:, None]
-        prior = (WIDTH_PRIOR / WIDTH_PRIOR.sum())[:, None]
-        shape = (series, len(settings.levels), len(FACTORS), 1)
+        prior, shape = WIDTH_PRIOR / WIDTH_PRIOR.sum(), (series, len(tails), len(FACTORS))
         self.weights = ExponentialWeights(np.broadcast_to(prior, shape), so_far)
 
     def start(self, past: PanelOutcomes, most_pending: int) -> None:
@@ -46,7 +45,7 @@ class JointWidening(Stored):
     def widened(self, bounds: np.ndarray, forecast: PanelForecast) -> np.ndarray:
         """``bounds`` is (series, levels, 2, steps)."""
         self.issued.keep(forecast.seen, forecast.active, np.moveaxis(bounds, -1, 1))
-        factor = self.first_factor * np.exp(np.log(FACTORS) @ self.weights.now())
+        factor = self.first_factor * np.exp(self.weights.now @ np.log(FACTORS))[..., None]
         centre = _centre(bounds[:, :, 0], bounds[:, :, 1], forecast.point)[:, :, None]
         return centre + factor[..., None] * (bounds - centre)
 
@@ -61,7 +60,7 @@ class JointWidening(Stored):
         losses = np.nansum(np.maximum(gap, 0) - alphas[:, None, None] * gap, axis=2)
         losses *= RATE * loss_rate(alphas)[:, None] * share[:, None, None]
         kept = np.exp(-spacing / max(MEMORY, HORIZONS * self.settings.horizon))
-        self.weights.learn(losses[..., None], kept, outcomes.clock, outcomes.active)
+        self.weights.learn(losses, kept, outcomes.clock, outcomes.active)
 
 
 def _centre(lower: np.ndarray, upper: np.ndarray, point: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ def add_losses(
     factors: np.ndarray,
     tails: np.ndarray,
 ) -> None:
-    """Add each cell's losses to those of its series, which are (levels, shapes, factors, 2).
+    """Add each cell's losses to those of its series, which are (levels, 2, shapes, factors).
 
     Args:
         series: (cells,).
@@ -26,9 +26,9 @@ def add_losses(
     for cell in range(len(series)):
         own = losses[series[cell]]
         for level in range(own.shape[0]):
-            for shape in range(own.shape[1]):
+            for shape in range(own.shape[2]):
                 for side in range(2):
                     start, step = beyond[cell, level, shape, side], steps[cell, level, shape, side]
                     for at in range(len(factors)):
                         gap = start - (factors[at] - 1) * step
-                        own[level, shape, at, side] += max(gap, 0.0) - tails[level] * gap
+                        own[level, side, shape, at] += max(gap, 0.0) - tails[level] * gap

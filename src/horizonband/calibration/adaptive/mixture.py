@@ -40,8 +40,7 @@ class Mixture(Stored):
         self.has_band = np.zeros(series, bool)  # whether the forecaster has ever given bounds
         prior = np.tile(WIDTH_PRIOR / WIDTH_PRIOR.sum() / SHAPES, (SHAPES, 1))
         prior[0, np.isclose(FACTORS, 1)] += 1  # so that half of the prior lies on it
-        shape = (series, len(alphas), prior.size, 2)
-        prior = np.broadcast_to((prior / prior.sum()).reshape(-1, 1), shape)
+        prior = np.broadcast_to(prior.ravel() / prior.sum(), (series, len(alphas), 2, prior.size))
         self.weights = ExponentialWeights(prior, so_far)
 
     def informed(self, features: Features, raw: np.ndarray, has_band: np.ndarray) -> Features:
@@ -58,19 +57,18 @@ class Mixture(Stored):
 
     def bounds(self, raw: np.ndarray, features: Features, has_band: np.ndarray) -> np.ndarray:
         """(series, steps, levels, 2), from (series, steps) forecasts."""
-        weights = self.weights.now().reshape(len(raw), -1, SHAPES, len(FACTORS), 2)
-        share, growth = weights.sum(axis=3), (FACTORS - 1) @ weights
+        weights = self.weights.now.reshape(len(raw), -1, SHAPES, len(FACTORS))
+        share, growth = (np.einsum("sbhf,f->shb", weights, of) for of in (FACTORS**0, FACTORS - 1))
         centres, widths = features.shapes()
 
         def mean(weight: np.ndarray, values: np.ndarray) -> np.ndarray:
-            by_shape = weight.swapaxes(1, 2).reshape(len(raw), values.shape[-1], -1)
-            return (values @ by_shape).reshape(*values.shape[:2], -1, 2)
+            return (values @ weight).reshape(*values.shape[:2], -1, 2)
 
         bounds = raw[..., 0, None, None] + mean(share, centres)
         own, normal = self._reaches(raw, features, has_band[:, None])
         for shapes, reach in ((slice(OWN_SHAPES), own), (slice(OWN_SHAPES, None), normal)):
-            bounds += SIDES * reach * mean(share[:, :, shapes], widths[..., shapes])
-            bounds += SIDES * self._step(reach) * mean(growth[:, :, shapes], widths[..., shapes])
+            bounds += SIDES * reach * mean(share[:, shapes], widths[..., shapes])
+            bounds += SIDES * self._step(reach) * mean(growth[:, shapes], widths[..., shapes])
         return bounds
 
     def losses(
@@ -99,7 +97,7 @@ class Mixture(Stored):
             np.moveaxis(of[family], 0, 2) * widths for of in (reaches, self._step(reaches))
         )
         beyond = SIDES * (error[:, None, None, None] - centres) - reach
-        losses = np.zeros((len(self.has_band), len(self.tails), SHAPES, len(FACTORS), 2))
+        losses = np.zeros((len(self.has_band), len(self.tails), 2, SHAPES, len(FACTORS)))
         beyond, step = np.ascontiguousarray(beyond), np.ascontiguousarray(step)
         add_losses(losses, series.copy(), beyond, step, FACTORS, self.tails)
         return np.asarray(losses.reshape(self.weights.losses.shape) * self.rate[:, None, None])

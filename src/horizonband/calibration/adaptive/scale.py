@@ -20,8 +20,9 @@ class Near:
         self.last = np.searchsorted(steps, steps * NEAR, side="right")
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        sums = np.concatenate([np.zeros_like(values[..., :1]), values.cumsum(axis=-1)], axis=-1)
-        return sums[..., self.last] - sums[..., self.first]
+        sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+        np.cumsum(values, axis=-1, out=sums[..., 1:])
+        return sums.take(self.last, axis=-1) - sums.take(self.first, axis=-1)
 
 
 def ratio(part: np.ndarray, whole: np.ndarray, otherwise: float) -> np.ndarray:

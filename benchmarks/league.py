@@ -24,6 +24,7 @@ from horizonband.methods.catalog import method_settings
 from horizonband.study.digests import code_digest
 
 HERE, OUT = Path(__file__).parent, Path("results/league")
+PEER = HERE.parent / ".venv-peers/bin/python"
 PEERS = ["AutoETS", "SeasonalNaive", "MSTL", "LightGBM", "MAPIE-EnbPI"]
 # A peer too, though it is run through our command.
 CHRONOS = "--forecaster chronos:amazon/chronos-2 --calibrator none --set past_origins=1"
@@ -52,7 +53,7 @@ def run(method: str, panel: Panel, task: Task, folder: Path) -> tuple[pd.DataFra
         seasons = ",".join(map(str, panel.series[0].calendar.seasons() or (12,)))
         files = [folder / "data.parquet", folder / "out.parquet"]
         command = [
-            ".venv-peers/bin/python",
+            PEER,
             HERE / "peers.py",
             method,
             *files,

@@ -5,16 +5,18 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+
+from league import ONE_THREAD, PEER, run
+from tasks import LEAGUE, load
 
 from horizonband.data.synthetic import ordinary
 from horizonband.data.tables import tidy, write_csv
 
 ROOT = Path(__file__).parents[1].resolve()
-PEER = ROOT / ".venv-peers/bin/python"
-ONE_THREAD = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
 ETS_FORECAST = """
 import pandas as pd
 from statsforecast import StatsForecast
@@ -63,6 +65,21 @@ def forecast() -> None:
     show("  without a plot on either side", bare, "AutoETS", bare_ets)
 
 
+def backtest() -> None:
+    task = LEAGUE["nn5"]
+    with chdir(ROOT):
+        panel = load(task)
+    now, ets = (run(method, panel, task, Path())[1] for method in ("auto", "AutoETS"))
+    show("backtest of NN5, with its tables and figures", now, "AutoETS", ets)
+
+
+def first_run() -> None:
+    write_csv(tidy([ordinary("seasonal", 0, 1490)]), "one.csv")
+    command = ("env", "NUMBA_CACHE_DIR=cache", sys.executable, "-m", "horizonband", "forecast")
+    first, later = (cpu_seconds(*command, "one.csv", "--horizon", 14) for _ in range(2))
+    show("the first forecast after an install", first, "later", later)
+
+
 def _update(series: int, days: int) -> float:
     table = tidy([ordinary("seasonal", seed, days + 1) for seed in range(series)])
     last = table["ds"] == table["ds"].max()
@@ -102,7 +119,9 @@ def state() -> None:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (forecast, update, history, reading, state)}
+    sections = {
+        f.__name__: f for f in (first_run, forecast, backtest, update, history, reading, state)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=list(sections))
     names = parser.parse_args().sections

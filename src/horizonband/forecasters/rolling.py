@@ -67,6 +67,7 @@ def roll(
     """
     test_size, stride, refit_every = origins
     span = refit_every * (stride or settings.horizon) if refit_every else test_size
+    last = range(0, test_size, stride or settings.horizon)[-1]  # origin that is shown
     given = [global_model, *global_model["later"]] if global_model else []
     held_out, tests, findings, models = list[Forecasts](), [], Findings.none(), []
     for number, first in enumerate(range(0, test_size, span)):
@@ -79,7 +80,7 @@ def roll(
             fitted = forecaster.follow(past, given[number]) if given else forecaster.fit(past)
         held_out = held_out or [fitted]
         offsets = np.atleast_2d(_offsets(settings, origins, held_out[0].strides))
-        is_own = np.maximum(offsets, 0) // span == number
+        is_own = (np.maximum(offsets, 0) // span == number) & (offsets <= last)
         offsets = np.where(is_own, offsets, first)[:, is_own.any(axis=0)] - test_size
         with progress.part(*share), progress.part(0.6, 1):
             issued = from_past_plans(forecaster, unit, np.unique(offsets[offsets >= -test_size]))

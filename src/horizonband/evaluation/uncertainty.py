@@ -70,11 +70,12 @@ def bootstrap(values: np.ndarray) -> tuple[float, float, float]:
 
 def holm(p_values: pd.Series) -> pd.Series:
     """Adjusted so that the chance of any false difference among them is at most the error rate."""
+    if len(known := p_values.dropna()) < 2:
+        return p_values.astype(float)
     with importing:
         from statsmodels.stats.multitest import multipletests
 
-    known = p_values.dropna()
-    adjusted = multipletests(known, method="holm")[1] if len(known) else []
+    adjusted = multipletests(known, method="holm")[1]
     return pd.Series(adjusted, known.index, float).reindex(p_values.index)
 
 

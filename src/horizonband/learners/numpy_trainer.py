@@ -26,14 +26,14 @@ def train(
     flat = np.concatenate([w.ravel() for w in weights])
     gradient, mean, variance, scratch = np.zeros((4, len(flat)), dtype=flat.dtype)
     layers, gradients = _views(flat, weights), _views(gradient, weights)
-    x, y = x.astype(flat.dtype, copy=False), y.astype(flat.dtype, copy=False)
+    x, y = np.ascontiguousarray(x, flat.dtype), np.ascontiguousarray(y, flat.dtype)
     quantiles = None if quantiles is None else quantiles.astype(flat.dtype)
     steps = (step for part in schedule for step in zip(*part, strict=True))
     for step, (rows, rate) in enumerate(steps, 1):
         check_for_stop()
-        targets = y[rows]
+        targets = y.take(rows, axis=0)
         targets[rows < 0] = np.nan
-        _backpropagate(layers, x[rows], targets, quantiles, gradients)
+        _backpropagate(layers, x.take(rows, axis=0), targets, quantiles, gradients)
         mean += (1 - BETA_1) * (gradient - mean)
         variance += (1 - BETA_2) * (gradient * gradient - variance)
         if step % 100 == 0:  # the mean of a dead unit would decay into slow, subnormal numbers

@@ -7,7 +7,7 @@ import numpy as np
 from horizonband.calibration.adaptive.guarantee import LastStage
 from horizonband.calibration.adaptive.joint import JointWidening
 from horizonband.calibration.adaptive.mixture import LOSS_MEMORY, SIDES, Mixture
-from horizonband.calibration.adaptive.shapes import Features, PastErrors
+from horizonband.calibration.adaptive.shapes import Features, PastErrors, widest
 from horizonband.calibration.panel_sums import Sums
 from horizonband.calibration.pending import MOST_PENDING, Pending
 from horizonband.calibration.protocol import Bounds, PanelForecast, PanelOutcomes
@@ -52,7 +52,7 @@ class Adaptive(Stored):
     def interval(self, forecast: PanelForecast) -> Bounds:
         raw, active = forecast.raw, forecast.active & ~np.isnan(forecast.point).all(axis=1)
         has_band = self.mixture.has_band.copy()
-        has_band[(np.ptp(raw, axis=-1) > 0).any(axis=1)] = True
+        has_band[(widest(raw) > 0).any(axis=1)] = True
         features = self.past.features(raw, forecast.origin + forecast.steps)
         is_first = np.isnan(features.deviation)
         features = self.mixture.informed(features, raw, has_band)

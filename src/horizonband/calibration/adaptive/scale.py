@@ -3,6 +3,7 @@
 import numpy as np
 
 from horizonband.calibration.panel_sums import Sums
+from horizonband.calibration.pending import at_each
 from horizonband.stored import Stored
 
 MEMORY = 200  # values: more is steadier, and fewer follows a change sooner
@@ -77,7 +78,7 @@ class ErrorScale(Stored):
         profile = (total + PRIOR_ERRORS * pooled) / (count + PRIOR_ERRORS)
         # Beyond the steps that have been seen, errors are taken to grow as a random walk's do.
         seen = np.maximum.accumulate(np.where(count > 0, np.arange(len(self.steps)), 0), axis=1)
-        profile = np.take_along_axis(profile, seen, 1) * np.sqrt(self.steps / self.steps[seen])
+        profile = at_each(profile, seen) * np.sqrt(self.steps / self.steps[seen])
         return np.maximum(ratio(profile, profile.mean(axis=1, keepdims=True), 1), 1e-3)
 
     def _borrowed(self, level: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, ...]:

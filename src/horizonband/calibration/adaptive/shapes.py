@@ -6,6 +6,7 @@ import numpy as np
 
 from horizonband.calibration.adaptive.scale import MEMORY, ErrorScale, ratio
 from horizonband.calibration.panel_sums import Sums
+from horizonband.calibration.pending import at_each
 from horizonband.stored import Stored
 
 RECENT = 15  # values, the memory of the volatility and of the recent bias
@@ -82,8 +83,8 @@ class PastErrors(Stored):
         # Past errors say nothing of a point beyond all past ones, as on a special day.
         centred = np.clip(raw[..., 0] - ratio(points, count, 0), -self.farthest, self.farthest)
         recent_count, recent_bias = self.scale.near(self.recent_bias)
-        phase, band_phase = np.take_along_axis(self._cycles(), time[None] % self.season, axis=-1)
-        relative_width = ratio(np.ptp(raw, axis=-1) * count, width, 1)
+        phase, band_phase = (at_each(cycle, time % self.season) for cycle in self._cycles())
+        relative_width = ratio(widest(raw) * count, width, 1)
         features = Features(
             # Where most errors are exactly 0, their mean size understates their deviation.
             deviation=DEVIATION * self.scale.size / np.sqrt(_near_one(self.inexact)),
@@ -112,7 +113,7 @@ class PastErrors(Stored):
 
         ``foretold`` is the usual bias as it stood at each forecast's origin, if that was kept.
         """
-        known, width = ~np.isnan(error), np.ptp(raw, axis=-1)
+        known, width = ~np.isnan(error), widest(raw)
         values = share * known.sum(axis=1)
         count, bias, points, _, usual_width = self.scale.near(self.by_step)
         most = LARGEST_ERROR * self.scale.size / _near_one(self.inexact)
@@ -127,7 +128,7 @@ class PastErrors(Stored):
             sizes = np.minimum(ratio(np.abs(errors), self.scale.size, np.nan), LARGEST_RATIO)
             return share[:, None] * np.where(np.isnan(sizes), 0, [np.ones_like(sizes), sizes])
 
-        phase = np.take_along_axis(self._cycles()[0], time % self.season, axis=-1)
+        phase = at_each(self._cycles()[0], time % self.season)
         centred = (raw[..., 0] - ratio(points, count, 0)) * (count > 0)
         residual = error - ratio(bias, count, 0)
         recent, debiased = sized(error / phase), sized((error - foretold) / phase)
@@ -167,6 +168,11 @@ class PastErrors(Stored):
         between = np.maximum(own.var(axis=-1) - chance.mean(axis=-1), 0)[..., None]
         cycle = np.exp((own - own.mean(axis=-1, keepdims=True)) * between / (between + chance))
         return np.asarray(cycle / cycle.mean(axis=-1, keepdims=True))
+
+
+def widest(raw: np.ndarray) -> np.ndarray:
+    """The range of each raw forecast's point and bounds."""
+    return np.asarray(np.ptp(np.moveaxis(raw, -1, 0).copy(), axis=0))
 
 
 def _near_one(sums: np.ndarray) -> np.ndarray:

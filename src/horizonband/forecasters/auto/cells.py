@@ -26,8 +26,13 @@ class Cells:
     ) -> None:
         self.history, self.fold = history, fold
         self.series, self.origin, self.step = series, origin, step
-        self.near = history.paths[series, origin, NEAR, step]
-        self.far = history.paths[series, origin, FAR, step]
+        # Where each lies in a flattened table, which is far quicker to look up.
+        self._origins = series * history.paths.shape[1] + origin
+        self._times = series * history.stretch.times.shape[1] + origin + step
+        self.near, self.far = (
+            history.paths.take((2 * self._origins + reach) * history.horizon + step)
+            for reach in (NEAR, FAR)
+        )
         depth = depth_of(step, history.horizon)
         self.centre = self.near + np.minimum(depth, 1) * (self.far - self.near)
         growth = np.maximum(self.now(history.far_slow) / self.now(history.near_slow) - 1, 0)
@@ -35,16 +40,16 @@ class Cells:
 
     def now(self, table: np.ndarray) -> np.ndarray:
         """A table of (series, origins) at each cell's origin."""
-        return _at(table, self.series, self.origin)
+        return table.take(self._origins)
 
     def ahead(self, table: np.ndarray) -> np.ndarray:
         """A table of (series, times) at the time that each cell forecasts."""
-        return _at(table, self.series, self.origin + self.step)
+        return table.take(self._times)
 
     def same_phase(self, past: Past, season: int, cycles: int) -> np.ndarray:
         """(cycles, cells): the latest known entries whole cycles before the time forecast."""
-        cycles_back = self.step // season + 1 + np.arange(cycles)[:, None]
-        time = self.origin + self.step - cycles_back * season
+        back = (np.arange(self.history.horizon) % season - season).take(self.step)
+        time = self.origin + back - season * np.arange(cycles)[:, None]
         if self.history.clock_changes:  # the same hour of the day, across a change of the clock
             lead = self.history.clock_lead
             now = lead.table[self.series, lead.depth + self.origin + self.step + 1]
@@ -52,16 +57,10 @@ class Cells:
             time = time + np.nan_to_num(now - then).astype(int)
             time = np.where(time < self.origin, time, time - season)
             time = np.clip(time, self.origin - past.depth - 1, self.origin - 1)
-        return _at(past.table, self.series, past.depth + time + 1)  # known from the origin after it
+        time += self.series * past.table.shape[1] + past.depth + 1  # known from the origin after it
+        return past.table.take(time)
 
 
 def depth_of(step: np.ndarray, horizon: int) -> np.ndarray:
     """0 at the first step and 1 at the far one. Errors grow roughly with a step's square root."""
     return np.sqrt(step / max(far_step(horizon) - 1, 1))
-
-
-def _at(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """``table[rows, columns]``, in a third of the time where the table lies in one piece."""
-    if not table.flags.c_contiguous:
-        return table[rows, columns]
-    return table.ravel().take(rows * table.shape[1] + columns)

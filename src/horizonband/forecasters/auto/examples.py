@@ -55,7 +55,7 @@ def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) ->
     known = np.isfinite(errors) & ledger.judge(row, origin, step)[0]
     starts = start_clocks(pipeline.series)
     return Examples(
-        np.concatenate(inputs)[known],
+        np.concatenate(inputs).T.compress(known, axis=1).T,
         errors[known],
         (starts[row] + origin + step)[known],
     )

@@ -29,7 +29,9 @@ class Inputs:
         self.covariates = []
         for number, values in enumerate(np.moveaxis(history.stretch.covariates.changing, 2, 0)):
             past, mean, deviation = _follow(running, f"covariate {number}", values, 4 * season)
-            self.covariates.append((values, past, mean[:, 1:], deviation[:, 1:]))
+            self.covariates.append(
+                (values.copy(), past, mean[:, 1:].copy(), deviation[:, 1:].copy())
+            )
         self.drives, effects = [], history.effects
         for name in ("driving_factor", "driving_offset") * history.stretch.has_covariates:
             table, rates = getattr(effects, name), (1, 1 / (season + 2), 0.15 / (season + 2))

@@ -39,12 +39,11 @@ def train_members(
     if min(map(len, pools)) < FEWEST_ROWS:
         return weights
 
-    # On a fixed grid, the rounding that a change of unit brings cannot reach the weights.
-    x, errors = (
-        np.round(a * 1024).astype(np.float32) / 1024 for a in (x, np.clip(errors, -1e3, 1e3))
-    )
+    x, errors = map(_on_a_grid, (x, np.clip(errors, -1e3, 1e3)))
     noise = float(np.interp(length, *tuning.NOISE_BY_LENGTH))
-    blurred = x + noise * rng.standard_normal(x.shape, dtype=np.float32)
+    blurred = rng.standard_normal(x.shape, dtype=np.float32)
+    blurred *= noise
+    blurred += x
     blurred[rng.random(len(x)) < (tuning.DATES_HIDDEN if with_dates else 1), :DATE_INPUTS] = 0
     weights[0][:, :DATE_INPUTS] = 0
     x[:, :DATE_INPUTS] = 0
@@ -85,6 +84,13 @@ def train_members(
             break
         best, done, steps = weights, done + steps, 2 * steps
     return best
+
+
+def _on_a_grid(values: np.ndarray) -> np.ndarray:
+    """So that the rounding which a change of unit brings cannot reach the weights."""
+    steps = np.multiply(values, 1024, order="C")
+    steps = np.rint(steps, out=steps).astype(np.float32, copy=False)
+    return np.divide(steps, 1024, out=steps)
 
 
 def one_member(weights: list[np.ndarray], member: int) -> list[np.ndarray]:

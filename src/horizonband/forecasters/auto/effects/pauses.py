@@ -46,9 +46,9 @@ def idle(y: np.ndarray, calendar: Calendar) -> np.ndarray:
 
 
 def _trickle(y: np.ndarray) -> float:
-    return (
-        TRICKLE * np.quantile(y[y > 0], 0.75) if np.nansum(y) > 0 and not (y < 0).any() else -np.inf
-    )
+    if not len(sold := np.sort(y[y > 0])) or (y < 0).any():
+        return -np.inf
+    return TRICKLE * float(np.interp(0.75 * (len(sold) - 1), np.arange(len(sold)), sold))
 
 
 def find_pauses(series: Series, explained: np.ndarray) -> tuple[Pauses, np.ndarray]:

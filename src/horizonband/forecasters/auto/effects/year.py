@@ -16,11 +16,13 @@ FEWEST_WEEKS = 90
 
 def waves(days: np.ndarray, harmonics: int) -> np.ndarray:
     """(days, 2 × harmonics)."""
-    angles = 2 * np.pi / 365.2425 * days[:, None] * np.arange(1, harmonics + 1)
-    return np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(len(days), -1)
+    turns = np.exp(2j * np.pi / 365.2425 * days)[:, None].repeat(harmonics, axis=1).cumprod(axis=1)
+    return np.stack([turns.imag, turns.real], axis=-1).reshape(len(days), -1)
 
 
 def curve(days: np.ndarray, coefficients: list[float]) -> np.ndarray:
+    if not coefficients:
+        return np.zeros(len(days))
     return waves(days, len(coefficients) // 2) @ np.array(coefficients)
 
 

@@ -1,5 +1,7 @@
 """A cell is one step of one forecast: a series, an origin and a step."""
 
+from functools import cache
+
 import numpy as np
 
 from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
@@ -26,11 +28,13 @@ class Cells:
     ) -> None:
         self.history, self.fold = history, fold
         self.series, self.origin, self.step = series, origin, step
-        # Where each lies in a flattened table, which is far quicker to look up.
-        self._origins = series * history.paths.shape[1] + origin
-        self._times = series * history.stretch.times.shape[1] + origin + step
+        # Where each lies in a flattened table of some width, which is far quicker to look up.
+        self._origins = origins = cache(lambda width: series * width + origin)
+        self._times = cache(lambda width: origins(width) + step)
         self.near, self.far = (
-            history.paths.take((2 * self._origins + reach) * history.horizon + step)
+            history.paths.take(
+                (2 * origins(history.paths.shape[1]) + reach) * history.horizon + step
+            )
             for reach in (NEAR, FAR)
         )
         depth = depth_of(step, history.horizon)
@@ -40,11 +44,11 @@ class Cells:
 
     def now(self, table: np.ndarray) -> np.ndarray:
         """A table of (series, origins) at each cell's origin."""
-        return table.take(self._origins)
+        return table.take(self._origins(table.shape[1]))
 
     def ahead(self, table: np.ndarray) -> np.ndarray:
         """A table of (series, times) at the time that each cell forecasts."""
-        return table.take(self._times)
+        return table.take(self._times(table.shape[1]))
 
     def same_phase(self, past: Past, season: int, cycles: int) -> np.ndarray:
         """(cycles, cells): the latest known entries whole cycles before the time forecast."""

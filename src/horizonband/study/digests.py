@@ -3,7 +3,7 @@
 import ast
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
@@ -95,24 +95,34 @@ def _needed(body: list[ast.stmt], wanted: str) -> list[ast.stmt]:
         if not (isinstance(node, ast.Assign) and getattr(node.targets[0], "id", "") in REGISTRIES)
     ]
     unused = [n for n in body if wanted and isinstance(n, ast.ClassDef) and not n.decorator_list]
-    while True:
+    while unused:
         kept = [node for node in body if node not in unused]
         words = [getattr(one, "id", None) for node in kept for one in ast.walk(node)]
         still = [node for node in unused if node.name not in (wanted, *words)]
         if still == unused:
             return kept
         unused = still
+    return body
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """As ``ast.walk``, but without the expressions, which are most of a tree."""
+    yield node
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for inner in getattr(node, block, []):
+            yield from _statements(inner)
 
 
 @cache
 def _read(module: str, path: Path, wanted: str) -> tuple[str, list[str]]:
     try:
-        tree = ast.parse(path.read_bytes())
+        tree = ast.parse(text := path.read_bytes())
     except SyntaxError:  # the job that imports it says so
         return file_digest(path), []
     tree.body = _needed(tree.body, wanted)
+    has_fields = b"Field(" in text
     package, names = module.split(".")[: None if path.stem == "__init__" else -1], []
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -121,8 +131,10 @@ def _read(module: str, path: Path, wanted: str) -> tuple[str, list[str]]:
             names += [source, *(f"{source}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = node.body[ast.get_docstring(node) is not None :]
-        elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Field":
-            node.keywords = [word for word in node.keywords if word.arg != "description"]
+        elif isinstance(node, ast.Assign | ast.AnnAssign):
+            for call in ast.walk(node) if has_fields else []:
+                if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Field":
+                    call.keywords = [word for word in call.keywords if word.arg != "description"]
     # A module's templates and weights lie in a folder of its name.
     beside = [file_digest(one) for one in sorted(path.with_suffix("").glob("*.*")) if one.is_file()]
     return ast.dump(tree) + "".join(beside), names

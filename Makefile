@@ -9,6 +9,7 @@ install: .venv/installed
 .venv/installed: requirements.txt pyproject.toml
 	python3 -m venv .venv
 	$(BIN)/pip install --quiet --constraint requirements.txt --editable '.[workflow,tensorflow,lightgbm,dev]'
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 demo: install

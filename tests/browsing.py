@@ -9,25 +9,32 @@ import pytest
 HOSTILE = '=</script><img src=x onerror=console.error(1)>, "a&b#c"'
 
 
-@contextmanager
-def in_a_browser(path, width=390):
-    """By default on a phone's screen. The page may raise no error, and ask for nothing else."""
+@pytest.fixture(scope="module")
+def browser():
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("no Chromium on the PATH")
     from playwright.sync_api import sync_playwright
 
-    url, errors, requests = path.as_uri(), [], []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": width, "height": 700})
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(url)
-        yield page
-        assert_nothing_is_cut(page)
-        browser.close()
-    assert errors == [] and all(request.startswith((url, "blob:")) for request in requests)
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def in_a_browser(browser):
+    @contextmanager
+    def opened(path, width=390):
+        """By default on a phone's screen. The page may raise no error, and ask for nothing else."""
+        url, errors, requests = path.as_uri(), [], []
+        with browser.new_page(viewport={"width": width, "height": 700}) as page:
+            page.on("console", lambda said: said.type == "error" and errors.append(said.text))
+            page.on("pageerror", lambda error: errors.append(str(error)))
+            page.on("request", lambda request: requests.append(request.url))
+            page.goto(url)
+            yield page
+            assert_nothing_is_cut(page)
+        assert errors == [] and all(request.startswith((url, "blob:")) for request in requests)
+
+    return opened
 
 
 def assert_nothing_is_cut(page):

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from browsing import HOSTILE, downloaded, in_a_browser, readout, shown_table, tab_to
+from browsing import HOSTILE, downloaded, readout, shown_table, tab_to
 from samples import sales, shop, without_last
 
 from horizonband.reporting import live
+
+pytestmark = pytest.mark.usefixtures("briefly")
 
 LABELS = {"Forecast": "point", "Lower bound": "lower", "Upper bound": "upper"}
 
@@ -18,21 +20,25 @@ def night(command, data, *flags):
     return pd.read_csv("forecast.csv", float_precision="round_trip")
 
 
-def page_of(command, folder, width=390):
-    assert command("report", "model")[0] == 0
-    return in_a_browser(folder / "model/report.html", width)
+@pytest.fixture
+def page_of(in_a_browser, command, tmp_path):
+    def opened(width=390):
+        assert command("report", "model")[0] == 0
+        return in_a_browser(tmp_path / "model/report.html", width)
+
+    return opened
 
 
-def test_the_morning_after_an_outlier(command, tmp_path):
+def test_the_morning_after_an_outlier(page_of, command):
     data = sales(3, 300).replace("s1", HOSTILE)
     data.loc[data["ds"].dt.is_month_end, "y"] *= 2
     data.loc[[200, 598], "y"] = 900
     before = night(command, without_last(data, 3), "--horizon=7", "--level=80", "--level=90")
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         assert page.inner_text("h2") == "No series needs attention"
     now = night(command, data)
     own = now.query("unique_id.str.contains('img') and level == 90")
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         assert page.inner_text("h2") == "1 series needs attention"
         assert page.inner_text("#name") == HOSTILE and "900 on" in page.inner_text("#attention")
         table = shown_table(page, "#forecast")
@@ -57,7 +63,7 @@ def test_the_morning_after_an_outlier(command, tmp_path):
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_the_keyboard_alone_and_back(command, tmp_path, width):
+def test_the_keyboard_alone_and_back(page_of, command, width):
     table = night(command, sales(3), "--horizon=4").groupby("unique_id")["point"].first()
 
     def shown():
@@ -67,7 +73,7 @@ def test_the_keyboard_alone_and_back(command, tmp_path, width):
         assert point == pytest.approx(table[name], abs=0.01)
         return name
 
-    with page_of(command, tmp_path, width) as page:
+    with page_of(width) as page:
         tab_to(page, "#series")
         page.keyboard.press("ArrowDown"), page.keyboard.press("ArrowDown")
         assert shown() == "s2" and page.title().startswith("s2")
@@ -90,7 +96,7 @@ def test_the_keyboard_alone_and_back(command, tmp_path, width):
         page.wait_for_selector("#unknown:has-text('gone')")
 
 
-def test_the_page_shows_the_issued_forecast_and_no_what_if(command, tmp_path):
+def test_the_page_shows_the_issued_forecast_and_no_what_if(page_of, command):
     data = shop(1, 200)
     plan = data.tail(5).drop(columns="y")
     flags = ["--horizon=5", "--exog=price", "--exog=promotion", "--future=plan.csv"]
@@ -99,27 +105,27 @@ def test_the_page_shows_the_issued_forecast_and_no_what_if(command, tmp_path):
         plan.assign(price=price).to_csv("plan.csv", index=False)
         forecast = night(command, data.head(195), *flags)
         issued = forecast if issued is None else issued
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         pd.testing.assert_frame_equal(downloaded(page, "#download"), issued)
         assert "price" in page.inner_text("#effects") and not forecast.equals(issued)
     assert command("undo", "model")[0] == 2  # a plan makes no generation
 
 
-def test_a_sum_names_its_members_and_an_item_waits_for_its_own_series(command, tmp_path):
+def test_a_sum_names_its_members_and_an_item_waits_for_its_own_series(page_of, command):
     names = {f"s{n}": f"a shop with a long name, number {n}, " * 3 + "ltd" for n in range(8)}
     data = sales(8, 200).replace(names)
     late, spiky = names["s0"], names["s1"]
     data.loc[399, "y"] = 900
     night(command, without_last(data, 14), "--horizon=7", "--sum-by=total")
     night(command, data[(data["unique_id"] != late) | (data.index < 186)])
-    with page_of(command, tmp_path, 1280) as page:
+    with page_of(1280) as page:
         tab_to(page, "#attention a:text-is('total')")
         page.keyboard.press("Enter")
         assert f"It waits for '{late}', whose values stop 14 steps" in page.inner_text("#reasons")
         assert page.locator("#members a").all_inner_texts() == [*names.values()]
         assert "All its times have passed" in page.inner_text("#reading")
     night(command, data[186:200])
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         items = dict(
             text.split(": ", 1) for text in page.locator("#attention li").all_inner_texts()
         )
@@ -127,9 +133,9 @@ def test_a_sum_names_its_members_and_an_item_waits_for_its_own_series(command, t
         assert f"'{spiky}' had an outlier" in items["total"]
 
 
-def test_every_series_that_needs_attention_can_be_seen(command, tmp_path):
+def test_every_series_that_needs_attention_can_be_seen(page_of, command):
     night(command, sales(13, 40).query("unique_id == 's0' or ds < '2023-02-01'"), "--horizon=2")
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         assert page.inner_text("#attention summary") == "Show 2 more"
         tab_to(page, "#attention summary")
         page.keyboard.press("Enter")
@@ -138,11 +144,11 @@ def test_every_series_that_needs_attention_can_be_seen(command, tmp_path):
 
 
 @pytest.mark.parametrize("band", ["total", "cumulative"])
-def test_a_page_of_stock_levels(command, tmp_path, band):
+def test_a_page_of_stock_levels(page_of, command, band):
     data, flags = sales(1, 139), ["--horizon=7", f"--band={band}", "--quantile=0.95", "--whole"]
     night(command, data[:-3], *flags)
     stock = night(command, data)["value"].iloc[-1]
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         words = page.inner_text("#promise").replace("Saturday,", "Saturday")
         assert words.startswith(
             f"{stock:.0f} lasts until Saturday 27 May 2023 with a chance of 95%"
@@ -157,30 +163,30 @@ def test_a_page_of_stock_levels(command, tmp_path, band):
         assert len(page.evaluate(observed)) == 133
 
 
-def test_a_holiday_among_the_parts_is_among_the_special_days(command, tmp_path):
+def test_a_holiday_among_the_parts_is_among_the_special_days(page_of, command):
     data = sales(4, 720)
     data.loc[data["ds"] == "2023-12-25", "y"] *= 0.95
     night(command, data, "--horizon=7", "--holidays=US")
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         assert "Christmas Day" in shown_table(page, "#parts")
         assert "Christmas Day" in shown_table(page, "#days")["Day"].tolist()
 
 
-def test_infinite_totals_are_said_in_words_and_in_the_download(command, tmp_path):
+def test_infinite_totals_are_said_in_words_and_in_the_download(page_of, command):
     flags = ["--horizon=4", "--band=total", "--quantile=0.9999", "--forecaster=naive"]
     flags.append("--calibrator=aenbmimocqr")
     forecast = night(command, sales(1), *flags)
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         assert "infinite" in page.inner_text("#attention")
         assert shown_table(page, "#forecast")["99.99% quantile"].tolist() == ["∞"]
         pd.testing.assert_frame_equal(downloaded(page, "#download"), forecast)
 
 
-def test_a_large_panel_says_what_it_leaves_out(command, tmp_path, monkeypatch):
+def test_a_large_panel_says_what_it_leaves_out(page_of, command, monkeypatch):
     night(command, sales(8).iloc[:-5], "--horizon=4")
     monkeypatch.setattr(live, "FORECAST_BYTES", 1_500)
     monkeypatch.setattr(live, "ALL_BYTES", 4_000)
-    with page_of(command, tmp_path) as page:
+    with page_of() as page:
         names = page.locator("#series option").all_inner_texts()
         assert names[0] == "s7" and 1 < len(names) < 8
         assert f"forecasts of {len(names)} of the 8 series" in page.inner_text("#left-out")

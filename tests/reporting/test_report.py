@@ -9,7 +9,6 @@ from browsing import (
     HOSTILE,
     assert_nothing_is_cut,
     downloaded,
-    in_a_browser,
     readout,
     shown_table,
     tab_to,
@@ -23,6 +22,8 @@ from horizonband.forecasters.rolling import Origins
 from horizonband.methods.catalog import method_settings
 from horizonband.reading.read import read_panel
 from horizonband.reporting import report
+
+pytestmark = pytest.mark.usefixtures("briefly")
 
 
 @pytest.fixture
@@ -54,7 +55,7 @@ def written(folder, name):
     return pd.read_csv(folder / name, float_precision="round_trip")
 
 
-def test_the_cards_and_the_worst_covered_follow_the_level(folder):
+def test_the_cards_and_the_worst_covered_follow_the_level(in_a_browser, folder):
     summary, metrics = written(folder, "summary.csv"), written(folder, "metrics.csv")
     with in_a_browser(report.write_report(folder)) as page:
         assert page.inner_text("section").startswith("Verdict\nBest method\naenbmimocqr has")
@@ -79,7 +80,7 @@ def test_the_cards_and_the_worst_covered_follow_the_level(folder):
         pd.testing.assert_frame_equal(downloaded(page, "#download-summary"), summary)
 
 
-def test_the_explorer_in_a_browser(folder):
+def test_the_explorer_in_a_browser(in_a_browser, folder):
     rows = written(folder, "intervals.csv").query("unique_id.str.contains('img')")
     with in_a_browser(report.write_report(folder)) as page:
         page.fill("#search", "IMG ")
@@ -104,7 +105,7 @@ def test_the_explorer_in_a_browser(folder):
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_the_keyboard_zooms_and_picks_a_day_and_a_link_keeps_the_view(folder, width):
+def test_the_keyboard_zooms_and_picks_a_day_and_a_link_keeps_the_view(in_a_browser, folder, width):
     rows = written(folder, "intervals.csv").query("level == 80 and ds == '2023-05-20'")
     with in_a_browser(report.write_report(folder), width) as page:
         assert "2023-05-02 to 2023-06-10" in page.inner_text("header")
@@ -133,7 +134,7 @@ def test_the_keyboard_zooms_and_picks_a_day_and_a_link_keeps_the_view(folder, wi
         assert 0 < page.locator("#plot").bounding_box()["y"] < 500
 
 
-def test_the_mouse_zooms_into_the_address(folder):
+def test_the_mouse_zooms_into_the_address(in_a_browser, folder):
     with in_a_browser(report.write_report(folder), 1280) as page:
         page.locator("#plot").scroll_into_view_if_needed()
         box = page.locator("#plot .nsewdrag").bounding_box()
@@ -146,7 +147,7 @@ def test_the_mouse_zooms_into_the_address(folder):
         assert "of 40 values." in page.inner_text("#reading")
 
 
-def test_a_backtest_of_quantiles_in_a_browser(command, tmp_path):
+def test_a_backtest_of_quantiles_in_a_browser(in_a_browser, command, tmp_path):
     sales(2).to_csv("sales.csv", index=False)
     flags = ["--horizon=4", "--test-size=40", "--quantile=0.5", "--quantile=0.95"]
     assert "pinball" in command("backtest", "sales.csv", *flags)[1]

@@ -33,7 +33,9 @@ class Study:
                 "--configfile=study.yaml",
             ],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(self.folder / "src")} | environment,
+            env=os.environ
+            | {"PYTHONPATH": f"{self.folder}/src{os.pathsep}{ROOT}/tests"}
+            | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

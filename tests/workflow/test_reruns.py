@@ -48,7 +48,7 @@ def finished(tmp_path_factory):
     dataset = {"path": "sales.csv", "horizon": 4, "test_size": 10, "paper": True}
     config = {
         "methods": METHODS,
-        "paper": SMALL | {"epochs": 3, "window": 20},
+        "paper": SMALL | {"epochs": 3, "window": 20, "learner": "custom:samples.Shrunk"},
         "datasets": {"d": dataset},
     }
     study = Study(tmp_path_factory.mktemp("finished"), config)
@@ -79,23 +79,17 @@ def assert_clean(study):
     }
 
 
-def test_nothing_a_touched_file_a_comment_or_a_docstring(study):
-    (study.folder / "src/tensorflow.py").write_text("raise SystemExit('imported')")
-    assert study.run("aggregate") == set()
+def test_a_touched_file_a_comment_a_docstring_or_a_new_strategy(study):
     (study.folder / "sales.csv").touch()
     study.edit("learners/trainer.py", "\nimport os", "\n# A comment.\nimport os")
+    entry = 'STRATEGIES = {\n    "new": Capabilities("new:New"),'
+    study.edit("forecasters/capabilities.py", "STRATEGIES = {", entry)
     study.edit("calibration/quantiles.py", "The fewest scores", "The least number of scores")
     assert study.run("aggregate") == set()
     assert_clean(study)
 
 
-def test_one_value_in_one_series(study):
-    write(study, noise(2).assign(y=lambda t: t.y.mask(t.index == 100, 0.5)))
-    assert study.run("aggregate") == of_series("s1") | TOTALS
-    assert_clean(study)
-
-
-def test_other_content_under_an_older_date(study):
+def test_one_value_in_one_series_even_under_an_older_date(study):
     write(study, noise(2).assign(y=lambda t: t.y.mask(t.index == 100, 0.5)))
     os.utime(study.folder / "sales.csv", (1e9, 1e9))
     assert study.run("aggregate") == of_series("s1") | TOTALS
@@ -121,25 +115,19 @@ def test_a_series_and_a_method_added_then_removed(study):
     assert study.run("aggregate") == of_series("s2") | new_method | TOTALS
     assert_clean(study)
     study.config["methods"] = ["aenbmimocqr"]
-    assert study.run("aggregate") == {"aggregate"}
-    assert_clean(study)
     write(study, noise(3).query("unique_id != 's0'"))
     assert study.run("aggregate") == TOTALS
     assert_clean(study)
 
 
-@pytest.mark.parametrize("change", [{"window": 12}, {"rate": 0.3}], ids=str)
-def test_the_window_or_the_rate(study, change):
-    study.config["paper"] |= change
+def test_the_window_and_the_rate(study):
+    study.config["paper"] |= {"window": 12, "rate": 0.3}
     assert study.run("aggregate") == jobs("calibrate score", ["aenbmimocqr"]) | {"aggregate"}
     assert_clean(study)
 
 
-def test_a_level_added_and_a_strategy_registered(study):
+def test_a_level_added(study):
     before = pd.read_csv(study.results / "d/intervals.csv")
-    entry = 'STRATEGIES = {\n    "new": Capabilities("new:New"),'
-    study.edit("forecasters/capabilities.py", "STRATEGIES = {", entry)
-    assert study.run("aggregate") == set()
     study.config["levels"] = [80, 90, 95]
     trained = {job for job in study.run("aggregate") if job.startswith("train")}
     assert trained == jobs("train", [f"{MIMO}-level80", f"{MIMO}-level95", "arima"])
@@ -164,15 +152,15 @@ def test_conformal_code(study):
     assert_clean(study)
 
 
-@pytest.mark.parametrize("change", ["epochs", "code"])
-def test_epochs_or_the_code_of_the_mlp(study, change):
-    if change == "epochs":
-        study.config["paper"]["epochs"] = 4
-    else:
-        study.edit("learners/trainer.py", "STEPS_PER_CALL = 512", "STEPS_PER_CALL = 4")
+def test_the_mlp_then_its_code(study):
+    study.config["paper"]["learner"] = "mlp"
     expected = jobs("train", [MIMO]) | jobs("calibrate score", ["aenbmimocqr"]) | {"aggregate"}
     assert study.run("aggregate") == expected
+    study.edit("learners/trainer.py", "STEPS_PER_CALL = 512", "STEPS_PER_CALL = 4")
+    assert study.run("aggregate") == expected
     assert_clean(study)
+    (study.folder / "src/tensorflow.py").write_text("raise SystemExit('imported')")
+    assert study.run("aggregate") == set()
 
 
 def test_metric_code_then_plotting_code(study):

@@ -5,6 +5,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from horizonband.cli import start_lightly
+
+start_lightly()
+pytest_plugins = ["browsing"]
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -15,6 +19,14 @@ def public_data():
     if not folder:
         pytest.skip("HORIZONBAND_DATA does not name the folder of public data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def briefly(monkeypatch):
+    """Less training and a shorter past, for tests that do not judge the width of an interval."""
+    for module in ("past_origins", "auto.forecaster"):
+        monkeypatch.setattr(f"horizonband.forecasters.{module}.LEAST_SPAN", 40)
+    monkeypatch.setattr("horizonband.forecasters.auto.tuning.MOST_STEPS", 25)
 
 
 @pytest.fixture
@@ -36,7 +48,7 @@ def command(tmp_path, monkeypatch, capsys):
             del sys.modules[name]
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def without_collections(monkeypatch):
-    """statsmodels collects garbage in each correction of p-values, and a simulation has many."""
+    """statsmodels collects garbage in each correction of p-values, and tests make many."""
     monkeypatch.setattr("gc.collect", lambda: 0)

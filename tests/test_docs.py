@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 from samples import ROOT, sales, without_last
 
+pytestmark = pytest.mark.usefixtures("briefly")
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 ALL_PAGES = [*PAGES, *ROOT.glob("[a-z]*/README.md")]
 

@@ -10,6 +10,8 @@ from sklearn.exceptions import NotFittedError
 from horizonband import HorizonbandWarning, IntervalForecaster
 from horizonband.methods.catalog import METHODS, PAPER_METHODS
 
+pytestmark = pytest.mark.usefixtures("briefly")
+
 every_method = pytest.mark.parametrize("method", METHODS)
 COLUMNS = ["unique_id", "ds", "cutoff", "step", "method", "level", *BOUNDS]
 PARTS = [

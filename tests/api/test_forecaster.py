@@ -7,6 +7,8 @@ from sklearn.linear_model import LinearRegression
 import horizonband
 from horizonband import HorizonbandWarning, InputError, IntervalForecaster
 
+pytestmark = pytest.mark.usefixtures("briefly")
+
 
 def quick(**named):
     return small("aenbmimocqr", learner=Shrunk, **named)

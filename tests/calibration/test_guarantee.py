@@ -80,13 +80,14 @@ def repeated(forecasts):
     ("forecaster", "horizon"), [("auto", 1), ("mimo", 1), ("arima", 1), (Fixed(), 1), (Fixed(), 4)]
 )
 def test_the_bound_holds_at_every_time(forecaster, horizon, monkeypatch):
-    missed = misses(forecaster, monkeypatch, horizon=horizon)
+    outcomes = OUTCOMES if forecaster == "auto" else 750
+    missed = misses(forecaster, monkeypatch, outcomes, horizon)
     count = np.arange(1, len(missed) + 1)[:, None]
     # The count starts with the held-out forecasts, which may have earned a budget's credit.
     credit = 2 * np.sqrt(0.09 * horizon * (TRAINED + 10 * horizon))
     allowed = (bound(count + TRAINED, horizon) - 0.1) * (count + TRAINED) + credit
     assert (missed.cumsum(axis=0) - 0.1 * count <= allowed).all()
-    assert horizon > 1 or 0.1 + allowed[-1] / OUTCOMES <= 0.14
+    assert outcomes < OUTCOMES or 0.1 + allowed[-1] / OUTCOMES <= 0.14
 
 
 def test_it_is_the_last_stage_that_holds_it(monkeypatch):

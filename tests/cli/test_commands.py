@@ -151,6 +151,8 @@ def test_help_inspect_and_updates_never_import_tensorflow(command):
     script = """
 import sys
 from horizonband.cli.app import main
+
+pytestmark = pytest.mark.usefixtures("briefly")
 for line in sys.argv[1:]:
     try:
         main(line.split())

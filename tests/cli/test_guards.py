@@ -10,6 +10,8 @@ from samples import sales, table_of, without_last
 from horizonband import IntervalForecaster
 from horizonband.methods.shortfalls import too_low
 
+pytestmark = pytest.mark.usefixtures("briefly")
+
 FIT = ["forecast", "sales.csv", "--horizon=7", "--state=model", "--no-plot"]
 FROZEN = ["--method=seasonal_naive", "--calibrator=mimocqr"]  # which never catches up
 

@@ -13,7 +13,10 @@ from horizonband.data.tables import tidy
 from horizonband.live import state
 from horizonband.methods.catalog import PAPER_METHODS
 
-pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"),
+    pytest.mark.usefixtures("briefly"),
+]
 DAYS = pd.date_range("2024-01-01", "2024-04-30")
 
 

@@ -12,7 +12,10 @@ from samples import assert_same_bounds, sales, shop, without_future, without_las
 import horizonband as hb
 from horizonband.data import outputs
 
-pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"),
+    pytest.mark.usefixtures("briefly"),
+]
 NAMES = {"s0": "=1+2", "s1": "007", "s2": "{=A1}", "s3": "https://example.com"}
 
 

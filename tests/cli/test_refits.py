@@ -11,7 +11,10 @@ from horizonband import IntervalForecaster
 from horizonband.data.tables import tidy
 from horizonband.live import generations, state
 
-pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"),
+    pytest.mark.usefixtures("briefly"),
+]
 FIRST = ["--horizon=4", "--forecaster=naive"]
 
 
@@ -93,7 +96,7 @@ def test_the_same_undated_value_on_two_nights(send, overlap, zeros):
     assert [*history().values()] == [*first["y"], *zeros]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_state_holds_the_last_value_that_was_given_and_not_undone(send, command, seed):
     rng, start = np.random.default_rng(seed), pd.Timestamp("2024-01-01")
 

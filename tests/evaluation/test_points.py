@@ -7,7 +7,10 @@ from samples import sales, table_of
 
 from horizonband import IntervalForecaster
 
-pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"),
+    pytest.mark.usefixtures("briefly"),
+]
 
 
 def last_value(horizon, **named):

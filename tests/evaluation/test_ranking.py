@@ -5,8 +5,6 @@ import pytest
 from horizonband.evaluation.published import beside_published, unlike_the_paper
 from horizonband.evaluation.ranking import critical_difference, pairs, ranks
 
-pytestmark = pytest.mark.usefixtures("without_collections")
-
 
 def scores(**losses):
     table = pd.DataFrame(losses).reset_index(names="dataset")

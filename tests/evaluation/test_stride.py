@@ -1,12 +1,18 @@
 """Test origins at any spacing."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from samples import Shrunk, assert_same_bounds, sales, small, without_last
 
 from horizonband import InputError
+from horizonband.api.arguments import as_panel
+from horizonband.evaluation.backtest import backtest
 from horizonband.evaluation.experiments import by_block
 from horizonband.evaluation.metrics import coverage_over_time
+from horizonband.forecasters.past_origins import stays_when_thinned
+from horizonband.forecasters.rolling import Origins
+from horizonband.methods.catalog import method_settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
 
@@ -40,3 +46,27 @@ def test_the_command_takes_a_stride(command):
     assert pd.read_csv("backtest/intervals.csv")["cutoff"].nunique() == 4
     with pytest.raises(InputError, match="the stride is a whole number"):
         small("seasonal_naive").backtest("a.csv", 12, stride=0)
+
+
+@pytest.mark.parametrize(
+    ("freq", "horizon", "pace"),
+    [("D", 7, 1), ("D", 14, 3), ("D", 28, 6), ("h", 24, 5), ("MS", 18, 1)],
+)
+def test_older_origins_are_thinned_out_of_step_with_the_cycles(freq, horizon, pace):
+    calendar, back = as_panel(sales(1, 40, freq=freq), {}).series[0].calendar, np.arange(1, 100)
+    stays = back[stays_when_thinned(back, horizon, calendar)]
+    assert stays.tolist() == [*range(1, horizon), *range(horizon, 100, pace)]
+
+
+@pytest.mark.parametrize("own", [{}, {"band": "total"}, {"point": "mean"}], ids=str)
+def test_a_rival_gets_every_past_origin_and_changes_nothing_for_the_default(own):
+    panel, own = as_panel(sales(2, 200), {}), own | {"horizon": 12, "epochs": 1, "levels": [98]}
+    both = {
+        name: method_settings("auto", own | {"calibrator": name}) for name in ("adaptive", "split")
+    }
+    alone, beside = (
+        backtest(panel, methods, Origins(24), jobs=1).intervals
+        for methods in ({"adaptive": both["adaptive"]}, both)
+    )
+    assert_same_bounds(beside.query("method == 'adaptive'"), alone)
+    assert np.isfinite(beside["upper"]).all()  # which takes 99 scores of each step

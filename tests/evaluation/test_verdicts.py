@@ -12,8 +12,6 @@ from horizonband.evaluation.coverage_range import coverage_range, independent_va
 from horizonband.evaluation.metrics import score, summarise
 from horizonband.evaluation.uncertainty import ERROR_RATE, TimeBlocks, holm
 
-pytestmark = pytest.mark.usefixtures("without_collections")
-
 
 def metrics_of(rng, runs, luck=0.05):
     """A run's seed moves the scores of all series together, as that of a global model does."""

@@ -24,6 +24,7 @@ def with_partner(monkeypatch, predict):
 
 
 @pytest.mark.parametrize("band", ["step", "path", "total", "cumulative"])
+@pytest.mark.usefixtures("briefly")
 def test_live_equals_the_backtest_and_the_future_moves_nothing(band, tmp_path):
     data, model = sales(), paired(band=band)
     expected, blocks = model.backtest(data, 16).intervals, []

@@ -143,6 +143,7 @@ def changing():
     return table, {"exog": ["price", "promotion", "open"]}
 
 
+@pytest.mark.usefixtures("briefly")
 def test_updates_without_a_plan_give_the_backtest(tmp_path):
     (table, reading), model = changing(), IntervalForecaster(7, jobs=1)
     expected = model.backtest(table, 21, **reading).intervals
@@ -154,6 +155,7 @@ def test_updates_without_a_plan_give_the_backtest(tmp_path):
     assert_same_bounds(found, expected[expected["cutoff"] == expected["cutoff"].max()])
 
 
+@pytest.mark.usefixtures("briefly")
 def test_live_equals_the_backtest_through_a_stored_state(tmp_path):
     (table, reading), model = changing(), IntervalForecaster(7, jobs=1)
     expected, blocks = model.backtest(table, 42, **reading).intervals, []
@@ -166,6 +168,7 @@ def test_live_equals_the_backtest_through_a_stored_state(tmp_path):
     assert_same_bounds(pd.concat(blocks), expected)
 
 
+@pytest.mark.usefixtures("briefly")
 def test_changing_the_future_moves_neither_an_interval_nor_an_explanation():
     (table, reading), model = changing(), IntervalForecaster(7, jobs=1)
     cutoff = table["ds"].max() - pd.Timedelta(days=28)

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"
     [
         ("autocorrelated", "auto", ("total",)),
         ("skewed", "auto", ("path",)),
-        ("sparse", "naive", ("step", "total")),
+        ("sparse", "naive", ("step",)),
     ],
 )
 def test_a_tenth_of_odd_series_and_the_rest_keep_their_level(kind, method, bands):

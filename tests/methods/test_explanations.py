@@ -9,7 +9,10 @@ from samples import sales, shop, without_future
 
 from horizonband import InputError, IntervalForecaster
 
-pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"),
+    pytest.mark.usefixtures("briefly"),
+]
 EXOG = {"exog": ["price", "promotion"]}
 
 

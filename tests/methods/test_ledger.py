@@ -75,6 +75,7 @@ def test_intervals_widen_until_they_cover_under_plans_that_are_off(tmp_path):
         (lambda: small("aenbmimocqr", HORIZON, settings={"origins": "block"}), {}),
     ],
 )
+@pytest.mark.usefixtures("briefly")
 def test_nights_equal_the_backtest_that_has_their_plans(make, reading):
     data, plans = weather(2, 20)
     rows = live_through(make(), data, plans, **reading)

@@ -52,6 +52,7 @@ def test_a_mean_holds_rare_orders_at_any_level():
 
 
 @pytest.mark.parametrize("method", ["auto", "seasonal_naive"])
+@pytest.mark.usefixtures("briefly")
 def test_means_survive_a_save_and_know_nothing_of_the_future(method, tmp_path):
     data, model = panel("lognormal", series=3, days=200), IntervalForecaster(5, method)
     model.set_params(point="mean").fit(without_last(data, 15)).save(tmp_path)

@@ -164,6 +164,7 @@ def test_a_category_that_training_never_saw_gets_a_note():
 @pytest.mark.parametrize(
     "arguments", [{"quantile": QUANTILES, "band": "cumulative", "whole": True}, {"level": 80}]
 )
+@pytest.mark.usefixtures("briefly")
 def test_changing_the_future_changes_none_of_it(arguments):
     data = shops(4, 100)
     data = data[(data["unique_id"] != "s3") | (data["ds"] >= data["ds"].unique()[-15])]

@@ -11,6 +11,8 @@ from samples import SMALL
 from horizonband.data.tables import tidy
 from horizonband.live import state
 
+pytestmark = pytest.mark.usefixtures("briefly")
+
 START, STORES = pd.Timestamp("2024-01-01"), ["north", "007", "Zürich"]
 KINDS = ["next", "partial", "late", "repeated", "corrected", "empty", "mistyped", "renamed"]
 COMBINE = {"sum": np.sum, "mean": np.mean, "last": lambda v: v[-1], "error": lambda v: v[-1]}

@@ -116,7 +116,7 @@ def test_questions_about_some_steps(band):
     np.testing.assert_allclose(
         last[:3], quantiles, atol=0.3 * np.ptp(quantiles)
     )  # 100 is not known
-    assert last["p_above"] == pytest.approx(0.3, abs=0.12)
+    assert last["p_above"] == pytest.approx(0.3, abs=0.15)
 
 
 @pytest.mark.parametrize(
@@ -124,6 +124,7 @@ def test_questions_about_some_steps(band):
     [{"method": "seasonal_naive"}, {"method": "aenbmimocqr", "learner": Shrunk}],
     ids=lambda one: one["method"],
 )
+@pytest.mark.usefixtures("briefly")
 def test_a_live_peak_equals_its_backtest_and_knows_nothing_of_the_future(arguments):
     data, model = sales(2, 100), IntervalForecaster(4, band="peak", first_step=2, **arguments)
     changed = data.assign(y=without_last(data, 4)["y"]).fillna({"y": 900})

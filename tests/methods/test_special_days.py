@@ -139,6 +139,7 @@ def eventful():
     )
 
 
+@pytest.mark.usefixtures("briefly")
 def test_through_special_days_and_outliers_stored_updates_equal_the_backtest(tmp_path):
     y, model = eventful()
     expected = model.backtest(y, 140).intervals
@@ -152,6 +153,7 @@ def test_through_special_days_and_outliers_stored_updates_equal_the_backtest(tmp
     assert {"sale", "the last day of the month"} <= set(model.special_days_["name"])
 
 
+@pytest.mark.usefixtures("briefly")
 def test_the_future_decides_no_special_day_and_no_outlier():
     y, model = eventful()
     before = model.backtest(y, 140).intervals

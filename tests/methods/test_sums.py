@@ -82,6 +82,7 @@ def test_one_member_closes_and_the_sum_lists_the_days_of_its_members():
 
 
 @pytest.mark.parametrize("band", ["step", "cumulative"])
+@pytest.mark.usefixtures("briefly")
 def test_live_equals_backtest_and_the_future_moves_nothing(band):
     data, model = table_of(members(3, length=120)), IntervalForecaster(4, band=band)
     tested = model.backtest(data, 8, sum_by="total").intervals

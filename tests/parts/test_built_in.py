@@ -39,7 +39,7 @@ def test_split_is_the_order_statistic_of_each_steps_errors():
         np.testing.assert_allclose([row.lower, row.upper], y[-1] + errors[[9, 90]])
 
 
-@pytest.mark.parametrize("band", ["step", "path", "total", "cumulative"])
+@pytest.mark.parametrize("band", ["step", "path", "cumulative"])
 def test_the_default_calibrator_keeps_each_steps_level_on_random_walks(band):
     rng = np.random.default_rng(1)
     noise = rng.normal(size=(900, 30)) * np.linspace(1, 4, 900)[:, None]

@@ -13,7 +13,10 @@ import horizonband as hb
 from horizonband import HorizonbandWarning, InputError, IntervalForecaster
 from horizonband.calibration.rivals.split import Split
 
-pytestmark = pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::horizonband.HorizonbandWarning"),
+    pytest.mark.usefixtures("briefly"),
+]
 
 
 class Last:

@@ -1,4 +1,4 @@
-"""The bound of docs/each-series.md, against sequences that are made to break it."""
+"""The bound of docs/calibration.md, against sequences that are made to break it."""
 
 from dataclasses import replace
 

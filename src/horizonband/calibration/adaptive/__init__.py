@@ -1,1 +1,1 @@
-"""The default calibrator. docs/each-series.md has its method, and the proof of its guarantee."""
+"""The default calibrator. docs/calibration.md has its method, and the proof of its guarantee."""

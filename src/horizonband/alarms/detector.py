@@ -24,7 +24,10 @@ MOST_KEPT = 500  # values of a run of trouble
 
 
 class Incident(TypedDict):
-    """``start`` and ``end`` are the positions of its first and its latest troubled value."""
+    """A run of values that is reported as one alarm.
+
+    ``start`` and ``end`` are the positions of its first and its latest troubled value.
+    """
 
     kind: str  # low, high, blank or stuck
     status: str  # open, ended or accepted
@@ -35,7 +38,9 @@ class Incident(TypedDict):
 
 
 class Detector(Stored):
-    """Positions are counted on ``calendar``, and the first ``train_size`` values are not judged.
+    """Flags one series' values as they come, and opens and ends its incidents.
+
+    Positions are counted on ``calendar``, and the first ``train_size`` values are not judged.
 
     Attributes:
         run: The scores of the values since a flag that may yet open an incident.

@@ -22,6 +22,8 @@ ROUNDING = 1e-6  # a score below it is no error
 
 
 class Verdict(NamedTuple):
+    """One value's interval, and how unusual the value was."""
+
     lower: float
     upper: float
     p_value: float
@@ -32,6 +34,8 @@ class Verdict(NamedTuple):
 
 
 class Judge(Stored):
+    """Scores a value against the forecasts of it, and ranks that among recent scores."""
+
     STORED = ("baseline", "far", "near", "persistence", "heights", "scores", "values", "has_floor")
 
     def __init__(self, seasons: list[int], lag: int, alpha: float) -> None:

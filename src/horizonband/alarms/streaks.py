@@ -14,7 +14,9 @@ SHORTEST = 3  # irregular values that make a run
 
 
 class Streak(Stored):
-    """A Markov chain of the irregular ones, beside their share at each phase of the cycle.
+    """The chance of a run of blank or repeated values in one series.
+
+    It is a Markov chain of the irregular values, beside their share at each phase of the cycle.
 
     Attributes:
         evidence: Minus the logarithm of the present run's chance.

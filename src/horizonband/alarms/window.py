@@ -12,6 +12,8 @@ from horizonband.stored import Stored
 
 
 class Window(Stored):
+    """The latest scores, from which p-values and bounds are read."""
+
     def __init__(self, size: int) -> None:
         self.size, self.latest, self.ordered = size, deque[float](), list[float]()
 

@@ -36,9 +36,10 @@ def checked(result: Any, is_asked: np.ndarray) -> np.ndarray:
 
 
 class Adapter(Stored):
-    """A class for one series gets a copy for each series and level. One for a panel gets one.
+    """A rival or a user's calibrator, made to look like one over a panel.
 
-    The class is made at its first use, so that a state opens without it.
+    A class for one series gets a copy for each series and level. One for a panel gets one. The
+    class is made at its first use, so that a state opens without it.
     """
 
     STORED = ("issued", "broken")

@@ -19,9 +19,10 @@ Now = tuple[tuple[float, ...], np.ndarray, int, np.ndarray, np.ndarray, np.ndarr
 
 
 class Driver(Stored):
-    """Each forecast passes the ``stages``, then the calibrator, then the ``display``.
+    """The loop that issues forecasts, and later gives each back with its outcome.
 
-    ``on_issue`` is called after each forecast, and told whether it has been calibrated.
+    Each forecast passes the ``stages``, then the calibrator, then the ``display``. ``on_issue`` is
+    called after each forecast, and told whether it has been calibrated.
     """
 
     STORED = ("schedule", "stride", "shown", "calibrator")

@@ -21,7 +21,10 @@ def with_grid(settings: AnySettings) -> AnySettings:
 
 
 class AtLevels(Stage):
-    """Each wanted level takes the raw band of the next given one, scaled as a normal band is."""
+    """The stage that gives a raw band to the levels of the grid.
+
+    Each wanted level takes the raw band of the next given one, scaled as a normal band is.
+    """
 
     def __init__(self, given: CalibratorSettings, wanted: CalibratorSettings) -> None:
         self.places = np.minimum(

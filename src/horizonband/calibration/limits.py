@@ -11,6 +11,8 @@ NEARLY = 1e-9  # a bound this close to a whole number is that number
 
 
 class Intervals(NamedTuple):
+    """The points and bounds of one forecast of each series."""
+
     point: np.ndarray  # (series, steps)
     lower: np.ndarray  # (series, levels, steps)
     upper: np.ndarray

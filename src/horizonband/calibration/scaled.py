@@ -18,9 +18,10 @@ Given = TypeVar("Given", bound=PanelForecast)
 
 
 class Scaled(Stored):
-    """The calibrator sees each value as (value − point) / unit, and its bounds are turned back.
+    """A calibrator that works on scaled errors.
 
-    The unit is the width of the forecaster's band. Without a band it is the series' running mean
+    The calibrator sees each value as (value − point) / unit, and its bounds are turned back. The
+    unit is the width of the forecaster's band. Without a band it is the series' running mean
     absolute error, as it stood at the forecast's origin.
     """
 

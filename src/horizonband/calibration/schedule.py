@@ -16,7 +16,7 @@ class Schedule(Stored):
 
     def __init__(self, settings: CalibratorSettings, clocks: np.ndarray) -> None:
         self.clocks, self.horizon = clocks, settings.horizon
-        self.pace = 1  # with more, only so many-th origins count, and values come so many at a time
+        self.pace = 1  # with k, every k-th origin is issued, and values are revealed k at a time
         # The values that have to come after an origin before each step can be scored.
         whole_path = self.horizon * settings.promise.scores_paths
         self.wait = np.maximum(np.arange(1, self.horizon + 1), whole_path)

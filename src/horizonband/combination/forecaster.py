@@ -30,7 +30,10 @@ class Part(NamedTuple):
 
 
 class Combined(Forecaster):
-    """All forecasters are asked at the same origins, as few as the costliest can afford."""
+    """Several forecasters as one.
+
+    All forecasters are asked at the same origins, as few as the costliest can afford.
+    """
 
     STORED = ("budget", "strides", "failures")
 

@@ -30,7 +30,9 @@ PATIENCE = 3  # horizons without a forecast, after which a forecaster is no long
 
 
 class Combination(Stage):
-    """Each series has weights for four contexts: near and far steps, at ordinary times and others.
+    """The stage that mixes the members' forecasts.
+
+    Each series has weights for four contexts: near and far steps, at ordinary times and others.
 
     Attributes:
         latest: (series, steps, members). The weights of the forecast that was made last.

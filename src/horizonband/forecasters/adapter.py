@@ -25,7 +25,9 @@ PARALLEL_FROM = 200  # forecasts; with fewer, starting the processes takes longe
 
 
 class Adapter(Forecaster):
-    """It keeps each forecast until that has been scored, so that none is made twice.
+    """A forecaster of the public protocol, made to look like a built-in one.
+
+    It keeps each forecast until that has been scored, so that none is made twice.
 
     Attributes:
         dates: For each series, the date up to which the copy that serves it was trained.

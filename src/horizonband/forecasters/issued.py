@@ -19,7 +19,10 @@ Centres = dict[
 
 
 class Issued(Stored):
-    """Each batch has its series' rows, their origins, their values, and each adjustment."""
+    """The raw forecasts that were issued, and have yet to be scored.
+
+    Each batch has its series' rows, their origins, their values, and each adjustment.
+    """
 
     STORED = ("batches",)
 

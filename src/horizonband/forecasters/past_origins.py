@@ -9,7 +9,8 @@ from horizonband.data.panel import Series
 
 # Steps that the origins are spread over. More holds more kinds of error, and older ones.
 LEAST_SPAN, HORIZONS = 150, 8
-OVERLAP = 4  # older forecasts that hold each value, at least; more tell little that is new
+# Neighbouring forecasts err alike, so older origins are thinned to about this many in a horizon.
+OVERLAP = 4
 
 
 def past_origins(

@@ -18,7 +18,9 @@ COUNTS = ["count", "hits", "below", "above", "forecasts", "stride"]
 
 
 class Coverage:
-    """It counts what the band promises: values, paths, all targets of a step, or totals.
+    """How often the issued forecasts have held.
+
+    It counts what the band promises: values, paths, all targets of a step, or totals.
 
     Attributes:
         by_series: A row for each series and level, with the columns of a backtest's metrics.

@@ -21,7 +21,10 @@ from horizonband.methods.settings import Settings
 
 @dataclass
 class Fitted:
-    """``starts`` has each series' first time at training, from which positions are counted."""
+    """The forecaster and the calibration of one unit of series.
+
+    ``starts`` has each series' first time at training, from which positions are counted.
+    """
 
     starts: dict[str, int]
     trained: np.ndarray  # values of each target

@@ -51,7 +51,10 @@ from horizonband.scenarios.sums import agreeing, with_members_days
 
 
 class Model:
-    """``failures`` gives the cause for each series that could not be fitted so far."""
+    """A method with its history, which can be updated, stored and asked for forecasts.
+
+    ``failures`` gives the cause for each series that could not be fitted so far.
+    """
 
     def __init__(self, method: str, settings: Settings, panel: Panel) -> None:
         self.method, self.panel = method, panel

@@ -23,7 +23,10 @@ class Entry(NamedTuple):
 
 
 class Notebook:
-    """It holds what was true at the last forecast."""
+    """The notes of a model, so that each is said once.
+
+    It holds what was true at the last forecast.
+    """
 
     def __init__(self, entries: list[Any] | None = None, series: Iterable[str] = ()) -> None:
         self.entries = [Entry(*entry) for entry in entries or []]

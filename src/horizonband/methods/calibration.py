@@ -56,9 +56,10 @@ def make_calibrator(
 
 
 class Calibration(Stored):
-    """``series`` are the unit's targets, and ``trained`` the length of each one's training part.
+    """The combination, the calibrators and the draws of one unit of series.
 
-    The ``driver`` calibrates single steps. If anything is read from their draws, a ``second`` one
+    ``series`` are the unit's targets, and ``trained`` the length of each one's training part. The
+    ``driver`` calibrates single steps. If anything is read from their draws, a ``second`` one
     follows it through the same origins.
     """
 

@@ -37,10 +37,11 @@ def quantiles_of(draws: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
 
 
 class DrawnBands(Stage):
-    """Takes the place of the forecaster for a second calibrator.
+    """The stage that reads raw bands from draws.
 
-    A sum has two bands: that of its members' draws, and that of its own. The members know of
-    their events, and the sum sees a trend that is lost in their noise. ``weighing`` mixes them.
+    Takes the place of the forecaster for a second calibrator. A sum has two bands: that of its
+    members' draws, and that of its own. The members know of their events, and the sum sees a trend
+    that is lost in their noise. ``weighing`` mixes them.
 
     Attributes:
         sums: The rows of the sums.

@@ -28,9 +28,10 @@ class Past(NamedTuple):
 
 
 class ErrorPaths(Stage):
-    """Time is cut into spans of a horizon, and the errors of each span's first forecast are kept.
+    """The stage that keeps the errors of whole past forecasts.
 
-    So each value counts once. Spans and origins are on the clock that all series share.
+    Time is cut into spans of a horizon, and the errors of each span's first forecast are kept. So
+    each value counts once. Spans and origins are on the clock that all series share.
 
     Attributes:
         errors: (series, paths, steps), each over its ``unit``. NaN where there is none.

@@ -31,7 +31,10 @@ class Template(NamedTuple):
 
 
 class Sampler:
-    """``so_far`` adds up over the series that may borrow from each other."""
+    """Draws joint futures of the series.
+
+    ``so_far`` adds up over the series that may borrow from each other.
+    """
 
     def __init__(
         self, settings: CalibratorSettings, series: list[Series], past: ErrorPaths, so_far: Summing

@@ -16,13 +16,17 @@ from horizonband.calibration.settings import CalibratorSettings
 from horizonband.data.forecasts import UNIT_LEVEL
 from horizonband.stored import Stored
 
-WEIGHED = 8  # forecasts in a horizon that the weights learn from; more overlap too much to tell
+# Neighbouring forecasts err alike, so the weights learn from only this many in each horizon.
+WEIGHED = 8
 LEAST_WIDTH = 0.1  # standard deviations of the error, that the last stage widens from
 NEAR_ZERO = 0.2  # of the upper bound: a lower bound below it goes to 0 where zeros are common
 
 
 class Adaptive(Stored):
-    """``sums`` adds up over the series that may borrow from each other."""
+    """The default calibrator.
+
+    ``sums`` adds up over the series that may borrow from each other.
+    """
 
     STORED = ("past", "mixture", "joint", "last", "issued", "origin", "spacing", "zeros")
 
@@ -108,7 +112,7 @@ class Adaptive(Stored):
         self.last.learn(missed, is_typical, share[:, None, None, None], self._overlap())
 
     def _spacing(self, most: int) -> np.ndarray:
-        """(series,): between the origins of those forecasts of which ``most`` are kept."""
+        """(series,): the steps between kept forecasts, if at most ``most`` a horizon are kept."""
         return np.maximum(self.spacing, -(-self.settings.horizon // most))
 
     def _overlap(self) -> np.ndarray:

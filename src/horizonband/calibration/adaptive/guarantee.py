@@ -14,9 +14,10 @@ MOST_WIDENING = 50.0  # of that logarithm, which keeps bounds finite
 
 
 class LastStage(Stored):
-    """log m = θ + PENALTY × (excess − budget)⁺ / d, where d forecasts of a step overlap.
+    """The factor m on each width, which bounds the miss rate.
 
-    All arrays are (series, levels, tails, steps). ``alpha`` is the share that each may miss.
+    log m = θ + PENALTY × (excess − budget)⁺ / d, where d forecasts of a step overlap. All arrays
+    are (series, levels, tails, steps). ``alpha`` is the share that each may miss.
     """
 
     STORED = ("tracked", "excess", "count")

@@ -19,7 +19,10 @@ RATE = 20.0  # of the weights, whose losses are in logarithms of the width
 
 
 class JointWidening(Stored):
-    """Weighs factors on the width, by the one that would just have covered each past forecast."""
+    """One factor on the widths of all cells of a joint band.
+
+    Weighs factors on the width, by the one that would just have covered each past forecast.
+    """
 
     STORED = ("weights", "issued")
 

@@ -26,7 +26,10 @@ def loss_rate(misses: np.ndarray) -> np.ndarray:
 
 
 class Mixture(Stored):
-    """Each series, level and tail has weights of its own. ``alphas`` are the miss rates sought."""
+    """The weighted mean of the candidate bounds.
+
+    Each series, level and tail has weights of its own. ``alphas`` are the miss rates sought.
+    """
 
     STORED = ("weights", "has_band")
 

@@ -11,6 +11,8 @@ from horizonband.stored import Stored
 
 
 class Calibrator(Stored):
+    """The paper's calibrator: a score, a memory of scores, and a controller of α."""
+
     STORED = ("score", "memory", "controller", "first", "fresh")
 
     def __init__(self, settings: PaperSettings, series: int = 1) -> None:

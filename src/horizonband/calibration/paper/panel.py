@@ -10,9 +10,10 @@ from horizonband.stored import Stored
 
 
 class PaperCalibrator(Stored):
-    """Tells a ``Calibrator`` which correction each forecast was issued with.
+    """The paper's calibrator, behind the protocol over a panel.
 
-    At most ``most_pending`` forecasts in a horizon steer the controllers. All give scores.
+    Tells a ``Calibrator`` which correction each forecast was issued with. At most ``most_pending``
+    forecasts in a horizon steer the controllers. All give scores.
     """
 
     STORED = ("calibrator", "issued")

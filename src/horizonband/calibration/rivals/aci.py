@@ -14,7 +14,9 @@ Rate = Annotated[float, Field(gt=0, le=1)]
 
 
 class AdaptiveConformal(Split):
-    """α ← α + γ(target − miss). As in the paper, a run of misses can make a bound infinite.
+    """Adaptive conformal inference (ACI).
+
+    α ← α + γ(target − miss). As in the paper, a run of misses can make a bound infinite.
 
     Args:
         rate: The step size γ.

@@ -19,7 +19,10 @@ HIGHEST_ORDER = 2
 
 
 class Autocorrelated(ConformalPid, ByOrigin):
-    """Its arguments are those of conformal PID."""
+    """Autocorrelated multi-step conformal prediction (AcMCP).
+
+    Its arguments are those of conformal PID.
+    """
 
     @validate_call
     def __init__(

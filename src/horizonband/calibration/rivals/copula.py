@@ -18,7 +18,9 @@ FIRST_SHARE = 0.6
 
 
 class Copula(ByOrigin):
-    """A score is the size of the point's error. The forecaster's own bounds are unused.
+    """CopulaCPTS, a band for whole paths.
+
+    A score is the size of the point's error. The forecaster's own bounds are unused.
 
     Args:
         window: Past paths that are kept.

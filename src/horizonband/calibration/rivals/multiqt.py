@@ -13,7 +13,9 @@ from horizonband.calibration.quantiles import plain_quantile
 
 
 class MultiQuantileTracker:
-    """It issues the isotonic regression q of the forecast plus θ. Then θ ← θ − η(1[y ≤ q] − τ).
+    """Multi-level quantile tracking (MultiQT).
+
+    It issues the isotonic regression q of the forecast plus θ. Then θ ← θ − η(1[y ≤ q] − τ).
 
     Args:
         rate: η, as a share of the 0.9 quantile of the latest absolute residuals.

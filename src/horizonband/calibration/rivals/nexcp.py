@@ -12,7 +12,9 @@ from horizonband.calibration.rivals.split import Split
 
 
 class NonExchangeable(Split):
-    """The value to come weighs 1 and counts as infinite, so a high level needs a slow decay.
+    """Conformal prediction with weights that decay (NexCP).
+
+    The value to come weighs 1 and counts as infinite, so a high level needs a slow decay.
 
     Args:
         decay: The weight of the newest score, and of each other one against its successor.

@@ -20,7 +20,9 @@ SATURATION = 2 / np.pi * (1 - 1 / np.log(1000))  # the papers' rule, for a thous
 
 
 class ConformalPid(Split, AsIssued):
-    """A margin adds a tracked quantile (P), an integral of the misses (I) and a forecast (D).
+    """Conformal PID control.
+
+    A margin adds a tracked quantile (P), an integral of the misses (I) and a forecast (D).
 
     Args:
         rate: P's step, as a share of the range of the scores in the window.

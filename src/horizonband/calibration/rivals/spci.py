@@ -20,7 +20,9 @@ SHARES_BELOW = np.linspace(0, 1, 5)  # of α: the paper's β, of which the narro
 
 
 class SequentialPredictive(ByOrigin):
-    """The trees have depth 2. It starts from the point, and leaves the forecaster's bounds unused.
+    """Sequential predictive conformal inference (SPCI).
+
+    The trees have depth 2. It starts from the point, and leaves the forecaster's bounds unused.
 
     Args:
         lags: Past errors that a tree may split on.

@@ -21,7 +21,10 @@ Columns = Iterator[np.ndarray]
 
 
 class Features:
-    """Works out its running statistics once, for all cells of a stretch."""
+    """The inputs of the pretrained network.
+
+    Works out its running statistics once, for all cells of a stretch.
+    """
 
     def __init__(self, history: RunningHistory) -> None:
         self.history = history

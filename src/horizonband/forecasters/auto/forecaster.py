@@ -135,9 +135,9 @@ class Auto(Forecaster):
             self.findings.add(findings)
             taught_by[chunk["rows"]] = self.models[chunk["model"]]["series"]
         members = members_of(self.trained, taught_by)
-        values, guide, outlier, *adjustments = whole
+        values, is_typical, outlier, *adjustments = whole
         y = self.outcomes(unit, origins)
         if held_out:  # a trickle in a pause that is known by now was no miss
             values[(values == 0).all(axis=(-2, -1)) & (y != 0)] = np.nan
-        y = np.where(guide, y, np.nan)
+        y = np.where(is_typical, y, np.nan)
         return Forecasts(origins, values, y, outlier, Adjustments(*adjustments), members=members)

@@ -14,10 +14,11 @@ YEAR = {"day": 364, "business_day": 260}  # whole weeks
 
 
 class RunningHistory:
-    """Tables of (series, origins). Column j depends on the first j new values and no later one.
+    """What was known at each origin of a stretch.
 
-    The values are the steady ones that the filters took in. ``paths`` is their forecasts, of
-    (series, origins, ranges, steps). ``effects`` is known in advance, and runs over times.
+    Tables of (series, origins). Column j depends on the first j new values and no later one. The
+    values are the steady ones that the filters took in. ``paths`` is their forecasts, of (series,
+    origins, ranges, steps). ``effects`` is known in advance, and runs over times.
     """
 
     def __init__(

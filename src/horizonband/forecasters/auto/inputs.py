@@ -15,7 +15,10 @@ FARTHEST = np.float32(50)
 
 
 class Inputs:
-    """Works out its running statistics once, for all cells of a stretch."""
+    """The inputs of the panel's network.
+
+    Works out its running statistics once, for all cells of a stretch.
+    """
 
     def __init__(self, history: RunningHistory) -> None:
         self.history = history

@@ -11,7 +11,10 @@ from horizonband.forecasters.auto.effects.layers import Effects
 
 
 class InverseTransform:
-    """``centre`` and ``scale`` are the baseline's, in the series' own terms."""
+    """The line that puts effects and level shifts back into each cell's forecast.
+
+    ``centre`` and ``scale`` are the baseline's, in the series' own terms.
+    """
 
     def __init__(self, cells: Cells) -> None:
         history, verdicts = cells.history, cells.history.verdicts

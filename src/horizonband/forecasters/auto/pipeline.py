@@ -36,9 +36,10 @@ class Cycles(NamedTuple):
 
 
 class Pipeline(Stored):
-    """However the values are cut into calls, the stages end in the same state.
+    """The stages of ``auto`` for a chunk of series.
 
-    ``trained`` is the length of each series' training part.
+    However the values are cut into calls, the stages end in the same state. ``trained`` is the
+    length of each series' training part.
     """
 
     STORED = ("reviews", "stages")

@@ -49,7 +49,10 @@ FirstFits = dict[tuple[str, int], tuple[Estimate, dict[str, Prior]]]
 
 
 class Reviews(Stored):
-    """``panel`` and ``special`` say what to expect of the covariates and of some special days."""
+    """Each series' latest estimate of its effects, and when the next is due.
+
+    ``panel`` and ``special`` say what to expect of the covariates and of some special days.
+    """
 
     STORED = ("estimates", "made_at")
 

@@ -26,7 +26,10 @@ class Past(NamedTuple):
 
 
 class Running(Stored):
-    """Set ``counts`` to the number of new values of each series, then ask for each table once."""
+    """Running means, quantiles and lags, with what each needs to go on.
+
+    Set ``counts`` to the number of new values of each series, then ask for each table once.
+    """
 
     STORED = ("kept",)
 

@@ -7,10 +7,10 @@ from horizonband.forecasters.auto.outliers import LATE_IN_RUN, ORDINARY
 
 
 class Ledger:
-    """The verdicts of one pass over a chunk, by position.
+    """The outlier filter's verdicts on one chunk, which say what errors may be learnt from.
 
-    A forecast is no guide to later errors if it was made during a run of outliers, if its
-    outcome lies late in one, or if the level shifted or a pause ended in between.
+    An error may not if its forecast was made during a run of outliers, if its outcome lies late in
+    one, or if the level shifted or a pause ended in between.
     """
 
     def __init__(self, start: np.ndarray, stop: np.ndarray, horizon: int) -> None:
@@ -32,7 +32,7 @@ class Ledger:
     def judge(
         self, row: np.ndarray, origin: np.ndarray, step: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For each cell, whether it is a guide, and whether its outcome was set aside."""
+        """Whether each error may be learnt from, and whether its outcome is an outlier."""
         origin = np.clip(origin - self.start[row], 0, None)
         outcome = np.minimum(origin + step + 1, self.verdict.shape[1] - 1)
         origin = np.minimum(origin, outcome)

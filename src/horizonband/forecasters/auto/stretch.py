@@ -10,7 +10,10 @@ from horizonband.forecasters.auto.encoding import Covariates, Encoding, encode
 
 
 class Stretch(NamedTuple):
-    """The axis of times runs over the longest series' new values and a horizon after them."""
+    """The next values of some series, with their times and covariates.
+
+    The axis of times runs over the longest series' new values and a horizon after them.
+    """
 
     calendar: Calendar  # of any one series; all have its frequency
     start: np.ndarray  # (series,): the position of the first new value

@@ -21,7 +21,10 @@ ABSENT_BY_CHANCE = (1e-2, 5e-5)  # for a given day, and for any other
 
 
 class CalendarEffects(TypedDict):
-    """Plain data. An effect multiplies if ``relative``, and otherwise adds so many ``unit``."""
+    """One series' special days and yearly curve.
+
+    Plain data. An effect multiplies if ``relative``, and otherwise adds so many ``unit``.
+    """
 
     relative: bool
     unit: float
@@ -48,6 +51,8 @@ def candidates_for(series: Series, days: np.ndarray, settings: ForecasterSetting
 
 
 class Finds(NamedTuple):
+    """The special days that a search found, and the ordinary values that it measured them by."""
+
     claims: list[Claim]
     hidden: np.ndarray  # (periods,): those that are not ordinary
     ordinary: np.ndarray  # (periods, slots)

@@ -20,7 +20,10 @@ class Fit(TypedDict):
 
 
 class Drive(NamedTuple):
-    """Arrays over times. A value is the undriven one times ``factor``, plus ``offset``."""
+    """What covariates, seasons or pauses do to a series at each time.
+
+    Arrays over times. A value is the undriven one times ``factor``, plus ``offset``.
+    """
 
     factor: np.ndarray
     offset: np.ndarray

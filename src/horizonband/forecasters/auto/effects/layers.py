@@ -15,9 +15,10 @@ from horizonband.forecasters.settings import ForecasterSettings
 
 
 class Effects(NamedTuple):
-    """Arrays over times, in three layers that each multiply and then add.
+    """All effects on a series.
 
-    The year acts on the plain value, special days on that, and all else drives the result.
+    Arrays over times, in three layers that each multiply and then add. The year acts on the plain
+    value, special days on that, and all else drives the result.
     """
 
     year_factor: np.ndarray

@@ -25,6 +25,8 @@ EDGE = 14  # days by which its start and its end may differ between the years
 
 
 class Pauses(TypedDict):
+    """One series' past closures and its off season."""
+
     shortest: float  # steps
     trickle: float  # a smaller value counts as 0
     over: list[list[int]]  # the first position of each, and the one after its last

@@ -39,10 +39,10 @@ class Solution(NamedTuple):
 
 
 class Regression:
-    """``y`` is (rows,), with NaN where unknown, and ``columns`` is (rows, columns).
+    """A robust ridge regression of one series on the columns of its effects.
 
-    The effects multiply if ``relative``, and are then logarithms. Otherwise they add so many
-    ``unit``.
+    ``y`` is (rows,), with NaN where unknown, and ``columns`` is (rows, columns). The effects
+    multiply if ``relative``, and are then logarithms. Otherwise they add so many ``unit``.
     """
 
     def __init__(self, y: np.ndarray, columns: np.ndarray, timing: Timing, relative: bool) -> None:

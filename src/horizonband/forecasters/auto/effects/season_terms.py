@@ -24,7 +24,10 @@ YEAR = 366
 
 
 class Season(TypedDict):
-    """``first`` and ``last`` are days: from a holiday, from an event's edge, or of the year."""
+    """A stretch of the calendar that may have an effect.
+
+    ``first`` and ``last`` are days: from a holiday, from an event's edge, or of the year.
+    """
 
     kind: Literal["holiday", "event", "working days", "week"]
     name: str

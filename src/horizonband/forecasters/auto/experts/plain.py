@@ -13,7 +13,10 @@ USUAL_VALUES = 300  # that make the usual range
 
 
 class PlainExpert:
-    """It is made anew for each stretch, so what must last goes through ``history.running``."""
+    """A member that reads the values as they came.
+
+    It is made anew for each stretch, so what must last goes through ``history.running``.
+    """
 
     NAME: ClassVar[str]
     PRIOR: ClassVar[float]  # its weight before any loss is known; a staged expert has 1

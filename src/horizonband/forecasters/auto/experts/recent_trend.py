@@ -17,6 +17,8 @@ LONGEST_CYCLE = 53  # with a longer one, the windows would see too little of it
 
 
 class RecentTrend(PlainExpert):
+    """The member that extends the trend of the latest 12 to 40 values."""
+
     NAME, PRIOR = "recent trend", 0.4
 
     def prepare(self) -> None:

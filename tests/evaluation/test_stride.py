@@ -50,7 +50,7 @@ def test_the_command_takes_a_stride(command):
 
 @pytest.mark.parametrize(
     ("freq", "horizon", "pace"),
-    [("D", 7, 1), ("D", 14, 3), ("D", 28, 6), ("h", 24, 5), ("MS", 18, 1)],
+    [("D", 7, 1), ("D", 14, 3), ("D", 8, 2), ("D", 28, 3), ("h", 24, 1), ("MS", 18, 1)],
 )
 def test_older_origins_are_thinned_out_of_step_with_the_cycles(freq, horizon, pace):
     calendar, back = as_panel(sales(1, 40, freq=freq), {}).series[0].calendar, np.arange(1, 100)

@@ -9,8 +9,9 @@ from horizonband.data.panel import Series
 
 # Steps that the origins are spread over. More holds more kinds of error, and older ones.
 LEAST_SPAN, HORIZONS = 150, 8
-# Neighbouring forecasts err alike, so older origins are thinned to about this many in a horizon.
+# Neighbouring forecasts err alike, so older origins are thinned, to no fewer in a horizon.
 OVERLAP = 4
+MOST_PACE = 3  # steps between them. At 5 and 11, the hourly series of M4 lost 4 and 6%
 
 
 def past_origins(
@@ -31,7 +32,7 @@ def past_origins(
 
 def pace_of(horizon: int, calendar: Calendar) -> int:
     """The steps between thinned origins."""
-    return int(_off_the_cycles(np.array(max(horizon // OVERLAP, 1)), calendar))
+    return int(_off_the_cycles(np.array(np.clip(horizon // OVERLAP, 1, MOST_PACE)), calendar))
 
 
 def stays_when_thinned(back: np.ndarray, horizon: int, calendar: Calendar) -> np.ndarray:

@@ -24,7 +24,7 @@ def public_data():
 @pytest.fixture
 def briefly(monkeypatch):
     """Less training and a shorter past, for tests that do not judge the width of an interval."""
-    for module in ("past_origins", "auto.forecaster"):
+    for module in ("auto.forecaster", "past_origins"):  # the first imports it from the second
         monkeypatch.setattr(f"horizonband.forecasters.{module}.LEAST_SPAN", 40)
     monkeypatch.setattr("horizonband.forecasters.auto.tuning.MOST_STEPS", 25)
 

@@ -9,6 +9,8 @@ from samples import BOUNDS, sales, without_last
 
 from horizonband import IntervalForecaster
 
+pytestmark = pytest.mark.usefixtures("briefly")
+
 FIT = ["--horizon", 4, "--epochs", 3]
 
 
@@ -151,8 +153,6 @@ def test_help_inspect_and_updates_never_import_tensorflow(command):
     script = """
 import sys
 from horizonband.cli.app import main
-
-pytestmark = pytest.mark.usefixtures("briefly")
 for line in sys.argv[1:]:
     try:
         main(line.split())

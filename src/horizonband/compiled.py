@@ -19,15 +19,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc"}}
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """For a loop that Python calls."""
     try:
-        return numba.njit(function, cache=True, nogil=True, **OPTIONS)
+        return numba.njit(function, cache=True, nogil=True, **OPTIONS, **options)
     except RuntimeError:
         raise SetupError(
             "there is no folder to keep compiled code in",
             "Set NUMBA_CACHE_DIR to one that can be written",
         ) from None
+
+
+def compiled_in_place(function: Function) -> Function:
+    """A loop that makes no array. It need not count references to its views, which takes time."""
+    return compiled(function, _nrt=False)
 
 
 def compiled_part(function: Function, **options: Any) -> Function:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled_in_place
 
 
-@compiled
+@compiled_in_place
 def add_losses(
     losses: np.ndarray,
     series: np.ndarray,

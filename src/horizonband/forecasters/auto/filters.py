@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled, compiled_part
+from horizonband.compiled import compiled_in_place, compiled_part
 from horizonband.stored import Stored
 
 # More smoothing parameters fit more kinds of series, and cost time in proportion.
@@ -149,7 +149,7 @@ class Filters(Stored):
         return paths
 
 
-@compiled
+@compiled_in_place
 def _forecast_all(
     bank: Bank, state: State, scratch: Scratch, clock: np.ndarray, paths: np.ndarray
 ) -> None:
@@ -165,7 +165,7 @@ def _ceiling(state: State, series: int) -> float:
     return np.log(state.extremes[series, 1]) + 3
 
 
-@compiled
+@compiled_in_place
 def _advance(
     bank: Bank,
     state: State,

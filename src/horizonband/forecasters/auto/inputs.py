@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled_in_place
 from horizonband.data.calendar import DAY, day_of_month
 from horizonband.forecasters.auto.cells import Cells
 from horizonband.forecasters.auto.features import Columns, Features
@@ -143,7 +143,7 @@ def _follow(
     return running.past(name, by_origin, depth), mean, np.sqrt(variance)
 
 
-@compiled
+@compiled_in_place
 def _draw_in(x: np.ndarray) -> None:
     for at in range(len(x)):
         value = np.float32(0) if np.isnan(x[at]) else min(max(x[at], -FARTHEST), FARTHEST)

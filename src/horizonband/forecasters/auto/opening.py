@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from horizonband.compiled import compiled
+from horizonband.compiled import compiled_in_place
 from horizonband.data.calendar import Calendar
 from horizonband.stored import Stored
 
@@ -31,7 +31,7 @@ class Opening(Stored):
         return closed
 
 
-@compiled
+@compiled_in_place
 def _advance(
     absences: np.ndarray,
     tallies: np.ndarray,

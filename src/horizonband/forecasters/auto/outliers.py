@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from horizonband.compiled import compiled, compiled_part
+from horizonband.compiled import compiled_in_place, compiled_part
 from horizonband.data.calendar import DAY, MONTHLY, Calendar
 from horizonband.stored import Stored
 
@@ -121,7 +121,7 @@ class OutlierFilter(Stored):
         return out
 
 
-@compiled
+@compiled_in_place
 def _advance(
     rules: Rules,
     states: np.ndarray,

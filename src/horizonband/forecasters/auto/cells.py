@@ -8,6 +8,7 @@ from horizonband.forecasters.auto.filters import FAR, NEAR, far_step
 from horizonband.forecasters.auto.history import RunningHistory
 from horizonband.forecasters.auto.running import Past
 
+CELLS_AT_ONCE = 8_000  # so many stay in the processor's cache
 DEVIATION = 1.25  # of a normal distribution, per mean absolute error
 
 

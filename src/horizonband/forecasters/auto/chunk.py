@@ -9,7 +9,7 @@ import numpy as np
 
 from horizonband.data.events import events_of
 from horizonband.data.panel import start_clocks
-from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.cells import CELLS_AT_ONCE, Cells
 from horizonband.forecasters.auto.experts.registry import PLAIN, Experts
 from horizonband.forecasters.auto.experts.staged import STAGED
 from horizonband.forecasters.auto.global_model import GlobalModel, fold_of
@@ -20,7 +20,6 @@ from horizonband.forecasters.auto.special.renaming import named_holidays
 from horizonband.forecasters.base import lengths
 from horizonband.parallel import check_for_stop
 
-CELLS_AT_ONCE = 8_000
 REVISABLE = 7  # further values behind the bookmark, whose correction then reruns no history
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizonband.data.panel import start_clocks
-from horizonband.forecasters.auto.cells import Cells
+from horizonband.forecasters.auto.cells import CELLS_AT_ONCE, Cells
 from horizonband.forecasters.auto.inputs import Inputs
 from horizonband.forecasters.auto.inverse_transform import InverseTransform
 from horizonband.forecasters.auto.pipeline import Pipeline, first_position
@@ -27,8 +27,8 @@ def warm_up(trained: np.ndarray, seasons: list[int]) -> np.ndarray:
     return first_position(trained) + np.maximum(np.minimum(wanted, trained // 2), FIRST_ORIGIN)
 
 
-def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) -> Examples:
-    """That ``share`` of each series' cells, less those with nothing to learn from."""
+def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) -> list[Examples]:
+    """That ``share`` of each series' cells in batches, less those with nothing to learn from."""
     horizon, length = pipeline.settings.horizon, lengths(pipeline.series)
     first = warm_up(length, pipeline.cycles.own)
     counts = (length - first) * horizon
@@ -38,24 +38,24 @@ def draw_examples(pipeline: Pipeline, share: float, rng: np.random.Generator) ->
     origin += first[row]
 
     ledger = Ledger(pipeline.stages.position, length, horizon)
-    inputs, scaled, places = [], [], []
+    drawn = []
     for history in pipeline.advance(length):
         ledger.record(history)
-        stretch = history.stretch
+        stretch, inputs = history.stretch, Inputs(history)
         within = origin - stretch.start[row]
-        here = np.flatnonzero((within > 0) & (within <= stretch.counts[row]))
-        cells = Cells(history, row[here], within[here], step[here])
-        inverse = InverseTransform(cells)
-        scale = np.where((inverse.scale > 0) & ~cells.now(history.flat), inverse.scale, np.nan)
-        inputs.append(Inputs(history).of(cells))
-        scaled.append((cells.ahead(stretch.outcome) - inverse.centre) / scale)
-        places.append(here)
-    place, errors = np.concatenate(places), np.concatenate(scaled)
-    row, origin, step = row[place], origin[place], step[place]
-    known = np.isfinite(errors) & ledger.judge(row, origin, step)[0]
-    starts = start_clocks(pipeline.series)
-    return Examples(
-        np.concatenate(inputs).T.compress(known, axis=1).T,
-        errors[known],
-        (starts[row] + origin + step)[known],
-    )
+        inside = np.flatnonzero((within > 0) & (within <= stretch.counts[row]))
+        for batch in np.array_split(inside, 1 + len(inside) // CELLS_AT_ONCE):
+            cells = Cells(history, row[batch], within[batch], step[batch])
+            inverse = InverseTransform(cells)
+            scale = np.where((inverse.scale > 0) & ~cells.now(history.flat), inverse.scale, np.nan)
+            errors = (cells.ahead(stretch.outcome) - inverse.centre) / scale
+            drawn.append((batch, inputs.of(cells), errors))
+
+    is_typical, _ = ledger.judge(row, origin, step)
+    clock = start_clocks(pipeline.series)[row] + origin + step
+    examples = []
+    while drawn:
+        batch, x, errors = drawn.pop(0)  # which frees its memory for the next
+        known = np.isfinite(errors) & is_typical[batch]
+        examples.append(Examples(x.T.compress(known, axis=1).T, errors[known], clock[batch][known]))
+    return examples

@@ -1,5 +1,6 @@
 """The global model: what is learnt from the panel as it stood at one of the training dates."""
 
+from itertools import chain
 from typing import Any, TypedDict
 
 import numpy as np
@@ -72,16 +73,19 @@ def learn(
 
     share = min(1, TRAINING_CELLS / (used.sum() * horizon))
 
-    def draw(rows: np.ndarray) -> Examples:
+    def draw(rows: np.ndarray) -> list[Examples]:
         members, cycles = [visible[row] for row in rows], Cycles(seasons[rows[0]], usual)
         pipeline = Pipeline(members, seen[rows], cycles, special, settings, encoding, first_fits)
-        return draw_examples(pipeline, share, settings.generator("auto", str(rows[0])))
+        examples = draw_examples(pipeline, share, settings.generator("auto", str(rows[0])))
+        for number, (inputs, errors, clock) in enumerate(examples):
+            first = guess(inputs, settings.raw_quantiles)
+            left = (errors[:, None] - first.errors) / first.unit
+            examples[number] = Examples(first.inputs, left, clock)
+        return examples
 
     with progress.part(0, 0.4):
-        examples = list(in_threads(draw, chunks(np.arange(len(visible)), seen, seasons), jobs))
-    inputs, errors, clock = (np.concatenate(parts) for parts in zip(*examples, strict=True))
-    first = guess(inputs, settings.raw_quantiles)
-    inputs, errors = first.inputs, (errors[:, None] - first.errors) / first.unit
+        drawn = in_threads(draw, chunks(np.arange(len(visible)), seen, seasons), jobs)
+        inputs, errors, clock = map(np.concatenate, zip(*chain(*drawn), strict=True))
     with_dates = len(visible) >= SERIES_FOR_DATES and np.median(seen) >= 365
     with progress.part(0.4, 1):
         model["weights"] = train_members(

@@ -36,7 +36,8 @@ def examples_of(seed: int) -> tuple[np.ndarray, np.ndarray]:
     cycles, settings = list(frequency.cycles), ForecasterSettings(horizon=horizon)
     pipeline = Pipeline(panel, lengths(panel), Cycles(cycles, cycles), {}, settings)
     examples = draw_examples(pipeline, min(1, CELLS / length**0.5 / horizon), rng)
-    return examples.inputs[:, -FEATURES:], examples.errors.astype(np.float32)
+    inputs, errors, _ = map(np.concatenate, zip(*examples, strict=True))
+    return inputs[:, -FEATURES:], errors.astype(np.float32)
 
 
 def trained(features: np.ndarray, errors: np.ndarray, steps: int) -> list[np.ndarray]:

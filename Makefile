@@ -35,11 +35,14 @@ pretrained: .venv/pretrained
 
 # The reading, state and API tests again, on the oldest pandas that is supported. statsforecast
 # and fev need older libraries too, so their tests run here.
-test-old-pandas: install
+.venv/old-pandas/installed: .venv/installed Makefile
 	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv/old-pandas pandas==2.3.0 pytz \
 		statsforecast==2.1.1 coreforecast==0.0.20 utilsforecast==0.2.17 fugue==0.9.9 triad==1.0.4 \
 		adagio==0.2.6 tqdm fsspec==2026.2.0 fev==0.10.0 datasets==4.8.5 dill==0.4.1 httpx==0.29.0 \
 		httpcore==1.0.9 huggingface_hub==1.33.0 multiprocess==0.70.19 xxhash==4.1.0 h11 anyio
+	touch $@
+
+test-old-pandas: .venv/old-pandas/installed
 	PYTHONPATH=.venv/old-pandas $(PYTEST) -p no:huggingface_hub tests/reading tests/cli/test_nights.py \
 		--ignore tests/reading/test_random_exports.py \
 		tests/methods/test_state.py tests/api/test_forecaster.py tests/api/test_regressor.py \

@@ -1,5 +1,4 @@
 import os
-import re
 import subprocess
 import sys
 import zipfile
@@ -41,7 +40,4 @@ def test_the_wheel_works_outside_the_checkout_without_snakemake(tmp_path):
             capture_output=True,
             text=True,
         )
-        said = [
-            line for line in run.stderr.splitlines() if not re.search("% done|^Compiling", line)
-        ]
-        assert (run.returncode, said) == (0, [])
+        assert (run.returncode, run.stderr) == (0, "")

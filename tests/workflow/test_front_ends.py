@@ -15,6 +15,7 @@ CASES = {
     "own parts": ("auto", MINE | {"forecaster_params": {"window": 9}}, {}, None),
     "sums of totals": ("seasonal_naive", {"band": "cumulative"}, {"sum_by": "total"}, None),
     "quantiles": ("auto", {"calibrator": "split", "quantile": [0.9], "epochs": 3}, {}, None),
+    "a learner": ("mimocqr", {"learner": "custom:samples.Shrunk", "lags": 7}, {}, None),
     "an unused input": ("enbpi", {}, {"input": "visits"}, "only used by auto"),
     "a long season": ("auto", {"season": [150]}, {}, "needs two cycles"),
     "a missing part": ("auto", {"forecaster": "mine:Absent"}, {}, "cannot be imported"),
@@ -29,6 +30,7 @@ def test_the_three_front_ends_agree(method, settings, reading, refusal, command,
     (tmp_path / "mine.py").write_text(manual_module())
     reading = reading | {"target": "y"}
     dataset = {"path": "sales.csv", "horizon": 4, "test_size": 12, "settings": settings}
+    dataset["stride"] = 3  # whose last origin lies after that of the default stride
     study = Study(tmp_path, {"methods": [method], "datasets": {"sales": dataset | reading}})
     study.run("aggregate", status=1 if refusal else 0)
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in reading.items()]
@@ -39,6 +41,7 @@ def test_the_three_front_ends_agree(method, settings, reading, refusal, command,
         "sales.csv",
         "--horizon=4",
         "--test-size=12",
+        "--stride=3",
         f"--method={method}",
         "--no-plot",
         *flags,
@@ -47,10 +50,10 @@ def test_the_three_front_ends_agree(method, settings, reading, refusal, command,
 
     if refusal:
         with pytest.raises(InputError, match=refusal) as error:
-            model.backtest("sales.csv", 12, **reading)
+            model.backtest("sales.csv", 12, stride=3, **reading)
         assert status == 2 and str(error.value) in err and str(error.value) in study.output
         return
-    model.backtest("sales.csv", 12, **reading).save("python")
+    model.backtest("sales.csv", 12, stride=3, **reading).save("python")
     for name in ("intervals.csv", "metrics.csv", "summary.csv", "failures.csv"):
         ours, *others = (
             pd.read_csv(f"{one}/{name}") for one in ("python", "backtest", "results/sales")

@@ -268,7 +268,7 @@ class Plan:
         )
         can, origins = settings.can, self._test_part(name)
         if not (can.scores_blocks_only or can.is_open or origins["refit_every"]):
-            origins["stride"] = None  # it forecasts from every origin anyway
+            origins["stride"] = 1  # it forecasts from every origin, so any stride can share it
         return task(
             "train.train",
             *_forecaster_modules(settings),

@@ -67,7 +67,10 @@ def roll(
     """
     test_size, stride, refit_every = origins
     span = refit_every * (stride or settings.horizon) if refit_every else test_size
-    last = range(0, test_size, stride or settings.horizon)[-1]  # origin that is shown
+    # Forecasts end at the last origin that is shown. A learner's are cheap, and their last digit
+    # depends on how many are made together, so they go on to the end under any stride.
+    shown = range(0, test_size, stride or settings.horizon)
+    last = test_size if settings.can.takes_learner else shown[-1]
     given = [global_model, *global_model["later"]] if global_model else []
     held_out, tests, findings, models = list[Forecasts](), [], Findings.none(), []
     for number, first in enumerate(range(0, test_size, span)):
